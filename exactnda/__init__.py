@@ -6,17 +6,18 @@
 ('certified', 259, 1869)
 """
 
-from exactnda.catalog import catalog_names, load
-from exactnda.certify.certificate import write_certificate
-from exactnda.certify.suite import run_suite
-from exactnda.certify.tracing import trace
-from exactnda.certify.verification import Interrupted, Verification, build_network, verify
-from exactnda.errors import ExactNDAError, InputError
+from exactnda.batch.suite import run_suite
+from exactnda.catalog import catalog_names
+from exactnda.evidence.certificate import write_certificate
+from exactnda.exchange.weights import weight_matrix
+from exactnda.figures.plotting import plot
+from exactnda.floats.audit import float_audit
+from exactnda.loading import load
 from exactnda.network import Network, read_network, write_network
-from exactnda.reports.audit import float_audit
-from exactnda.reports.exports import weight_matrix
-from exactnda.reports.plotting import plot
 from exactnda.reports.reporting import report
+from exactnda.support.errors import ExactNDAError, InputError
+from exactnda.tracing import trace
+from exactnda.verification import Interrupted, Verification, build_network, verify
 from exactnda.version import __version__
 
 __all__ = [

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from gmpy2 import gcd, mpq, mpz
 
-from exactnda.errors import InputError, require_choice
-from exactnda.exact import ONE, ZERO, Point, Rational, shorten
+from exactnda.support.errors import InputError, require_choice
+from exactnda.support.exact import ONE, ZERO, Point, Rational, shorten
 from exactnda.words import Configuration, Side, Stream, Word, show_word
 
 ENCODINGS = ("goedel", "cantor", "cylinder")

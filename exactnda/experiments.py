@@ -9,16 +9,16 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactnda.catalog import load
-from exactnda.certify.construction import Construction, construct
-from exactnda.certify.proof import prove
-from exactnda.certify.tracing import Snapshot, follow
-from exactnda.errors import InputError
-from exactnda.exact import ZERO, Rational
+from exactnda.construction import Construction, construct
 from exactnda.formats.document import Document
+from exactnda.loading import load
 from exactnda.machines.environment import Event, side_index
 from exactnda.network import step
 from exactnda.network.observables import mean_activation
+from exactnda.prover.proof import prove
+from exactnda.support.errors import InputError
+from exactnda.support.exact import ZERO, Rational
+from exactnda.tracing import Snapshot, follow
 
 GAITS: dict[tuple[str, ...], str] = {("q1", "q3", "q2", "q4"): "walk", ("q1", "q2", "q3", "q4"): "gallop"}
 WORD_ORDERS = ("s o", "o s")

@@ -10,8 +10,8 @@ from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 
 from exactnda.encoding import Encoding
-from exactnda.exact import ONE, ZERO, Point, Rational
 from exactnda.shift import Cascade, Shift, Stage, VersatileShift, cells_of
+from exactnda.support.exact import ONE, ZERO, Point, Rational
 from exactnda.words import Word, Words
 
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactnda.errors import InputError
+from exactnda.support.errors import InputError
 from exactnda.words import Configuration, Side, Stream, Word, Words, front
 
 

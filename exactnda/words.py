@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from exactnda.errors import InputError, listing, printable, quote
+from exactnda.support.errors import InputError, listing, printable, quote
 
 Word: TypeAlias = tuple[str, ...]
 Words: TypeAlias = tuple[Word, ...]

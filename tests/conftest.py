@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 from exactnda.cli import main
 
+pytest_plugins = ["tests.awkward"]
+
 _common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 settings.register_profile(
     "quick", max_examples=60, derandomize=True, phases=[Phase.explicit, Phase.generate], **_common

@@ -8,7 +8,7 @@ import sysconfig
 
 import pytest
 
-from tests.support import ROOT
+from tests.helpers import ROOT
 
 
 def run(*command, **options):

@@ -12,10 +12,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from exactnda.certify.construction import collect_rarely
 from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, trace, verify
 from exactnda.cli.options import spread_groups
-from exactnda.errors import InputError, printable
+from exactnda.support.collector import collect_rarely
+from exactnda.support.errors import InputError, printable
 from exactnda.version import __version__
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141

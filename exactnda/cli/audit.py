@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from exactnda.certify.verification import EXIT_CODES
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running
 from exactnda.cli.output import check_output, emit, progress_bar
 from exactnda.cli.report import Fragment, RunSteps, TableFormat, certify, flags_of, table_format
-from exactnda.errors import InputError
-from exactnda.reports.audit import audit_run
-from exactnda.reports.runs import STEPS, arguments_for
+from exactnda.floats.audit import audit_run
+from exactnda.rerun import STEPS, arguments_for
+from exactnda.support.errors import InputError
+from exactnda.verification import EXIT_CODES
 
 
 def audit(

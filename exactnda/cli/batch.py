@@ -11,12 +11,12 @@ from typing import Annotated
 
 import typer
 
-from exactnda.certify.construction import MAX_UNITS
-from exactnda.certify.options import DEFAULT_STEPS, Options
 from exactnda.cli.options import EncodingName, EngineName, Head, Input, MaxUnits, Reading, Scheduler, Steps, option
 from exactnda.cli.output import check_output, progress_bar
-from exactnda.errors import InputError
-from exactnda.files import require_writable
+from exactnda.construction import MAX_UNITS
+from exactnda.options import DEFAULT_STEPS, Options
+from exactnda.support.errors import InputError
+from exactnda.support.files import require_writable
 
 _HEADINGS = {
     "matching": "give their published figures",
@@ -48,11 +48,11 @@ def batch(
     as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True,
 ) -> int:
     """Verify many machines on all cores. Writes one JSON object a line, in the list's order."""
-    from exactnda.certify.batch.dispatch import records_of
-    from exactnda.certify.batch.listing import open_list
-    from exactnda.certify.batch.records import Settings
-    from exactnda.certify.batch.results import open_results, skip_finished
-    from exactnda.certify.workers import Cluster, Processes, available_cores
+    from exactnda.batch.dispatch import records_of
+    from exactnda.batch.listing import open_list
+    from exactnda.batch.records import Settings
+    from exactnda.batch.results import open_results, skip_finished
+    from exactnda.support.workers import Cluster, Processes, available_cores
 
     if jobs is not None and jobs < 1:
         raise InputError("--jobs must be at least 1")

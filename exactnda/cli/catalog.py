@@ -5,12 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
-from exactnda.catalog import catalog_names, load
-from exactnda.certify.certificate import write_certificate
-from exactnda.certify.suite import SuiteRow, run_suite
+from exactnda.batch.suite import SuiteRow, run_suite
+from exactnda.catalog import catalog_names
 from exactnda.cli.options import AsJson, Output, option
 from exactnda.cli.output import check_output, columns, emit, emit_json, progress_bar
-from exactnda.errors import InputError
+from exactnda.evidence.certificate import write_certificate
+from exactnda.loading import load
+from exactnda.support.errors import InputError
 
 
 def list_catalog(as_json: AsJson = False, output: Output = None) -> None:

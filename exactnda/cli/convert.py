@@ -9,9 +9,9 @@ from typing import Annotated
 from exactnda.cli import wording
 from exactnda.cli.options import MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, columns, emit
-from exactnda.errors import located, require_choice
-from exactnda.files import extension
 from exactnda.formats.writers import WRITERS, write_document
+from exactnda.support.errors import located, require_choice
+from exactnda.support.files import extension
 
 
 def convert(

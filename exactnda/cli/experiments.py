@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Annotated
 
 from exactnda import experiments
-from exactnda.catalog import load
 from exactnda.cli.options import AsJson, Output, option
 from exactnda.cli.output import check_output, columns, emit, emit_json
+from exactnda.loading import load
 
 
 def gait(

@@ -6,18 +6,18 @@ import sys
 from collections.abc import Callable
 from typing import Annotated
 
-from exactnda.certify.construction import Construction
-from exactnda.certify.replay import starting_point
-from exactnda.certify.smt import claim_to_smt
-from exactnda.certify.verification import build
 from exactnda.cli.options import Building, MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit
-from exactnda.errors import InputError, require_choice
-from exactnda.files import dump_json, extension
+from exactnda.construction import Construction
+from exactnda.evidence.smt import claim_to_smt
+from exactnda.exchange.weights import LOSSY, edge_list, npz
 from exactnda.formats.document import Document
 from exactnda.network import network_to_json
-from exactnda.reports.exports import LOSSY, edge_list, npz
-from exactnda.reports.runs import STEPS
+from exactnda.replay.lockstep import starting_point
+from exactnda.rerun import STEPS
+from exactnda.support.errors import InputError, require_choice
+from exactnda.support.files import dump_json, extension
+from exactnda.verification import build
 
 
 def _npz(built: Construction, document: Document) -> bytes:

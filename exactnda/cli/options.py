@@ -11,16 +11,16 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from exactnda.catalog import load
-from exactnda.certify.construction import MAX_UNITS
-from exactnda.certify.options import Options
-from exactnda.certify.proof import BUDGET
-from exactnda.certify.tags import TagProbe
-from exactnda.certify.verification import prepare
-from exactnda.errors import printable
+from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
 from exactnda.formats.summary import warnings_of
+from exactnda.loading import load
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
+from exactnda.options import Options
+from exactnda.prover.proof import BUDGET
+from exactnda.replay.tags import TagProbe
+from exactnda.support.errors import printable
+from exactnda.verification import prepare
 
 
 def option(name: str, metavar: str | None, meaning: str) -> Any:

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from exactnda.certify.progress import Progress, silent
-from exactnda.errors import printable
-from exactnda.files import dump_json, require_writable, write_whole
+from exactnda.support.errors import printable
+from exactnda.support.files import dump_json, require_writable, write_whole
+from exactnda.support.progress import Progress, silent
 
 PATIENCE = 400_000_000
 """Nanoseconds of work before a progress bar appears."""

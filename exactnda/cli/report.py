@@ -7,15 +7,15 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from exactnda.certify.options import Options
-from exactnda.certify.verification import EXIT_CODES, Verification, run
 from exactnda.cli.options import Building, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit, progress_bar
-from exactnda.files import extension
 from exactnda.formats.document import Document
+from exactnda.options import Options
 from exactnda.reports.reporting import SECTIONS, Report, choose_sections, require_machines, section_names
-from exactnda.reports.runs import STEPS, arguments_for
-from exactnda.reports.writers import FORMATS, require_format
+from exactnda.rerun import STEPS, arguments_for
+from exactnda.support.files import extension
+from exactnda.tables.writers import FORMATS, require_format
+from exactnda.verification import EXIT_CODES, Verification, run
 
 EXTENSIONS = {"md": "markdown", "tex": "latex", "csv": "csv", "json": "json"}
 

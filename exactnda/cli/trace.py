@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from exactnda.certify.tracing import TRACE_STEPS, Snapshot, follow
-from exactnda.certify.verification import build
 from exactnda.cli import wording
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, columns, emit, emit_json
-from exactnda.exact import shorten, show_point
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
+from exactnda.support.exact import shorten, show_point
+from exactnda.tracing import TRACE_STEPS, Snapshot, follow
+from exactnda.verification import build
 
 DIGITS = 14
 

@@ -5,9 +5,6 @@ from __future__ import annotations
 import os
 from typing import Annotated
 
-from exactnda.certify.certificate import write_certificate
-from exactnda.certify.options import DEFAULT_STEPS
-from exactnda.certify.verification import EXIT_CODES, Interrupted, run
 from exactnda.cli import wording
 from exactnda.cli.options import (
     AsJson,
@@ -22,7 +19,10 @@ from exactnda.cli.options import (
     option,
 )
 from exactnda.cli.output import check_output, emit, emit_json, progress_bar
-from exactnda.errors import InputError
+from exactnda.evidence.certificate import write_certificate
+from exactnda.options import DEFAULT_STEPS
+from exactnda.support.errors import InputError
+from exactnda.verification import EXIT_CODES, Interrupted, run
 
 
 def verify(

@@ -6,20 +6,20 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from exactnda.certify.counterexample import Counterexample
-from exactnda.certify.proof import Proof
-from exactnda.certify.replay import Replay
-from exactnda.certify.tags import TagProbe
-from exactnda.certify.verification import Interrupted, Verification
 from exactnda.cli.output import columns
-from exactnda.errors import listing, quote
-from exactnda.exact import Point, shorten, show_point
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Machine
 from exactnda.machines.base import counted
 from exactnda.network import Network
+from exactnda.prover.counterexample import Counterexample
+from exactnda.prover.proof import Proof
+from exactnda.replay.lockstep import Replay
+from exactnda.replay.tags import TagProbe
 from exactnda.reports.census import LAYERS
+from exactnda.support.errors import listing, quote
+from exactnda.support.exact import Point, shorten, show_point
+from exactnda.verification import Interrupted, Verification
 from exactnda.words import show_word
 
 Rows: TypeAlias = Iterator[tuple[str, str]]

@@ -1,1 +1,5 @@
-"""Readers and writers of machine files: one module for each format."""
+"""Readers and writers of machine files: one module for each format.
+
+Way in: `registry.read_document` recognises the format and gives a `document.Document`: the machine, its
+input, and what was assumed in reading it. `writers` goes the other way.
+"""

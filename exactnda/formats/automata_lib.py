@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from exactnda.errors import InputError
 from exactnda.formats.common import end_marker
 from exactnda.formats.document import Document
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringMachine, TuringRule
+from exactnda.support.errors import InputError
 from exactnda.words import Word
 
 _MODES = {"final_state": "final", "empty_stack": "empty", "both": "either"}

@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from exactnda.errors import InputError, quote, suggestion
 from exactnda.formats.document import Document, OpenAlphabet
 from exactnda.machines import Automaton, Machine, TuringMachine, TuringRule
+from exactnda.support.errors import InputError, quote, suggestion
 from exactnda.words import Word
 
 MAX_WARNINGS = 20

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exactnda.errors import InputError, listing, located
 from exactnda.machines import DottedShift, Machine
 from exactnda.machines.environment import Event, Observer
+from exactnda.support.errors import InputError, listing, located
 from exactnda.words import Configuration, Word, parse_word
 
 

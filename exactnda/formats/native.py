@@ -7,13 +7,13 @@ import tomllib
 from dataclasses import replace
 from typing import Any
 
-from exactnda.errors import InputError, quote
-from exactnda.files import parse_json
 from exactnda.formats.document import Document, KnownRun, ReadOptions
 from exactnda.formats.native_machines import KEYS, name, read_machine, word
 from exactnda.machines import Automaton, Grammar, Machine
 from exactnda.machines.environment import Event, Observer, make_event, parse_observer
-from exactnda.tree import Node
+from exactnda.support.errors import InputError, quote
+from exactnda.support.files import parse_json
+from exactnda.support.tree import Node
 
 FORMAT, VERSION = "exactnda-machine", 1
 

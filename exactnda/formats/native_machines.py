@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from exactnda.errors import quote
 from exactnda.machines import (
     Automaton,
     AutomatonRule,
@@ -24,7 +23,8 @@ from exactnda.machines import (
     Turn,
 )
 from exactnda.machines.dotted import Dotted
-from exactnda.tree import Node
+from exactnda.support.errors import quote
+from exactnda.support.tree import Node
 from exactnda.words import Side, Word, Words, require_alphabet
 
 _AUTOMATON_KEYS = ("rules", "start", "accept", "blank", "endless", "states", "symbols", "intermediate")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from exactnda.files import dump_json
 from exactnda.formats.document import Document
 from exactnda.formats.native import FORMAT, VERSION
 from exactnda.machines import Automaton, DottedShift, Grammar, InteractiveMachine, Machine, TuringMachine
+from exactnda.support.files import dump_json
 
 
 def machine_to_tree(machine: Machine) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 import string
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.common import chosen_start, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import TuringRule
+from exactnda.support.errors import InputError, quote
 
 _LOOSE = re.compile(r"(?:[0-9][A-Za-z][A-Za-z]|---)[0-9A-Za-z_-]*")
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from exactnda.errors import InputError, require_choice
-from exactnda.files import MEGABYTE
 from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, turingmachine_io
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.text import decode
+from exactnda.support.errors import InputError, require_choice
+from exactnda.support.files import MEGABYTE
 
 MAX_BYTES = 32 * MEGABYTE
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.common import chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import TuringMachine, TuringRule
+from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
 
 MOVES = {"<": "L", ">": "R", "-": "S"}

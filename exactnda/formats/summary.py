@@ -5,9 +5,9 @@ from __future__ import annotations
 import unicodedata
 from typing import Any
 
-from exactnda.errors import listing, quote
 from exactnda.formats.document import Document
 from exactnda.machines import Automaton, DottedShift, Grammar, Machine
+from exactnda.support.errors import listing, quote
 
 
 def warnings_of(document: Document) -> list[str]:

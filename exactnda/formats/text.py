@@ -6,7 +6,7 @@ import codecs
 import re
 import unicodedata
 
-from exactnda.errors import InputError, quote
+from exactnda.support.errors import InputError, quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

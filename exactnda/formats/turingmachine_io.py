@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from exactnda.errors import InputError, printable, quote, suggestion
 from exactnda.formats import yaml_tree
 from exactnda.formats.common import chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.yaml_tree import Item
 from exactnda.machines import TuringRule
+from exactnda.support.errors import InputError, printable, quote, suggestion
 
 # Unquoted text that the site's parser turns into a number or a truth value and prints back differently.
 _RETYPED = re.compile(

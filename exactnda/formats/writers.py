@@ -9,11 +9,11 @@ import string
 from collections.abc import Callable
 from functools import partial
 
-from exactnda.errors import InputError, require_choice
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.native_writer import write_json, write_toml
 from exactnda.formats.registry import read_document
 from exactnda.machines import TuringMachine
+from exactnda.support.errors import InputError, require_choice
 from exactnda.words import show_word
 
 _USE_NATIVE = "--format toml holds any machine"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from exactnda.errors import InputError, quote
+from exactnda.support.errors import InputError, quote
 
 MAX_DEPTH = 32
 MAX_NODES = 1_000_000

@@ -1,4 +1,7 @@
-"""Machine classes. Each has its own plain step, and lowers to a versatile shift."""
+"""Machine classes. Each has its own plain step, and lowers to a versatile shift.
+
+Way in: `base.Machine` says what every class provides; `turing` is the plainest example.
+"""
 
 from exactnda.machines.automata import Automaton, AutomatonRule, FiniteStateMachine, PushdownAutomaton
 from exactnda.machines.base import Machine

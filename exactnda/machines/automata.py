@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
-from exactnda.errors import InputError, printable, quote, require_choice
 from exactnda.machines.base import Machine, counted, numbered, other_place, require_no_head, unreachable
+from exactnda.support.errors import InputError, printable, quote, require_choice
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
 MAX_DIRECT_CELLS = 4096

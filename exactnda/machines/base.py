@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from typing import ClassVar, TypeAlias
 
-from exactnda.errors import InputError, listing, quote, suggestion
 from exactnda.shift import Shift, VersatileShift
+from exactnda.support.errors import InputError, listing, quote, suggestion
 from exactnda.words import Configuration, Side, Word, Words, require_alphabet, show_word
 
 Step: TypeAlias = Callable[[Words], Words | None]

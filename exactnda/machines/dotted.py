@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, TypeAlias
 
-from exactnda.errors import InputError, quote
 from exactnda.machines.base import Machine, counted, numbered, other_place, two_way_start, two_way_tape
 from exactnda.shift import move_dot
+from exactnda.support.errors import InputError, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
 Dotted: TypeAlias = tuple[Word, Word]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from exactnda.errors import InputError, listing, located, quote, require_choice
-from exactnda.exact import Rational, rational
 from exactnda.machines.base import OUTCOMES, Machine
+from exactnda.support.errors import InputError, listing, located, quote, require_choice
+from exactnda.support.exact import Rational, rational
 from exactnda.words import Word, parse_word
 
 _CONDITION = re.compile(r"\s*([^<>=]+?)\s*(<=|>=|<|>|=)\s*(.*?)\s*", re.DOTALL)

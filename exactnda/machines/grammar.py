@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
-from exactnda.errors import InputError, printable, quote
 from exactnda.machines.base import Machine, counted, numbered, other_place, reachable, require_no_head
+from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
 

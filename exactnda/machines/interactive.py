@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import ClassVar
 
-from exactnda.errors import InputError, located, printable, quote, suggestion
 from exactnda.machines.base import Machine, Step, counted, require_no_head
 from exactnda.shift import Cascade, Part, Stage, VersatileShift
+from exactnda.support.errors import InputError, located, printable, quote, suggestion
 from exactnda.words import Configuration, Side, Word, Words, outside, require_alphabet
 
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactnda.errors import InputError, quote
+from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
 
 HALT, STOP = "H", "."

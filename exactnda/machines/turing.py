@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
-from exactnda.errors import InputError, printable, quote, require_choice
 from exactnda.machines.base import (
     Machine,
     counted,
@@ -17,6 +16,7 @@ from exactnda.machines.base import (
     unreachable,
 )
 from exactnda.shift import move_dot
+from exactnda.support.errors import InputError, printable, quote, require_choice
 from exactnda.words import Configuration, Side, Word, Words
 
 MOVES = {"L": -1, "R": 1, "S": 0}

@@ -1,4 +1,7 @@
-"""ζ: the network as data, its construction, its evaluation and its file."""
+"""ζ: the network as data, its construction, its evaluation and its file.
+
+Way in: `nda_to_network` builds a `Network`, and `step` is what one means.
+"""
 
 from exactnda.network.build import count_units, nda_to_network
 from exactnda.network.evaluate import activations, step

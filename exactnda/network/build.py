@@ -10,11 +10,11 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from exactnda.encoding import Encoding
-from exactnda.exact import ONE, Rational
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA, PiecewiseMap, StageNDA
 from exactnda.network.model import Network, Terms, Unit
 from exactnda.shift import Stage
+from exactnda.support.exact import ONE, Rational
 
 BIAS = 0
 

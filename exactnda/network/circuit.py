@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exactnda.exact import ONE, ZERO, Rational
 from exactnda.network.model import Network, Terms
+from exactnda.support.exact import ONE, ZERO, Rational
 
 RAMP, HEAVISIDE, LINEAR = range(3)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from exactnda.exact import ONE, ZERO, Point, Rational
 from exactnda.network.model import Network
+from exactnda.support.exact import ONE, ZERO, Point, Rational
 
 
 def activations(network: Network, point: Point) -> list[Rational]:

@@ -7,11 +7,11 @@ from functools import cache
 from typing import Any
 
 from exactnda.encoding import ENCODINGS, Encoding
-from exactnda.errors import InputError, located
-from exactnda.exact import Rational
-from exactnda.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, write_whole
 from exactnda.network.model import Network, Unit
-from exactnda.tree import Node
+from exactnda.support.errors import InputError, located
+from exactnda.support.exact import Rational
+from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, write_whole
+from exactnda.support.tree import Node
 from exactnda.words import Side
 
 FORMAT, VERSION = "exactnda-network", 1

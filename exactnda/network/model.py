@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from exactnda.encoding import Encoding
-from exactnda.errors import InputError, quote
-from exactnda.exact import Rational, rational
+from exactnda.support.errors import InputError, quote
+from exactnda.support.exact import Rational, rational
 
 ACTIVATIONS = ("one", "ramp", "heaviside")
 

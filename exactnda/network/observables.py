@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exactnda.exact import ZERO, Rational
 from exactnda.network.model import Network
+from exactnda.support.exact import ZERO, Rational
 
 
 def mean_activation(values: Sequence[Rational]) -> Rational:

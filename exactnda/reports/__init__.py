@@ -1,1 +1,4 @@
-"""What goes into a paper: tables, figures, exports and the float audit."""
+"""The tables that go into a paper, with their numbers taken from the certified network.
+
+Way in: `reporting.report`. `sections` makes each table, from the counts of `census` and `formula`.
+"""

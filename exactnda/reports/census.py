@@ -8,9 +8,9 @@ from functools import reduce
 
 from gmpy2 import lcm, mpq, mpz
 
-from exactnda.exact import ZERO, Rational
 from exactnda.network import Network
-from exactnda.reports.tables import bits_below
+from exactnda.support.exact import ZERO, Rational
+from exactnda.tables.model import bits_below
 
 LAYERS = ("MCL", "BSL", "LTL", "bias")
 

@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactnda.certify.construction import Construction
+from exactnda.construction import Construction
 from exactnda.network.build import carriers
-from exactnda.reports.tables import Math
 from exactnda.shift import Cascade
+from exactnda.tables.model import Math
 
 _LATEX = {"·": r"\cdot ", "Σ": r"\sum ", "Π": r"\prod "}
 

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from exactnda.catalog import Source
-from exactnda.certify.verification import Verification
-from exactnda.errors import InputError, require_choice
-from exactnda.files import PathLike
+from exactnda.floats.audit import FloatAudit, audit_run
+from exactnda.loading import Source
 from exactnda.network import Network
-from exactnda.reports.audit import FloatAudit, audit_run
-from exactnda.reports.runs import arguments_for, verified
 from exactnda.reports.sections import Subject, comparison
-from exactnda.reports.tables import Table, json_value
-from exactnda.reports.writers import Tabular
+from exactnda.rerun import arguments_for, verified
+from exactnda.support.errors import InputError, require_choice
+from exactnda.support.files import PathLike
+from exactnda.tables.model import Table, json_value
+from exactnda.tables.writers import Tabular
+from exactnda.verification import Verification
 
 SECTIONS = ("comparison", "units", "summary", "values", "numbering", "branches", "weights", "audit")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from exactnda.certify.verification import Verification
 from exactnda.machines.base import counted
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA
 from exactnda.reports.census import LAYERS, Census, take_census
 from exactnda.reports.formula import unit_formula
-from exactnda.reports.tables import Cell, Math, Row, Table, short_name, spaced
 from exactnda.shift import Cascade, Shift
+from exactnda.tables.model import Cell, Math, Row, Table, short_name, spaced
+from exactnda.verification import Verification
 from exactnda.words import Words
 
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "cylinder": "cylinder"}

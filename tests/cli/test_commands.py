@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from exactnda import build_network, write_network
-from tests.support import COMMAND, ROOT, nudged
+from tests.helpers import COMMAND, ROOT, nudged
 
 TABLE = "state\tread\twrite\tmove\tnext\nq1\t0\t1\tR\tq2\nq2\t0\t1\tL\tq1\n"
 
@@ -66,8 +66,8 @@ def test_suite_and_list(cli, tmp_path):
 
 
 def test_the_suite_fails_on_a_miss(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.certify.suite.catalog_names", lambda: ["bb2"])
-    monkeypatch.setattr("exactnda.certify.verification.Verification.units", 1)
+    monkeypatch.setattr("exactnda.batch.suite.catalog_names", lambda: ["bb2"])
+    monkeypatch.setattr("exactnda.verification.Verification.units", 1)
     done = cli("suite", "--quick")
     assert done.code == 1
     assert "MISS: units is 1, not 35" in done.out
@@ -157,7 +157,7 @@ def test_failing_streams_get_a_short_error(tmp_path, redirection, cause):
 
 
 def test_an_internal_error_is_no_verdict(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.certify.verification.prove", None)
+    monkeypatch.setattr("exactnda.verification.prove", None)
     assert cli("verify", "bb2").code == 70
 
 

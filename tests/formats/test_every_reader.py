@@ -16,8 +16,8 @@ from exactnda.formats.writers import write_document
 from exactnda.machines import TuringMachine, TuringRule
 from tests.formats import writing
 from tests.formats.writing import read
+from tests.helpers import rows
 from tests.strategies import automata, turing_machines
-from tests.support import rows
 
 WRITERS = {
     "jflap": writing.to_jflap,

@@ -2,7 +2,7 @@ import pytest
 
 from exactnda import InputError, verify
 from tests.formats.writing import jff, read, tags
-from tests.support import check
+from tests.helpers import check
 
 
 def ends(text, word, **options):

@@ -9,8 +9,8 @@ from exactnda.formats import native
 from exactnda.formats.document import ReadOptions
 from exactnda.formats.native_writer import write_json, write_toml
 from exactnda.formats.summary import warnings_of
+from tests.helpers import ROOT, SAMPLES
 from tests.strategies import CLASSES
-from tests.support import ROOT, SAMPLES
 
 HEADER = 'format = "exactnda-machine"\nversion = 1\n'
 TURING = HEADER + 'class = "turing"\nstart = "p"\nrules = [["p", "_", "a", "R", "q"]]\n'

@@ -9,7 +9,7 @@ from automata.tm.mntm import MNTM
 
 from exactnda import InputError, verify
 from tests.formats.writing import read
-from tests.support import check
+from tests.helpers import check
 
 YAML = "blank: ' '\nstart state: a\ntable:\n  z:\n  a:\n"
 SIMULATOR = "init: p\naccept: f, g\n"

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from exactnda import verify
 from exactnda.machines import AutomatonRule, FiniteStateMachine, PushdownAutomaton
+from tests.helpers import check
 from tests.strategies import automata, grammars, turing_machines, words
-from tests.support import check
 
 STATES = st.sampled_from("pqr")
 

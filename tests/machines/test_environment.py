@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import InputError, trace, verify
-from tests.support import check
+from tests.helpers import check
 
 ENGINES = pytest.mark.parametrize("engine", ["full", "window"])
 

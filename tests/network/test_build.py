@@ -4,7 +4,7 @@ from gmpy2 import mpq
 from exactnda import build_network
 from exactnda.network import activations, count_units
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
-from tests.support import built
+from tests.helpers import built
 
 BB5 = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"
 

@@ -5,7 +5,7 @@ from gmpy2 import mpq
 
 from exactnda import InputError, build_network, read_network, verify, write_network
 from exactnda.network import network_from_json, network_to_json
-from tests.support import SAMPLES, nudged
+from tests.helpers import SAMPLES, nudged
 
 
 @pytest.mark.parametrize("name", ["bb2", "garden-path"])

@@ -14,8 +14,8 @@ import exactnda
 from exactnda import InputError, report, verify
 from exactnda.encoding import ENCODINGS
 from exactnda.reports.formula import unit_formula
-from exactnda.reports.writers import FORMATS
-from tests.support import COMMAND, ROOT
+from exactnda.tables.writers import FORMATS
+from tests.helpers import COMMAND, ROOT
 
 CLASSES = ["bb2", "copy-tape", "cpg", "anbn", "anbncn", "brackets", "wondered", "garden-path"]
 

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from exactnda.certify.workers import available_cores
+from exactnda.support.workers import available_cores
 from tools.bench.sections import SECTIONS
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import exactnda
 from exactnda import checker
-from exactnda.certify.construction import construct
-from exactnda.certify.engines.base import Rules
-from exactnda.certify.engines.window import WindowEngine
-from exactnda.certify.proof import prove
-from exactnda.certify.verification import prepare
-from exactnda.certify.workers import available_cores
+from exactnda.construction import construct
 from exactnda.formats.document import Document
+from exactnda.prover.proof import prove
+from exactnda.replay.engines.base import Rules
+from exactnda.replay.engines.window import WindowEngine
+from exactnda.support.workers import available_cores
+from exactnda.verification import prepare
 from tools.bench import rivals
 from tools.bench.measure import (
     Row,

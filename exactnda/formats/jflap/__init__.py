@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.support.errors import InputError, quote
 
 
 def recognize(text: str) -> bool:

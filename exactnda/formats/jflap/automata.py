@@ -6,11 +6,11 @@ import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.common import chosen_start, end_marker, open_document, require_few_rules, with_unused
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.jflap.structure import Graph, Transition
 from exactnda.machines import Automaton, AutomatonRule, FiniteStateMachine, Grammar, Production, PushdownAutomaton
+from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
 
 

@@ -11,9 +11,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from exactnda.errors import InputError, printable, quote
 from exactnda.formats.common import chosen_start
 from exactnda.formats.document import ReadOptions
+from exactnda.support.errors import InputError, printable, quote
 
 MAX_DEPTH = 64
 _STATES = ("state", "block")

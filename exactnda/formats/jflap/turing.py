@@ -8,12 +8,12 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from exactnda.errors import InputError, printable, quote
 from exactnda.formats.common import open_document, require_few_rules, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.jflap.structure import Graph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
+from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Word
 
 BLANK, ANY = "□", "~"

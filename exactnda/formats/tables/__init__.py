@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from exactnda.errors import InputError, listing, quote
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import grid, rules, sheets, vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
+from exactnda.support.errors import InputError, listing, quote
 
 LAYOUTS = ("table", "quintuples", "states-down", "states-across")
 _STATES_DOWN = {"states-down": True, "states-across": False}

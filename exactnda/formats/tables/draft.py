@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from exactnda.errors import InputError, listing, quote
 from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.sheets import DATE, Row
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringRule
+from exactnda.support.errors import InputError, listing, quote
 from exactnda.words import Word
 
 _SETTING = re.compile(

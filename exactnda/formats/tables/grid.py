@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
 from exactnda.machines import AutomatonRule, TuringRule
+from exactnda.support.errors import InputError, quote
 
 HEADER_WITHIN = 12
 SAMPLE_ROWS = 8

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-from exactnda.errors import InputError, quote
 from exactnda.formats.document import ReadOptions
 from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
 from exactnda.machines import AutomatonRule, TuringRule
+from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
 
 Columns: TypeAlias = dict[tuple[str, int], int]

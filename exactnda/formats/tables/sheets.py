@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from exactnda.errors import InputError, quote
-from exactnda.files import MEGABYTE
+from exactnda.support.errors import InputError, quote
+from exactnda.support.files import MEGABYTE
 
 MAX_UNPACKED = 256 * MEGABYTE
 MAX_SHEET_CELLS = 10_000_000

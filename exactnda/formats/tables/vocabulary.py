@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from exactnda.errors import InputError, quote
+from exactnda.support.errors import InputError, quote
 
 BLANKS = ("_", "□", "␣", "⊔", "blank", "☐", "⎵", "␢", "◻", "▢")
 EMPTY_WORDS = ("", "ε", "ϵ", "λ", "eps", "epsilon", "lambda", "-")

@@ -1,1 +1,0 @@
-"""Evidence that a network follows its machine: proof, replay, certificates, the suite and batches."""

@@ -1,0 +1,80 @@
+"""The driver: machine → shift → encoding → NDA → network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactnda.encoding import ENCODINGS, Encoding, shared_encoding
+from exactnda.machines import Machine
+from exactnda.nda import PiecewiseMap, shift_to_nda
+from exactnda.network import Network, count_units, nda_to_network
+from exactnda.network.circuit import Circuit, unroll
+from exactnda.shift import Shift
+from exactnda.support.collector import without_collector
+from exactnda.support.errors import InputError, listing, quote, require_choice
+
+MAX_UNITS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Construction:
+    """Every level of one machine. Nothing here is trusted: the proof and the replay compare the levels."""
+
+    machine: Machine
+    shift: Shift
+    nda: PiecewiseMap
+    network: Network
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.network.encoding
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return unroll(self.network)
+
+
+def construct(
+    machine: Machine, encoding: str | None = None, network: Network | None = None, max_units: int = MAX_UNITS
+) -> Construction:
+    """Build every level, or every level but the network if one is given."""
+    kind = require_choice("encoding", encoding or (network.encoding.kind if network else "goedel"), ENCODINGS)
+    machine = machine.compact()
+    tables = [count_units(partition, kind) for partition in machine.partitions()]
+    _require_size(sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1, max_units)
+    if network is not None:
+        _require_fit(network, machine, kind)
+    with without_collector():
+        shift = machine.lower()
+        nda = shift_to_nda(shift, network.encoding if network else shared_encoding(kind, machine.sides))
+        network = network or nda_to_network(nda, machine.side_names)
+    _require_size(len(network.units), max_units)
+    return Construction(machine, shift, nda, network)
+
+
+def _require_size(units: int, max_units: int) -> None:
+    if units > max_units:
+        size = f"{units:,}" if units < 10**18 else "more than 10^18"
+        raise InputError(f"the network needs {size} units, above the limit of {max_units:,}; see --max-units")
+
+
+def _require_fit(network: Network, machine: Machine, kind: str) -> None:
+    """A given network may number the machine's states and symbols as it likes, but the blank stays 0."""
+    if network.encoding.kind != kind:
+        raise InputError(f"the network uses the {network.encoding.kind} encoding, not {kind}", place="encoding.kind")
+    if len(network.encoding.sides) != len(machine.sides):
+        raise InputError(f"the machine has {len(machine.sides)} sides", place="encoding.sides")
+    for k, (given, own) in enumerate(zip(network.encoding.sides, machine.sides, strict=True)):
+        place = f"encoding.sides[{k}]"
+        if len(given.head) != len(own.head):
+            raise InputError(f"the machine has {len(own.head)} leading alphabets on this side", place=f"{place}.head")
+        for position in range(len(own.head) + 1):
+            if set(given.alphabet(position)) != set(own.alphabet(position)):
+                raise InputError(
+                    f"the network's alphabet ({listing(given.alphabet(position))}) is not the machine's "
+                    f"({listing(own.alphabet(position))})",
+                    place=place,
+                )
+        if given.blank != own.blank and not machine.is_endless(k):
+            raise InputError(f"the blank {quote(own.blank)} must have the digit 0", place=f"{place}.tail")

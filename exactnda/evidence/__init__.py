@@ -1,0 +1,4 @@
+"""Files from which someone else can check a verdict without trusting the prover.
+
+Ways in: `certificate.write_certificate`, for `exactnda/checker.py`, and `smt.claim_to_smt`, for a solver.
+"""

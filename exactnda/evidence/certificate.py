@@ -1,0 +1,44 @@
+"""The certificate: machine, network and runs in one file that the independent checker can judge."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exactnda.formats.native_writer import machine_to_tree
+from exactnda.network import network_to_json
+from exactnda.support.files import PathLike, dump_json, write_whole
+from exactnda.verification import Verification
+from exactnda.words import Configuration, front
+
+FORMAT, VERSION = "exactnda-certificate", 1
+
+
+def certificate_to_json(result: Verification) -> dict[str, Any]:
+    """It states a claim and holds no verdict, so that of a refuted network fails the checker."""
+    built = result.construction
+
+    def outcome(end: Configuration) -> str:
+        cell = front(end, built.shift.depths)
+        return built.machine.outcome(cell) if built.machine.step(cell) is None else "running"
+
+    runs = [
+        {
+            "start": _sides(leg.start),
+            "resumed": n > 0,
+            "steps": leg.steps,
+            "end": _sides(leg.end),
+            "outcome": outcome(leg.end),
+        }
+        for n, leg in enumerate(result.replay.legs)
+    ]
+    levels = {"machine": machine_to_tree(built.machine), "network": network_to_json(built.network)}
+    return {"format": FORMAT, "version": VERSION, **levels, "runs": runs}
+
+
+def write_certificate(result: Verification, path: PathLike) -> None:
+    """Write the file whole or not at all. The same input gives the same bytes, whichever engine ran."""
+    write_whole(path, dump_json(certificate_to_json(result)) + "\n")
+
+
+def _sides(configuration: Configuration) -> list[dict[str, list[str]]]:
+    return [{"symbols": list(stream.symbols), "repeat": list(stream.repeat)} for stream in configuration]

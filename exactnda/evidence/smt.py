@@ -1,0 +1,74 @@
+"""The negated claim in SMT-LIB linear real arithmetic, for a third opinion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from exactnda.construction import Construction
+from exactnda.network.circuit import HEAVISIDE
+from exactnda.support.exact import Rational
+from exactnda.words import Words
+
+_EXACT = "; sat: the model's point is a counterexample."
+_HULL = (
+    "; sat: the model's point is a counterexample only if it encodes a configuration. Linear arithmetic\n"
+    "; cannot leave out the gaps inside a cell that this encoding has."
+)
+
+
+def claim_to_smt(built: Construction) -> str:
+    """Unsatisfiable if the network follows the machine's own step on every cell.
+
+    No name from the user's files is written, so none can be taken for a command.
+    """
+    encoding, circuit = built.encoding, built.circuit
+    point = [f"u{node}" for node in circuit.inputs]
+    lines = [
+        "; The claim that one pass of the network is one step of its machine, negated. Made by exactnda.",
+        f"; The encoding is {encoding.kind}. uN is unit N; higher numbers are the state units' new values.",
+        "; unsat: the network is right on every configuration.",
+        _EXACT if encoding.kind == "goedel" else _HULL,
+        "(set-logic QF_LRA)",
+        *(f"(declare-const {name} Real)" for name in point),
+    ]
+    for node, activation, constant, terms in circuit.gates:
+        total = _join("+", [_number(constant), *(f"(* {_number(weight)} u{source})" for source, weight in terms)])
+        value = "1.0" if activation == HEAVISIDE else "s"
+        lines.append(f"(define-fun u{node} () Real (let ((s {total})) (ite (>= s 0.0) {value} 0.0)))")
+    lines += ["(assert (or false", *(f" {_errs_in(built, cell)}" for cell in built.shift.cells()), "))", "(check-sat)"]
+    return "\n".join(lines) + "\n"
+
+
+def _errs_in(built: Construction, cell: Words) -> str:
+    """The point is in the cell, and some state unit misses the encoding of the machine's next configuration."""
+    encoding, count = built.encoding, len(cell)
+    after = built.machine.step(cell) or cell
+    inside: list[str] = []
+    right = []
+    for c, (source, result) in enumerate(zip(built.circuit.inputs, built.circuit.outputs, strict=True)):
+        k, x = c % count, f"u{source}"
+        (low, width), (new_low, new_width) = encoding.interval(k, cell[k]), encoding.interval(k, after[k])
+        inside += _within(built, c, x, low, width)
+        slope = new_width / width
+        right.append(f"(= u{result} (+ (* {_number(slope)} {x}) {_number(new_low - slope * low)}))")
+    return _join("and", [*inside, f"(not {_join('and', right)})"])
+
+
+def _within(built: Construction, c: int, x: str, low: Rational, width: Rational) -> Iterator[str]:
+    encoding, count = built.encoding, len(built.encoding.sides)
+    if encoding.tail_base(c % count) == 1:
+        yield f"(= {x} {_number(low + width if c >= count else low)})"
+    else:
+        yield f"(< u{built.circuit.inputs[c - count]} {x})" if c >= count else f"(<= {_number(low)} {x})"
+        yield f"({'<=' if c >= count or encoding.spread == 2 else '<'} {x} {_number(low + width)})"
+
+
+def _join(operator: str, parts: Sequence[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"({operator} {' '.join(parts)})"
+
+
+def _number(value: Rational) -> str:
+    size = (
+        f"{abs(value.numerator)}.0" if value.denominator == 1 else f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
+    )
+    return f"(- {size})" if value < 0 else size

@@ -1,0 +1,97 @@
+"""The float error, the gait generator and the synthetic ERP, against time."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from exactnda import experiments
+from exactnda.figures.canvas import BLUE, GREEN, ORANGE, SMALL, VERMILION, Canvas, whole_ticks
+from exactnda.figures.plotting import Request
+from exactnda.floats.audit import audit_run
+
+MOST_POINTS = 2_001
+LINES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."))
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def error(request: Request) -> Canvas:
+    audit = audit_run(request.result)
+    canvas = Canvas(request.result, "Float error", 2.5)
+    axes = canvas.axes("step", "largest error of a coordinate")
+    handles, stride = [], -(-max(len(run.errors) for run in audit.runs) // MOST_POINTS)
+    for run, (colour, dashes) in zip(audit.runs, LINES, strict=True):
+        times = np.arange(0, len(run.errors), stride)
+        errors = np.maximum.reduceat(np.array(run.errors), times)
+        powers = np.log10(np.where((errors > 0) & np.isfinite(errors), errors, np.nan))
+        handles += axes.plot(times, powers, color=colour, linestyle=dashes, marker="." if audit.steps < 40 else "")
+        if run.first_wrong_cell is not None:
+            axes.plot(run.first_wrong_cell, np.nan_to_num(powers[-1]), "x", color=colour, mew=1.5, zorder=3)
+    if exact := [run.format for run in audit.runs if run.first_difference is None]:
+        canvas.notes.append(f"Exact throughout: {', '.join(exact)}.")
+    if len(exact) == len(audit.runs):
+        axes.text(0.5, 0.5, "no error at any step", ha="center", transform=axes.transAxes)
+    low, high = axes.get_ylim() if len(exact) < len(audit.runs) else (-16, 0)
+    end = max(len(run.errors) - 1 for run in audit.runs)
+    axes.set(ylim=(np.floor(low), np.ceil(max(high, 0))), xlim=(-0.03 * max(end, 1), 1.04 * max(end, 1)))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: "10" + str(round(power)).translate(RAISED)))
+    whole_ticks(axes.xaxis)
+    canvas.legend(handles, [run.format for run in audit.runs])
+    canvas.notes.append(
+        "A cross marks the first wrong cell, and a gap an error of 0. Sums run in the order of the synapses."
+    )
+    if stride > 1:
+        canvas.notes.append(f"Thinned: the largest error of every {stride:,} steps.")
+    return canvas
+
+
+def gait(request: Request) -> Canvas:
+    run = experiments.gait(request.steps)
+    canvas = Canvas(request.result, "Gait", 2.8)
+    above, below = canvas.figure.subplots(2, sharex=True, height_ratios=(2, 3))
+    times, legs = [now.step for now in run], sorted({now.leg for now in run})
+    above.step(times, [float(now.stimulus) for now in run], where="mid", color="black")
+    above.set(ylabel="stimulus y", ylim=(0, 1))
+    above.set_yticks([0, 0.5, 1], ["0", "1/2", "1"])
+    below.plot(times, [legs.index(now.leg) for now in run], color="0.7", linewidth=0.5)
+    stretches = itertools.groupby(run, lambda now: now.gait)
+    for (name, group), (colour, marker) in zip(stretches, itertools.cycle([(BLUE, "o"), (ORANGE, "s")])):
+        stretch = list(group)
+        below.plot(
+            [now.step for now in stretch], [legs.index(now.leg) for now in stretch], marker, color=colour, ms=3.5
+        )
+        first, last = stretch[0].step - 0.5, stretch[-1].step + 0.5
+        above.axvspan(first, last, color=colour, alpha=0.15, linewidth=0)
+        above.text(first + 0.02 * len(run), 0.93, name, va="top", size=SMALL + 1)
+    below.set(xlabel="step", ylabel="leg on the ground", ylim=(len(legs) - 0.5, -0.5), xlim=(-0.5, times[-1] + 0.5))
+    below.set_yticks(range(len(legs)), legs)
+    whole_ticks(below.xaxis)
+    canvas.figure.align_ylabels()
+    return canvas
+
+
+def erp(request: Request) -> Canvas:
+    points = experiments.synthetic_erp(request.trials, request.seed, request.steps)
+    canvas = Canvas(request.result, "Synthetic ERP", 2.5)
+    axes = canvas.axes("step", "mean activation")
+    handles = []
+    for order, (colour, dashes) in zip(experiments.WORD_ORDERS, LINES, strict=False):
+        times, mean, spread = np.array([(p.step, float(p.mean), p.spread) for p in points if p.order == order]).T
+        axes.fill_between(times, mean - spread, mean + spread, color=colour, alpha=0.25, linewidth=0)
+        handles += axes.plot(times, mean, color=colour, linestyle=dashes, marker="o", ms=2.5)
+    axes.axvline(request.result.document.arrival, color="0.5", linewidth=0.6, linestyle=":")
+    whole_ticks(axes.xaxis, 7)
+    canvas.legend(handles, ["subject first", "object first (garden path)"])
+    machine = request.result.document.machine
+    numbering = (
+        f"{name}: {', '.join(' '.join(alphabet) for alphabet in (*side.head, side.tail) if len(alphabet) > 1)}"
+        for name, side in zip(machine.side_names, machine.sides, strict=True)
+    )
+    canvas.notes += [
+        f"Mean ± standard deviation of {request.trials:,} trials, seed {request.seed}.",
+        f"The sentence arrives at the dotted line. Numbering from 0 on {'; '.join(numbering)}.",
+    ]
+    return canvas

@@ -1,0 +1,160 @@
+"""Activations and symbols over time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from exactnda import network as networks
+from exactnda.figures.bands import Bands
+from exactnda.figures.canvas import COLUMN, PAGE, Canvas, colours, evenly, label, whole_ticks
+from exactnda.figures.plotting import Request
+from exactnda.floats.rounded import rounded
+from exactnda.rerun import sample
+from exactnda.verification import Verification
+from exactnda.words import Stream
+
+MOST_STEPS, MOST_SLOTS, MOST_ROWS, MOST_COLUMNS, MOST_PANELS, MOST_NAMED = 300, 256, 700, 700, 4, 12
+SYNAPSE_WORK, SYMBOL_WORK = 9_000_000, 20_000_000
+"""How many synapses are evaluated, and how many symbols are read, for one figure."""
+
+
+def activations(request: Request) -> Canvas:
+    result, network = request.result, request.result.network
+    canvas = Canvas(result, "Activations", 3.0)
+    axes = canvas.axes("step", "layer, units")
+    steps = max(result.replay.steps, 1)
+    times = evenly(steps, min(MOST_STEPS, max(SYNAPSE_WORK // (network.synapses + 1), 8), _affordable(result)))
+    bands = Bands(network, MOST_SLOTS)
+    picture = np.zeros((len(times), bands.slots))
+    for column, (engine, _) in zip(picture, sample(result, times), strict=True):
+        values = networks.activations(network, network.encoding.encode(engine.configuration()))
+        active = [n for n, value in enumerate(values) if value]
+        np.maximum.at(column, bands.slot[active], rounded(values[n] for n in active))
+    edges = np.linspace(0.5, steps + 0.5, len(times) + 1)
+    # A unit that is barely on must not look off.
+    shown = np.ma.masked_equal(picture.T.clip(max=2), 0)
+    mesh = axes.pcolormesh(edges, bands.edges, shown, cmap="viridis_r", vmin=0, vmax=1, rasterized=True)
+    axes.invert_yaxis()
+    bands.mark(axes, "y")
+    whole_ticks(axes.xaxis, 4)
+    canvas.figure.colorbar(mesh, label="activation", aspect=30, extend="max" if picture.max() > 1 else "neither")
+    canvas.notes.append("White is exactly 0.")
+    if bands.merged > 1:
+        canvas.notes.append(f"Thinned: up to {bands.merged:,} units share a row, shown by the most active.")
+    if len(times) < steps:
+        canvas.notes.append(f"Thinned: {len(times):,} of {steps:,} steps.")
+    return canvas
+
+
+def _affordable(result: Verification) -> int:
+    """How many configurations of this run can be spelt out."""
+    ends = (result.replay.legs[0].start, result.replay.configuration)
+    return max(SYMBOL_WORK // (1 + max(sum(len(stream.symbols) for stream in end) for end in ends)), 8)
+
+
+class _Half(NamedTuple):
+    """One side at one time, as colour numbers from the nearest symbol on."""
+
+    symbols: np.ndarray
+    repeat: np.ndarray
+
+    def at(self, depths: np.ndarray) -> np.ndarray:
+        beyond = depths - len(self.symbols)
+        index = np.where(beyond < 0, depths, len(self.symbols) + beyond % len(self.repeat))
+        return np.asarray(np.concatenate(self)[index])
+
+
+def tape(request: Request) -> Canvas:
+    """Each tape with its head; for a machine without tapes, each stack and the input that is left."""
+    result, machine = request.result, request.result.construction.machine
+    sides, tapes = result.network.encoding.sides, machine.tape(result.replay.configuration) is not None
+    every: list[tuple[int, ...]] = [(k, k + 1) for k in range(0, len(sides), 2)] if tapes else []
+    every = every or [(k,) for k, side in enumerate(sides) if len(side.tail) > 1] or [(machine.input_index(),)]
+    panels = every[:MOST_PANELS]
+    blanks = {sides[k].blank for panel in panels for k in panel if not machine.is_endless(k)}
+    symbols = list(dict.fromkeys(s for panel in panels for k in panel for s in sides[k].tail if s not in blanks))
+    number = dict.fromkeys(blanks, 0) | {symbol: n for n, symbol in enumerate(symbols, 1)}
+
+    def half(k: int, stream: Stream) -> _Half:
+        words = stream.symbols[len(sides[k].head) :], stream.repeat or (sides[k].blank,)
+        return _Half(*(np.array([number[s] for s in word], np.min_scalar_type(len(number))) for word in words))
+
+    steps = result.replay.steps
+    times = evenly(steps + 1, min(MOST_ROWS, _affordable(result)))
+    halves, heads = [], []
+    for engine, growth in sample(result, times):
+        configuration = engine.configuration()
+        halves.append({k: half(k, configuration[k]) for panel in panels for k in panel})
+        heads.append(growth)
+    canvas = Canvas(result, "Tape" if tapes else "Sides", 3.3, COLUMN if len(panels) <= 2 else PAGE)
+    palette = ListedColormap(["white", *colours(len(symbols))])
+    row = canvas.figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for n, (axes, panel) in enumerate(zip(row, panels, strict=True)):
+        start = result.document.head if n == 0 else 0
+        places = [start + growth[panel[0]] if tapes else 0 for growth in heads]
+        name = (
+            ("cell" if len(every) == 1 else f"cell of tape {n + 1}")
+            if tapes
+            else f"depth in {label(machine.side_names[panel[0]], 10)}"
+        )
+        axes.set_xlabel(name)
+        if thinned := _panel(axes, [[now[k] for k in panel] for now in halves], places, steps, palette):
+            canvas.notes.append(thinned)
+        whole_ticks(axes.xaxis, 4 if len(panels) == 1 else 3)
+        if tapes:
+            # A line would hide the symbols of a short run, and invent a path between the samples of a long one.
+            line = "-" if 160 <= steps <= 4 * len(times) else ""
+            size = 0 if line else min(max(230 / len(times), 0.8), 3)
+            axes.plot(places, times, color="black", linestyle=line, linewidth=0.3, marker="o", ms=size, mew=0)
+    row[0].set_ylabel("step")
+    whole_ticks(row[0].yaxis)
+    _key(canvas, row, symbols, palette, blank=bool(blanks), head=tapes)
+    if len(times) <= steps:
+        canvas.notes.append(f"Thinned: {len(times):,} of {steps + 1:,} configurations.")
+    if len(panels) < len(every):
+        canvas.notes.append(f"Thinned: the first {len(panels)} of {len(every)} {'tapes' if tapes else 'sides'}.")
+    if result.replay.outcome == "running":
+        canvas.notes.append("The run goes on.")
+    return canvas
+
+
+def _panel(axes: Axes, rows: list[list[_Half]], heads: list[int], steps: int, palette: ListedColormap) -> str | None:
+    """Draw one tape or side, and return a note if it had to be thinned."""
+    two_way = len(rows[0]) == 2
+    first = min(head - len(row[0].symbols) - 1 for head, row in zip(heads, rows, strict=True)) if two_way else 0
+    last = max(head + max(len(row[-1].symbols), 1 if two_way else 3) for head, row in zip(heads, rows, strict=True))
+    cells = first + np.array(evenly(last - first + 1, MOST_COLUMNS))
+    picture = [
+        np.concatenate([row[0].at(head - 1 - cells[cells < head]), row[-1].at(cells[cells >= head] - head)])
+        for head, row in zip(heads, rows, strict=True)
+    ]
+    extent = (first - 0.5, last + 0.5, steps + 0.5, -0.5)
+    axes.imshow(np.array(picture), palette, aspect="auto", extent=extent, vmin=-0.5, vmax=palette.N - 0.5)
+    return f"Thinned: {len(cells):,} of {last - first + 1:,} cells." if len(cells) <= last - first else None
+
+
+def _key(
+    canvas: Canvas, row: Sequence[Axes], symbols: list[str], palette: ListedColormap, *, blank: bool, head: bool
+) -> None:
+    key: list[tuple[Patch | Line2D, str]] = [(Patch(fc="white", ec="0.4", lw=0.5), "blank")] if blank else []
+    if len(symbols) <= MOST_NAMED:
+        key += [(Patch(color=palette(n)), label(symbol, 8)) for n, symbol in enumerate(symbols, 1)]
+    else:
+        scale = ScalarMappable(Normalize(-0.5, palette.N - 0.5), palette)
+        ticks = evenly(len(symbols), 18)
+        bar = canvas.figure.colorbar(scale, ax=list(row), label="symbol", aspect=30)
+        bar.set_ticks([n + 1 for n in ticks], labels=[label(symbols[n], 8) for n in ticks])
+    if head:
+        key.append((Line2D([], [], color="black", marker="o", ms=3, linewidth=0.5), "head"))
+    if key:
+        canvas.legend(
+            [handle for handle, _ in key], [name for _, name in key], 5 if max(len(n) for _, n in key) <= 5 else 4
+        )

@@ -1,0 +1,154 @@
+"""The float audit: how long the same weights follow the machine in floating point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from exactnda.loading import Source
+from exactnda.machines.base import counted
+from exactnda.network import Network
+from exactnda.rerun import arguments_for, verified, walk
+from exactnda.support.exact import ONE, ZERO, Point
+from exactnda.support.files import PathLike
+from exactnda.support.progress import Progress, silent
+from exactnda.tables.model import Table, bits_below
+from exactnda.tables.writers import Tabular
+from exactnda.verification import Verification
+
+SIGNIFICANDS = {16: 11, 32: 24, 64: 53}
+SUMMATION = (
+    "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
+    "and sums are rounded to nearest, with no fused multiply-add."
+)
+
+
+@dataclass(frozen=True)
+class FloatRun:
+    """One format's run. Step 0 is the start as loaded; None means not within this run."""
+
+    format: str
+    significand_bits: int
+    first_difference: int | None
+    first_wrong_cell: int | None
+    errors: Sequence[float] = field(repr=False)
+    """The largest error of a coordinate at each step, up to the first wrong cell."""
+
+
+@dataclass(frozen=True)
+class FloatAudit(Tabular):
+    """The result of `float_audit`."""
+
+    result: Verification = field(repr=False)
+    steps: int
+    runs: tuple[FloatRun, ...]
+    exact_bits: int
+    """Bits for a coordinate as a numerator over the least denominator that serves the whole run."""
+    significand_bits: int | None
+    """A significand this long rounds nothing. None if a weight or a point is no binary fraction."""
+    arguments: Sequence[str] | None = field(default=None, repr=False)
+
+    @property
+    def verdict(self) -> str:
+        return self.result.verdict
+
+    def tables(self) -> list[Table]:
+        def step(number: int | None) -> int | str:
+            return "never" if number is None else number
+
+        rows = [(r.format, r.significand_bits, step(r.first_difference), step(r.first_wrong_cell)) for r in self.runs]
+        columns = {"format": "Format", "significand_bits": "Significand bits"}
+        columns |= {"first_difference": "Point first differs", "first_wrong_cell": "First wrong cell"}
+        binary = (
+            "No binary float is exact at any width, since a weight or a point is not a binary fraction."
+            if self.significand_bits is None
+            else f"A significand of {self.significand_bits:,} bits is enough for every sum as well."
+        )
+        notes = [
+            f"Steps of a run of {counted(self.steps, 'step')} ({self.result.replay.outcome}); step 0 is the start.",
+            f"To stay exact it needs {counted(self.exact_bits, 'bit')} for each coordinate, over a common denominator.",
+            binary,
+            SUMMATION,
+        ]
+        return [Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)]
+
+    def findings(self) -> dict[str, Any]:
+        keys = ("significand_bits", "first_difference", "first_wrong_cell")
+        return {
+            "steps": self.steps,
+            "outcome": self.result.replay.outcome,
+            "exact_bits": self.exact_bits,
+            "significand_bits": self.significand_bits,
+            "summation": SUMMATION,
+            "formats": [{"format": run.format, **{key: getattr(run, key) for key in keys}} for run in self.runs],
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return {"machine": self.result.document.name, "verdict": self.verdict, **self.findings(), **self._about()}
+
+
+def audit_run(result: Verification, arguments: Sequence[str] | None = None, progress: Progress = silent) -> FloatAudit:
+    """Audit the steps that were replayed."""
+    from exactnda.floats.shadow import Shadows
+
+    shadows = Shadows(result.network, tuple(SIGNIFICANDS))
+
+    def visit(point: Point, arrived: set[int]) -> None:
+        shadows.visit(point, arrived)
+        progress("audit", shadows.steps, result.replay.steps)
+
+    walk(result, visit)
+    runs = tuple(
+        FloatRun(f"float{run.bits}", SIGNIFICANDS[run.bits], run.first_difference, run.first_wrong_cell, run.errors)
+        for run in shadows.runs
+    )
+    enough = _enough_bits(result.network, shadows.denominator)
+    return FloatAudit(result, shadows.steps, runs, bits_below(shadows.denominator), enough, arguments)
+
+
+def _enough_bits(network: Network, denominator: int) -> int | None:
+    """Bound each sum's size and its binary places from the weights, for points of the unit cube."""
+    if any(d & (d - 1) for d in {denominator, *(weight.denominator for _, _, weight in network.weights())}):
+        return None
+    sizes = [ONE] * len(network.units)
+    places = [0] * len(network.units)
+    for n in network.state:
+        places[n] = bits_below(denominator)
+    enough = max(places) + 1
+    for group in network.schedule:
+        sums = [
+            (
+                sum((abs(weight) * sizes[source] for source, weight in network.inputs[n]), ZERO),
+                max(
+                    (places[source] + bits_below(weight.denominator) for source, weight in network.inputs[n]), default=0
+                ),
+            )
+            for n in group
+        ]
+        for n, (size, place) in zip(group, sums, strict=True):
+            enough = max(enough, bits_below(int(size) + 1) + place)
+            sizes[n], places[n] = (size, place) if network.units[n].activation == "ramp" else (ONE, 0)
+    return enough
+
+
+def float_audit(
+    machine: Source | Verification,
+    input: str | Sequence[str] | None = None,
+    *,
+    head: int | None = None,
+    steps: int | str | None = None,
+    encoding: str | None = None,
+    network: Network | PathLike | None = None,
+) -> FloatAudit:
+    """Run the network in float16, float32 and float64 beside its exact run.
+
+    `machine` is anything that `verify` takes or returns.
+
+    >>> [run.first_wrong_cell for run in float_audit("cpg", steps=20).runs]
+    [None, None, None]
+    """
+    options = {"--input": input, "--head": head, "--encoding": encoding, "--network": network, "--steps": steps}
+    return audit_run(
+        verified(machine, input, head, steps, encoding, network), arguments_for("audit", [machine], options)
+    )

@@ -1,0 +1,56 @@
+"""How to verify, as opposed to what."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exactnda.construction import MAX_UNITS
+from exactnda.encoding import ENCODINGS
+from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
+from exactnda.prover.proof import BUDGET
+from exactnda.support.errors import InputError, quote, require_choice
+from exactnda.support.files import PathLike
+
+ENGINES = ("auto", "full", "window")
+DEFAULT_STEPS = 100_000
+FOREVER = 2**62
+
+
+@dataclass(frozen=True)
+class Options:
+    steps: int | str = DEFAULT_STEPS
+    engine: str = "auto"
+    encoding: str | None = None
+    max_units: int = MAX_UNITS
+    budget: int = BUDGET
+    jobs: int = 1
+    scheduler: str | None = None
+    checkpoint: PathLike | None = None
+    resume: bool = False
+    max_megabytes: int = MAX_MEGABYTES
+    max_digits: int = MAX_DIGITS
+    many: bool = False
+    """Whether this process verifies many machines, so that loading Numba is paid for once."""
+
+    def __post_init__(self) -> None:
+        require_choice("engine", self.engine, ENGINES)
+        require_choice("encoding", self.encoding or "goedel", ENCODINGS)
+        for name, least in (("max_units", 1), ("budget", 0), ("jobs", 1)):
+            if type(getattr(self, name)) is not int or getattr(self, name) < least:
+                raise InputError(f"--{name.replace('_', '-')} must be a whole number of at least {least}")
+        if self.engine == "full" and (self.jobs > 1 or self.scheduler):
+            raise InputError("only the window engine splits a run; leave out --engine full")
+        if self.resume and not self.checkpoint:
+            raise InputError("--resume needs the --checkpoint file to resume from")
+        _ = self.limit
+
+    @property
+    def limit(self) -> int:
+        """The step limit as a number."""
+        if self.steps == "all":
+            return FOREVER
+        text = str(self.steps) if not isinstance(self.steps, int) or abs(self.steps) < FOREVER else "a huge number"
+        digits = text.replace("_", "")
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
+            raise InputError(f'--steps must be "all" or a whole number from 0 to 10^18, not {quote(text)}')
+        return int(digits)

@@ -1,0 +1,115 @@
+"""The course of one run: outside input delivered on time, and the run ended by its cell or an observer."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Protocol
+
+from exactnda.construction import Construction
+from exactnda.formats.document import Document
+from exactnda.machines.environment import Event, Observer
+from exactnda.network import step
+from exactnda.options import FOREVER
+from exactnda.replay import watching
+from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout
+from exactnda.support.errors import InputError, located
+from exactnda.words import Configuration, Stream, Words
+
+
+class Probe(Protocol):
+    """Looks at the run before each step in the cells that it wants."""
+
+    def wants(self, cell: Words) -> bool: ...
+
+    def record(self, engine: Engine) -> None: ...
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A stretch of the run that nothing from outside disturbs, in shift steps."""
+
+    start: Configuration
+    steps: int
+    end: Configuration
+
+
+class Course:
+    """Drives an engine. While input is still to come the run does not end: a stopped machine waits for it."""
+
+    def __init__(self, built: Construction, document: Document, probe: Probe | None = None) -> None:
+        self.built, self.probe, self.observers = built, probe, document.observers
+        self.rules = Rules(built, self._watched if probe or self.observers else None)
+        self.events = deque(document.schedule())
+        self.legs: list[Leg] = []
+        self.stopped_by: Observer | None = None
+        self.reach = [0] * len(built.encoding.sides)
+        """For scouts: a bound on how deep the run has looked into each side of its start."""
+
+    def _watched(self, cell: Words) -> bool:
+        return bool(self.probe and self.probe.wants(cell)) or any(
+            watching.may_hold(observer, self.built.encoding, cell) for observer in self.observers
+        )
+
+    def begin(self, engine: Engine, start: Configuration) -> None:
+        engine.load(start)
+        self._leg_start, self._leg_moves = start, engine.moves
+
+    def close_leg(self, engine: Engine) -> Configuration:
+        end = engine.configuration()
+        self.legs.append(Leg(self._leg_start, engine.moves - self._leg_moves, end))
+        if isinstance(engine, Scout):
+            self.reach = [a + b for a, b in zip(self.reach, engine.reach(), strict=True)]
+        return end
+
+    def drive(self, engine: Engine, limit: int, pause: int = -1) -> str:
+        """Run to the end or the limit and return the outcome; or to the step `pause`, before its input."""
+        seen = None
+        while engine.steps != pause:
+            while self.events and self.events[0].step == engine.steps:
+                self.begin(engine, self._deliver(self.events.popleft(), self.close_leg(engine)))
+            cell = engine.peek(engine.depths)
+            entry = self.rules[cell]
+            probed = self.probe is not None and entry.watched and self.probe.wants(cell)
+            if self.probe and probed and seen != (engine.steps, engine.moves):
+                seen = engine.steps, engine.moves
+                self.probe.record(engine)
+            if not self.events:
+                for observer in self.observers if entry.watched else ():
+                    if watching.holds(observer, engine):
+                        self.stopped_by = observer
+                        return observer.outcome
+                if entry.pushed is None and entry.faithful:
+                    return self.built.machine.outcome(cell)
+            if engine.steps >= limit:
+                break
+            until = min(limit, self.events[0].step if self.events else FOREVER, pause if pause >= 0 else FOREVER)
+            if entry.pushed is None and entry.faithful:
+                self._wait(engine, engine.steps + 1 if probed else until)
+            else:
+                engine.advance(until)
+        return "running"
+
+    def _wait(self, engine: Engine, until: int) -> None:
+        """A stopped machine's point is fixed, so one step of the other levels stands for all of them."""
+        if not isinstance(engine, Scout):
+            point = self.built.encoding.encode(engine.configuration())
+            if self.built.nda.step(point) != point:
+                raise Diverged("nda")
+            if step(self.built.network, point) != point:
+                raise Diverged("network")
+        engine.steps = until
+
+    def _deliver(self, event: Event, configuration: Configuration) -> Configuration:
+        encoding, k = self.built.encoding, event.side
+        side, stream = encoding.sides[k], configuration[k]
+        if event.value is None:
+            states = len(side.head)
+            symbols = stream.symbols[:states] + event.push + stream.symbols[states:]
+            stream = side.stream(symbols, stream.repeat) if stream.repeat else Stream(symbols)
+        else:
+            with located(place=f"input at step {event.step}"):
+                if encoding.corners == 2:
+                    raise InputError("a cylinder has two units for each side, so one cannot be set; push symbols")
+                stream = encoding.decode_side(k, event.value)
+        return (*configuration[:k], stream, *configuration[k + 1 :])

@@ -1,0 +1,161 @@
+"""Engines whose sides and rules live in flat arrays, so that a compiled loop can step them."""
+
+from __future__ import annotations
+
+import time
+from abc import abstractmethod
+
+import numpy as np
+
+from exactnda.replay.engines import kernels
+from exactnda.replay.engines import layout as at
+from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
+from exactnda.replay.engines.program import DoesNotFit
+from exactnda.words import Configuration, Stream, Words
+
+MAX_CELLS = 1 << 26
+SLACK = 2048
+"""The least number of spare symbols below, and of free places above, each stack's top."""
+
+BREATH = 50_000_000
+"""Nanoseconds between returns to Python, for progress and Ctrl-C."""
+
+
+class ArrayEngine(Engine):
+    """Each side is a row of digits with its nearest symbol last, over a stream that is not unrolled yet."""
+
+    def __init__(self, rules: Rules) -> None:
+        super().__init__(rules)
+        shift, self.alphabets = self.built.shift, self.built.encoding.sides
+        if shift.cell_count > MAX_CELLS:
+            raise DoesNotFit(f"one step has more than {MAX_CELLS:,} cells")
+        # The last column of `radix` is always the tail's.
+        positions = 1 + max(depth + most for depth, (_, most) in zip(self.depths, shift.growth, strict=True))
+        self.radix = np.array([[len(side.alphabet(p)) for p in range(positions)] for side in self.alphabets], np.int64)
+        self.block = at.DIGITS + positions
+        self.sides = np.zeros((len(self.depths), at.SIDE_COLUMNS), np.int64)
+        self.sides[:, at.DEPTH] = self.depths
+        self.counters = np.zeros(5, np.int64)
+        self.index = np.full(shift.cell_count, -1, np.int32)
+        self.cells = np.zeros((32, at.BLOCKS + len(self.depths) * self.block), np.int64)
+        self._rows = 0
+        self._stride = 1 << 14
+
+    def load(self, configuration: Configuration) -> None:
+        self._unread = [Stream((), stream.repeat) for stream in configuration]
+        sides = zip(self.alphabets, configuration, strict=True)
+        contents = [np.array(side.numbers(stream.symbols)[::-1], np.int32) for side, stream in sides]
+        self.sides[:, at.LOWEST] = self.origins = [len(content) for content in contents]
+        self._lay_out(contents)
+
+    def _lay_out(self, contents: list[np.ndarray]) -> None:
+        """Give every stack room both ways. The spare part grows with the tape, so a step's share is constant."""
+        spare = max(SLACK, self.block, max(map(len, contents)) // 2)
+        for k, (side, unread) in enumerate(zip(self.alphabets, self._unread, strict=True)):
+            content, before = contents[k], len(contents[k])
+            if unread.repeat == (side.blank,):
+                written = np.flatnonzero(content[: before - len(side.head)])
+                content = content[written[0] if len(written) else before - len(side.head) :]
+            if unread.repeat:
+                cycle = np.array([side.numbering(len(side.head))[symbol] for symbol in unread.repeat], np.int32)
+                turns = -(-spare // len(cycle)) if len(content) < spare or not cycle.any() else 0
+                content = np.concatenate([np.tile(cycle[::-1], turns), content])
+            contents[k] = content
+            self.origins[k] += len(content) - before
+            self.sides[k, at.LOWEST] += len(content) - before
+        self.stacks = np.zeros((len(contents), max(map(len, contents)) + spare), np.int32)
+        for k, content in enumerate(contents):
+            self.stacks[k, : len(content)] = content
+            self.sides[k, at.TOP] = len(content)
+        self.forget_windows()
+
+    def forget_windows(self) -> None:
+        self.sides[:, at.LENGTH] = -1
+
+    def _contents(self) -> list[np.ndarray]:
+        return [self.stacks[k, :top] for k, top in enumerate(self.sides[:, at.TOP].tolist())]
+
+    def configuration(self) -> Configuration:
+        streams = []
+        for side, content, unread in zip(self.alphabets, self._contents(), self._unread, strict=True):
+            if unread.repeat == (side.blank,):
+                written = np.flatnonzero(content)
+                content = content[min([*written[:1], len(content) - len(side.head)]) :]
+            symbols = side.spell(content[::-1].tolist())
+            streams.append(side.stream(symbols, unread.repeat) if unread.repeat else Stream(symbols))
+        return tuple(streams)
+
+    def peek(self, depths: tuple[int, ...]) -> Words:
+        words = []
+        for side, content, unread, depth in zip(self.alphabets, self._contents(), self._unread, depths, strict=True):
+            word = side.spell(content[: -depth - 1 : -1].tolist())
+            words.append(word + unread.take(depth - len(word)))
+        return tuple(words)
+
+    def advance(self, until: int) -> Stop:
+        first_move, counters = self.moves, self.counters
+        while self.steps < until:
+            counters[:4] = self.steps, self.moves, min(until, self.steps + self._stride), first_move
+            began = time.perf_counter_ns()
+            reason = self.run_kernel()
+            self.steps, self.moves = counters[:2].tolist()
+            if reason == at.LIMIT:
+                if self.steps < until:
+                    slow = time.perf_counter_ns() - began > BREATH
+                    self._stride = max(self._stride // 2, 1) if slow else self._stride * 2
+                self.on_progress(self.steps, self.configuration)
+            elif reason == at.MORE_TAPE:
+                if any(len(word) < depth for word, depth in zip(self.peek(self.depths), self.depths, strict=True)):
+                    raise AssertionError("the run reaches beyond the padding of its cylinder")
+                self._lay_out(self._contents())
+            elif reason == at.NEW_CELL:
+                self._add_cell(int(counters[at.CELL]))
+            else:
+                entry = self.rules[self.peek(self.depths)]
+                if not entry.faithful:
+                    raise Diverged("shift")
+                if entry.pushed is None or (entry.watched and self.moves != first_move):
+                    return Stop.HALT if entry.pushed is None else Stop.WATCH
+                self.step_exactly()
+        return Stop.LIMIT
+
+    def _add_cell(self, number: int) -> None:
+        cell = self.peek(self.depths)
+        pushed, counted, watched, faithful = self.rules[cell]
+        row = [0] * self.cells.shape[1]
+        row[at.FLAGS] = counted * at.COUNTED | (pushed is None or not faithful) * at.HALTS | watched * at.WATCHED
+        for k, word in enumerate(pushed or ()):
+            start = at.BLOCKS + k * self.block + at.PUSHED
+            row[start : start + 1 + len(word)] = len(word), *self.alphabets[k].numbers(word)
+        if self._rows == len(self.cells):
+            self.cells = np.concatenate([self.cells, self.cells])
+        self.store_cell(self._rows, row, cell)
+        self.index[number] = self._rows
+        self._rows += 1
+
+    def store_cell(self, number: int, row: list[int], cell: Words) -> None:
+        self.cells[number] = row
+
+    @abstractmethod
+    def run_kernel(self) -> int: ...
+
+    def step_exactly(self) -> None:
+        """Take one step that the kernel declined."""
+        raise NotImplementedError
+
+
+class FastScout(ArrayEngine, Scout):
+    name = "shift"
+
+    def run_kernel(self) -> int:
+        arrays = (self.counters, self.sides, self.radix, self.stacks, self.index, self.cells)
+        if self.depths == (2, 1) and self.radix.shape[1] <= 4:
+            kernels.run_tape(*arrays)
+        return kernels.run_shift(*arrays)
+
+    def reach(self) -> list[int]:
+        lowest = self.sides[:, at.LOWEST].tolist()
+        return [origin - low + depth for origin, low, depth in zip(self.origins, lowest, self.depths, strict=True)]
+
+    def growth(self, side: int) -> int:
+        return int(self.sides[side, at.TOP]) - self.origins[side]

@@ -1,0 +1,97 @@
+"""What all engines share: their interface, and what they need to know about each cell."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from exactnda.construction import Construction
+from exactnda.prover.links import agrees_with_machine
+from exactnda.words import Configuration, Words
+
+
+class Stop(Enum):
+    LIMIT = "the step count asked for is reached"
+    HALT = "the cell has no rule"
+    WATCH = "someone outside wants to see this cell before its step"
+
+
+class Diverged(Exception):
+    """The next step would differ at `level`. The engine still stands before that step."""
+
+    def __init__(self, level: str) -> None:
+        super().__init__(level)
+        self.level = level
+
+
+class Entry(NamedTuple):
+    pushed: Words | None
+    counted: bool
+    watched: bool
+    faithful: bool
+    """Whether the machine's own step agrees with the shift here."""
+
+
+class Rules(dict[Words, Entry]):
+    """The shift's rule for each cell, compared with the machine when a run first meets it."""
+
+    def __init__(
+        self, built: Construction, watched: Callable[[Words], bool] | None = None, *, count_all: bool = False
+    ) -> None:
+        super().__init__()
+        self.built, self.watched, self.count_all = built, watched, count_all
+
+    def __missing__(self, cell: Words) -> Entry:
+        machine, pushed = self.built.machine, self.built.shift.rule(cell)
+        entry = self[cell] = Entry(
+            pushed,
+            self.count_all or pushed is None or machine.completes(pushed),
+            self.watched is not None and self.watched(cell),
+            agrees_with_machine(machine.step, cell, pushed),
+        )
+        return entry
+
+
+class Engine(ABC):
+    """Holds a configuration and advances it. `steps` counts the user's transitions, `moves` the shift's."""
+
+    name: str
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules, self.built = rules, rules.built
+        self.depths = self.built.shift.depths
+        self.steps = self.moves = 0
+        self.on_progress: Callable[[int, Callable[[], Configuration]], None] = lambda steps, configuration: None
+        """Called now and then with a step count that is established, and a way to get its configuration."""
+
+    @abstractmethod
+    def load(self, configuration: Configuration) -> None: ...
+
+    @abstractmethod
+    def configuration(self) -> Configuration: ...
+
+    @abstractmethod
+    def peek(self, depths: tuple[int, ...]) -> Words:
+        """The nearest symbols of each side, at a cost that does not grow with the tape."""
+
+    @abstractmethod
+    def advance(self, until: int) -> Stop:
+        """Step until `steps` reaches `until`. The first step is taken even if its cell is watched."""
+
+    def take_over(self, other: Engine) -> None:
+        self.load(other.configuration())
+        self.steps, self.moves = other.steps, other.moves
+
+
+class Scout(Engine):
+    """An engine that steps the shift alone. It verifies nothing; it finds out what lies ahead."""
+
+    @abstractmethod
+    def reach(self) -> list[int]:
+        """How deep into each side of the loaded configuration the run has looked."""
+
+    @abstractmethod
+    def growth(self, side: int) -> int:
+        """How many symbols a side has gained since the configuration was loaded."""

@@ -1,0 +1,218 @@
+"""Lockstep replay of one run: choose an engine, drive it, and say what came out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from exactnda.construction import Construction
+from exactnda.formats.document import Document
+from exactnda.options import FOREVER, Options
+from exactnda.prover.counterexample import Counterexample, confirm
+from exactnda.replay.checkpoint import Checkpoint
+from exactnda.replay.course import Course, Leg, Probe
+from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout
+from exactnda.replay.engines.full import FullEngine, PlainScout
+from exactnda.support.errors import InputError
+from exactnda.support.exact import Point
+from exactnda.support.progress import Progress, silent
+from exactnda.words import Configuration, Stream, Word
+
+FULL_WORK = 1_500_000
+"""Synapses times steps that the full engine gets through while Numba would still be loading."""
+
+WARM_STEPS = 10
+"""Steps that it gets through while the window engine is set up, once Numba is loaded."""
+
+SCOUTING_STEPS = 50_000
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """The first step, counted from 1, whose result differs at some level."""
+
+    step: int
+    example: Counterexample
+
+    @property
+    def level(self) -> str:
+        return self.example.level
+
+    def to_json(self) -> dict[str, Any]:
+        both = {"expected": list(map(str, self.example.expected)), "actual": list(map(str, self.example.actual))}
+        return {"step": self.step, "level": self.level, **both}
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Where the run stands after the last step on which all levels agreed."""
+
+    engine: str
+    steps: int
+    shift_steps: int
+    outcome: str
+    state: str | None
+    tape: Word | None = field(repr=False)
+    nonblank: int | None
+    point: Point = field(repr=False)
+    configuration: Configuration = field(repr=False)
+    mismatch: Mismatch | None = None
+    observer: str | None = None
+    """The condition on which an outside observer ended the run."""
+    notes: tuple[str, ...] = ()
+    legs: tuple[Leg, ...] = field(default=(), repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "engine": self.engine,
+            "steps": self.steps,
+            "shift_steps": self.shift_steps,
+            "outcome": self.outcome,
+            "state": self.state,
+            "nonblank": self.nonblank,
+            "tape": None if self.tape is None else list(self.tape),
+            "point": list(map(str, self.point)),
+            "mismatch": self.mismatch and self.mismatch.to_json(),
+            "observer": self.observer,
+            "notes": list(self.notes),
+        }
+
+
+def replay(
+    built: Construction, document: Document, options: Options, progress: Progress = silent, probe: Probe | None = None
+) -> Replay:
+    """Run the document's input with shift, NDA and network compared at every step."""
+    limit, start = starting_point(built, document, options.limit)
+    course = Course(built, document, probe)
+    notes: list[str] = []
+    checkpoint = options.checkpoint and Checkpoint(options.checkpoint, built, document, start, options.resume)
+
+    def established(steps: int, configuration: Callable[[], Configuration]) -> None:
+        progress("replay", steps, None if limit == FOREVER else limit)
+        if checkpoint:
+            checkpoint.save(steps, configuration)
+
+    with ExitStack() as stack:
+        name = options.engine if options.engine != "auto" else _choose(built, document, start, limit, options)
+        engine = _engine(name, course.rules, options, notes, stack)
+        engine.on_progress = established
+        if checkpoint and checkpoint.steps:
+            engine.take_over(_fast_forward(course, start, limit, checkpoint))
+            notes.append(f"the first {checkpoint.steps:,} steps were replayed earlier, according to the checkpoint")
+        else:
+            course.begin(engine, start)
+        try:
+            outcome, level = course.drive(engine, limit), None
+        except Diverged as diverged:
+            outcome, level = "running", diverged.level
+        end = course.close_leg(engine)
+    if exact := getattr(engine, "exact_steps", 0):
+        notes.append(f"{exact:,} steps could not be decided in the window and were taken with the whole numbers")
+    point = built.encoding.encode(end)
+    if isinstance(engine, FullEngine) and engine.points != (point, point, point):
+        raise AssertionError("the replay's points are not the encoding of its configuration")
+    tape = built.machine.tape(end)
+    return Replay(
+        engine.name,
+        engine.steps,
+        engine.moves,
+        outcome,
+        built.machine.state(end),
+        tape,
+        None if tape is None else len(tape) - tape.count(built.encoding.sides[1].blank),
+        point,
+        end,
+        None if level is None else Mismatch(engine.steps + 1, confirm(built, end, level)),
+        course.stopped_by.text if course.stopped_by else None,
+        tuple(notes),
+        tuple(course.legs),
+    )
+
+
+def check_start(built: Construction, document: Document) -> Configuration:
+    """The start configuration, refused now if the encoding cannot hold it or what is to come."""
+    start = document.initial()
+    for k, stream in enumerate(start):
+        if built.encoding.corners == 1:
+            built.encoding.value(k, Stream(stream.symbols[: len(built.encoding.sides[k].head)], stream.repeat))
+    return start
+
+
+def starting_point(built: Construction, document: Document, limit: int) -> tuple[int, Configuration]:
+    """The step limit and the start. A cylinder is padded as far as the run will look."""
+    start = check_start(built, document)
+    if built.encoding.corners == 1:
+        return limit, start
+    course, scout, outcome = _scout_ahead(built, document, start, min(limit, SCOUTING_STEPS), PlainScout)
+    if outcome == "running" and limit > SCOUTING_STEPS:
+        course, scout, outcome = _scout_ahead(built, document, start, limit, fast_scout)
+    course.close_leg(scout)
+    words = (stream.take(max(len(stream.symbols), reach)) for stream, reach in zip(start, course.reach, strict=True))
+    return limit if outcome == "running" else min(limit, scout.steps + 1), tuple(map(Stream, words))
+
+
+def _scout_ahead(
+    built: Construction, document: Document, start: Configuration, limit: int, make: Callable[[Rules], Scout]
+) -> tuple[Course, Scout, str]:
+    course = Course(built, document)
+    scout = make(course.rules)
+    course.begin(scout, start)
+    with suppress(Diverged):  # The replay itself will meet the fault and report it.
+        return course, scout, course.drive(scout, limit)
+    return course, scout, "halted"
+
+
+def fast_scout(rules: Rules) -> Scout:
+    """The compiled scout, where the shift fits it."""
+    from exactnda.replay.engines.arrays import FastScout
+    from exactnda.replay.engines.program import DoesNotFit
+
+    try:
+        return FastScout(rules)
+    except DoesNotFit:
+        return PlainScout(rules)
+
+
+def _fast_forward(course: Course, start: Configuration, limit: int, checkpoint: Checkpoint) -> Scout:
+    if checkpoint.steps > limit:
+        raise InputError(f"the checkpoint is at step {checkpoint.steps:,}, beyond --steps", file=checkpoint.path)
+    scout = fast_scout(course.rules)
+    course.begin(scout, start)
+    with suppress(Diverged):
+        course.drive(scout, limit, pause=checkpoint.steps)
+    checkpoint.require_reached(scout.steps, scout.configuration())
+    return scout
+
+
+def _choose(built: Construction, document: Document, start: Configuration, limit: int, options: Options) -> str:
+    """The full engine if the run is over before the window engine would pay for itself."""
+    if options.jobs > 1 or options.scheduler or (options.many and limit > WARM_STEPS):
+        return "window"
+    symbols = sum(len(stream.symbols) for stream in start)
+    affordable = FULL_WORK // ((built.network.synapses + 300) * (1 + symbols // 1000))
+    if limit <= affordable:
+        return "full"
+    return "window" if _scout_ahead(built, document, start, affordable, PlainScout)[2] == "running" else "full"
+
+
+def _engine(name: str, rules: Rules, options: Options, notes: list[str], stack: ExitStack) -> Engine:
+    if name == "full":
+        return FullEngine(rules)
+    from exactnda.replay.engines.program import DoesNotFit, compile_program
+
+    try:
+        program = compile_program(rules.built)
+        if options.jobs == 1 and not options.scheduler:
+            from exactnda.replay.engines.window import WindowEngine
+
+            return WindowEngine(rules, program)
+        from exactnda.replay.engines.segments import SegmentedEngine
+        from exactnda.support.workers import Cluster, Workers
+
+        workers = stack.enter_context(Cluster(options.scheduler) if options.scheduler else Workers(options.jobs))
+        return SegmentedEngine(rules, program, workers)
+    except DoesNotFit as reason:
+        notes.append(f"the full engine ran, since {reason}")
+        return FullEngine(rules)

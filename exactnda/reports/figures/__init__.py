@@ -1,1 +1,0 @@
-"""The figures. These modules import matplotlib, so they are loaded only to draw."""

@@ -1,0 +1,153 @@
+"""Reading and writing files safely: bounded reads, strict JSON, and whole-or-nothing writes."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from exactnda.support.errors import InputError, quote
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MEGABYTE = 1 << 20
+
+
+class NumberText(str):
+    """A JSON number with a fraction, an exponent or very many digits, kept as it was written."""
+
+
+def extension(path: PathLike | None) -> str:
+    """In lower case and without its dot; empty if there is none."""
+    return os.path.splitext(path or "")[1].lower().removeprefix(".")
+
+
+def read_bytes(path: PathLike, limit: int, advice: str = "") -> bytes:
+    """The file's content, refused if it is longer than `limit` bytes."""
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as stream:
+            too_long = os.fstat(stream.fileno()).st_size > limit
+            data = bytearray()
+            while not too_long and (block := stream.read(MEGABYTE)):
+                data += block
+                too_long = len(data) > limit
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file", file=name) from None
+    except FileNotFoundError:
+        raise InputError("no such file", file=name) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {_reason(error)}", file=name) from None
+    if too_long:
+        raise InputError(f"the file is larger than the limit of {limit // MEGABYTE} MB{advice}", file=name)
+    return bytes(data)
+
+
+def parse_json(text: str | bytes) -> Any:
+    """Parse JSON without floats and without letting the later of two equal keys win."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in result:
+                raise InputError(f"the key {quote(key)} is repeated")
+            result[key] = value
+        return result
+
+    def integer(digits: str) -> int | NumberText:
+        return int(digits) if len(digits) < 100 else NumberText(digits)
+
+    try:
+        return json.loads(
+            text, object_pairs_hook=unique, parse_float=NumberText, parse_int=integer, parse_constant=NumberText
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON: {error.msg}", place=place) from None
+    except UnicodeDecodeError:
+        raise InputError("not valid JSON: the file is not Unicode text") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+
+
+def dump_json(value: Any, depth: int = 0) -> str:
+    """JSON with one record a line, so that large files stay readable and diff well."""
+    pad = "\n" + " " * (depth + 1)
+    if isinstance(value, dict) and value and (depth == 0 or any(map(_has_records, value.values()))):
+        items = (f"{json.dumps(key)}: {dump_json(item, depth + 1)}" for key, item in value.items())
+        return "{" + pad + ("," + pad).join(items) + pad[:-1] + "}"
+    if isinstance(value, list) and _has_records(value):
+        return "[" + pad + ("," + pad).join(dump_json(item, depth + 1) for item in value) + pad[:-1] + "]"
+    return json.dumps(value)
+
+
+def _has_records(value: Any) -> bool:
+    if isinstance(value, dict):
+        return any(map(_has_records, value.values()))
+    return (
+        isinstance(value, list)
+        and len(value) > 0
+        and (isinstance(value[0], dict) or (isinstance(value[0], list) and len(value) > 8))
+    )
+
+
+def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse, before any work is done, an output that cannot be written or would replace an input."""
+    name = os.fspath(path)
+    try:
+        target = Path(os.path.realpath(name))
+        if target.is_dir():
+            raise InputError("cannot be written: this is a folder", file=name)
+        if _is_device(name):
+            return
+        if target.exists():
+            if any(os.path.isfile(other) and target.samefile(other) for other in inputs):
+                raise InputError("the output would overwrite an input file", file=name)
+            if not os.access(target, os.W_OK):
+                raise InputError("cannot be written: the file is read-only", file=name)
+        probe = _beside(target)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be written: {_reason(error)}", file=name) from None
+
+
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Replace the file in one step: it holds either what it held before or all of `content`."""
+    name = os.fspath(path)
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(name))
+    draft = _beside(target)
+    try:
+        if _is_device(name):
+            Path(name).write_bytes(data)
+            return
+        try:
+            with open(draft, "xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {_reason(error)}", file=name) from None
+
+
+def _is_device(name: str) -> bool:
+    """Pipes and devices are written into; replacing one would destroy it."""
+    return os.path.exists(name) and not os.path.isfile(name) and not os.path.isdir(name)
+
+
+def _beside(target: Path) -> Path:
+    return target.parent / f".exactnda-{secrets.token_hex(6)}.tmp"
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

@@ -1,0 +1,123 @@
+"""Tables of exact values. Every format is written from these, so all formats carry the same numbers."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias, TypeGuard
+
+from gmpy2 import mpz
+
+from exactnda.support.errors import printable
+from exactnda.support.exact import Rational
+from exactnda.version import __version__
+
+PROGRAM = f"exactnda {__version__}"
+
+
+class Math(NamedTuple):
+    """A formula or legend of our own, as plain text and as LaTeX. Any `str` is the user's text, and is escaped."""
+
+    text: str
+    latex: str
+
+
+Cell: TypeAlias = str | int | Rational | Math | None
+Row: TypeAlias = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    machine: str | None
+    """Whose table this is; None in a comparison."""
+    title: str
+    columns: Mapping[str, str | Math]
+    """Each column's key in CSV and JSON, and its heading."""
+    rows: Sequence[Row]
+    notes: Sequence[str | Math] = ()
+    rules: Sequence[int] = ()
+    """The rows that have a line above them."""
+
+    @property
+    def caption(self) -> str:
+        return self.title if self.machine is None else f"{self.title}: {clip(short_name(self.machine), 60)}"
+
+    @property
+    def footnote(self) -> str:
+        return " ".join(map(plain, self.notes))
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds no text, and so is set flush right."""
+        return [not any(isinstance(row[n], (str, Math)) for row in self.rows) for n in range(len(self.columns))]
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows as JSON objects."""
+        return [dict(zip(self.columns, map(json_value, row), strict=True)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Tables, and what vouches for them."""
+
+    tables: Sequence[Table]
+    verdict: str
+    command: str | None
+
+    @property
+    def provenance(self) -> str:
+        return f"Verdict: {self.verdict}, by {PROGRAM}." + (" To reproduce:" if self.command else "")
+
+    @property
+    def footer(self) -> str:
+        """The provenance and the command as one line."""
+        return f"{self.provenance} {printable(self.command or '')}".strip()
+
+
+def plain(cell: Cell) -> str:
+    """A cell as one line of text, with every digit.
+
+    >>> plain(1566), plain(None), plain("a\\nb")
+    ('1,566', '', 'a\\\\nb')
+    """
+    if isinstance(cell, Math):
+        return cell.text
+    if isinstance(cell, str):
+        return printable(cell)
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    return "" if cell is None else str(cell)
+
+
+def is_rational(cell: Cell) -> TypeGuard[Rational]:
+    return type(cell) is Rational
+
+
+def json_value(cell: Cell) -> str | int | None:
+    """Counts are numbers; rationals are strings, as in every other file."""
+    return cell if cell is None or isinstance(cell, (str, int)) else plain(cell)
+
+
+def short_name(name: str) -> str:
+    """A caption names a machine without the folders of its file."""
+    return os.path.basename(name) or "machine"
+
+
+def clip(text: str, limit: int) -> str:
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def spaced(word: Iterable[str]) -> str:
+    """A word with its symbols apart. Those that would pass for no symbol at all are made visible."""
+    return " ".join({" ": "␣", "ε": '"ε"'}.get(symbol, symbol) for symbol in word) or "ε"
+
+
+def bits_below(count: int) -> int:
+    """The bits that hold every whole number below `count`."""
+    return int(mpz(count - 1).bit_length())
+
+
+def command_line(arguments: Sequence[str] | None, *more: str) -> str | None:
+    return None if arguments is None else shlex.join(["exactnda", *arguments, *more])

@@ -1,0 +1,126 @@
+"""Tables in LaTeX, laid out so that none is wider than the text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from exactnda.support.errors import printable
+from exactnda.support.exact import shorten
+from exactnda.tables.model import Cell, Math, Row, Sheet, Table, clip, is_rational, plain
+from exactnda.tables.writers.glyphs import escape, width
+
+PACKAGES = r"\usepackage{booktabs,longtable,amsmath,amssymb}"
+
+# Widths are in em of the tables' type. A fragment must fit the article class's narrowest text block.
+DOCUMENT_WIDTH, FRAGMENT_WIDTH, GAP = 49.0, 35.5, 0.9
+SMALL, TINY = (r"\small", 1.0), (r"\scriptsize", 1.17)
+"""Type sizes, each with how many more em it puts on a line."""
+
+LONGEST = 240
+"""A row cannot break across pages, so the middle of a longer number, or the end of longer text, is left out."""
+
+FLOAT_LINES = 30
+
+
+def latex_document(sheet: Sheet) -> str:
+    preamble = [r"\documentclass{article}", r"\usepackage[a4paper,margin=24mm]{geometry}", PACKAGES]
+    tables = [_table(table, DOCUMENT_WIDTH, may_float=False) for table in sheet.tables]
+    return "\n".join([*preamble, r"\begin{document}", *tables, _provenance(sheet), r"\end{document}", ""])
+
+
+def latex_fragment(sheet: Sheet) -> str:
+    """For ``\\input``. Short tables are floats, since a longtable cannot stand in a two-column layout."""
+    about = sheet.footer.encode("ascii", "backslashreplace").decode()
+    comments = [f"% {about[n : n + 1000]}" for n in range(0, len(about), 1000)]
+    tables = [_table(table, FRAGMENT_WIDTH, may_float=True) for table in sheet.tables]
+    warning = [] if sheet.verdict == "certified" else [_provenance(sheet)]
+    return "\n".join([f"% Needs {PACKAGES}", *comments, *tables, *warning, ""])
+
+
+def _provenance(sheet: Sheet) -> str:
+    words = printable(sheet.command or "").split(" ")
+    command = "\n".join(("\\allowbreak\n" if len(word) > 30 else "").join(map(_typed, word)) for word in words)
+    return rf"{{\small\raggedright\noindent {escape(sheet.provenance, 20)}\par\noindent\texttt{{{command}}}\par}}"
+
+
+def _typed(character: str) -> str:
+    """The typewriter font has all of ASCII, with the upright quote at 13 and the backquote at 18."""
+    if character in "\\{}$&#^_~%`'":
+        code = {"'": 13, "`": 18}.get(character, ord(character))
+        return rf"\symbol{{{code}}}"
+    return character if character.isascii() else escape(character, 9)
+
+
+def _table(table: Table, line: float, *, may_float: bool) -> str:
+    headings = tuple(table.columns.values())
+    cells = [max((_width(row[n]) for row in table.rows), default=0.0) for n in range(len(headings))]
+    whole = [max(cell, _width(heading)) for cell, heading in zip(cells, headings, strict=True)]
+    wrapped = [max(cell, *map(width, plain(heading).split())) for cell, heading in zip(cells, headings, strict=True)]
+    gaps = GAP * (len(headings) - 1)
+    size, gain = SMALL if sum(min(need, 7) for need in wrapped) + gaps <= line else TINY
+    line *= gain
+    rooms = whole if sum(whole) + gaps <= line else _share(wrapped, line - gaps)
+    gap = 2 * GAP if sum(whole) + 2 * gaps <= line else GAP
+    numeric = table.numeric()
+    kinds, starts = [], []
+    for room, need, right in zip(rooms, whole, numeric, strict=True):
+        kinds.append(rf"p{{{room:.2f}em}}" if room < need else "lr"[right])
+        starts.append("" if room >= need else r"\raggedleft " if right else r"\raggedright ")
+
+    def row(cells: Row) -> str:
+        body = " & ".join(start + _cell(cell, room) for cell, start, room in zip(cells, starts, rooms, strict=True))
+        return body + (r" \tabularnewline" if starts[-1] else r" \\")
+
+    body = [(r"\midrule " if n in table.rules else "") + row(cells) for n, cells in enumerate(table.rows)]
+    head = [r"\toprule", row(headings), r"\midrule"]
+    columns = "{@{}" + "".join(kinds) + "@{}}"
+    fractions = any(is_rational(cell) and cell.denominator > 1 for cells in table.rows for cell in cells)
+    style = (
+        rf"{size}\setlength{{\tabcolsep}}{{{gap / 2}em}}\renewcommand{{\arraystretch}}{{{1.3 if fractions else 1.1}}}"
+    )
+    caption = rf"\caption{{{escape(printable(table.caption), 12)}}}"
+    text = " ".join(note.latex if isinstance(note, Math) else escape(printable(note), 12) for note in table.notes)
+    notes = [rf"{{\footnotesize\raggedright\noindent {text}\par}}"] if text else []
+    if may_float and _height(table, rooms) <= FLOAT_LINES:
+        tabular = [rf"\begin{{tabular}}{columns}", *head, *body, r"\bottomrule", r"\end{tabular}\par\medskip"]
+        return "\n".join(
+            [r"\begin{table*}[htbp]", r"\centering", caption + r"\smallskip", style, *tabular, *notes, r"\end{table*}"]
+        )
+    ends = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+    opening = [r"\begingroup", style + r"\setlength{\LTpost}{\medskipamount}", rf"\begin{{longtable}}{columns}"]
+    return "\n".join([*opening, *ends, *body, r"\end{longtable}", *notes, r"\endgroup\bigskip"])
+
+
+def _height(table: Table, rooms: Sequence[float]) -> float:
+    if len(table.rows) > FLOAT_LINES:
+        return len(table.rows)
+    rows = sum(max(1, *(_width(cell) / room for cell, room in zip(row, rooms, strict=True))) for row in table.rows)
+    return rows + width(table.footnote) / FRAGMENT_WIDTH
+
+
+def _share(needs: Sequence[float], total: float) -> list[float]:
+    """Narrow columns get what they need, and the wide ones equal shares of the rest."""
+    rooms = list(needs)
+    for done, n in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
+        rooms[n] = min(needs[n], total / (len(needs) - done))
+        total -= rooms[n]
+    return rooms
+
+
+def _width(cell: Cell) -> float:
+    if is_rational(cell):
+        digits = max(map(len, str(abs(cell)).split("/")))
+        return 0.8 * bool(cell < 0) + (0.52 * digits if cell.denominator == 1 else 0.3 + 0.48 * digits)
+    text = clip(plain(cell), LONGEST)
+    return width(text) * (1.1 if isinstance(cell, Math) else 1.0)
+
+
+def _cell(cell: Cell, room: float) -> str:
+    if isinstance(cell, Math):
+        return f"${cell.latex}$"
+    if not is_rational(cell):
+        return escape(clip(plain(cell), LONGEST), room)
+    sign, size = "-" * (cell < 0), abs(cell)
+    if _width(cell) > room:
+        return escape("−" * (cell < 0) + shorten(size, LONGEST // 2), room - 1)
+    return f"${cell}$" if cell.denominator == 1 else rf"${sign}\frac{{{size.numerator}}}{{{size.denominator}}}$"

@@ -1,0 +1,77 @@
+"""The three levels side by side, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from exactnda.construction import Construction
+from exactnda.formats.document import Document
+from exactnda.loading import Source
+from exactnda.network import Network
+from exactnda.options import Options
+from exactnda.replay.engines.base import Engine
+from exactnda.replay.engines.full import FullEngine
+from exactnda.replay.lockstep import Replay, replay
+from exactnda.support.exact import Point, Rational
+from exactnda.support.files import PathLike
+from exactnda.verification import build, prepare
+from exactnda.words import Configuration, Words
+
+TRACE_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The run after `step` steps, and after any input that arrives then."""
+
+    step: int
+    configuration: Configuration
+    shift: Point
+    nda: Point
+    network: Point
+    activations: list[Rational]
+    """Every unit's value: the state units hold the point, the others what led to it."""
+
+    def to_json(self) -> dict[str, Any]:
+        points = {level: list(map(str, getattr(self, level))) for level in ("shift", "nda", "network")}
+        return {"step": self.step, "sides": [list(stream.symbols) for stream in self.configuration], **points}
+
+
+class _EveryStep:
+    def __init__(self, visit: Callable[[Snapshot], None]) -> None:
+        self.visit = visit
+
+    def wants(self, cell: Words) -> bool:
+        return True
+
+    def record(self, engine: Engine) -> None:
+        assert isinstance(engine, FullEngine)
+        self.visit(Snapshot(engine.steps, engine.configuration(), *engine.points, engine.values))
+
+
+def follow(built: Construction, document: Document, steps: int | str, visit: Callable[[Snapshot], None]) -> Replay:
+    """Replay with the full engine, and show `visit` the start and the result of every shift step."""
+    return replay(built, document, Options(steps, "full"), probe=_EveryStep(visit))
+
+
+def trace(
+    machine: Source,
+    input: str | Sequence[str] | None = None,
+    *,
+    head: int | None = None,
+    steps: int | str = TRACE_STEPS,
+    encoding: str | None = None,
+    network: Network | PathLike | None = None,
+) -> tuple[list[Snapshot], Replay]:
+    """The start and every step of a run, and how the run ended. Nothing is proved.
+
+    >>> snapshots, end = trace("word")
+    >>> [str(snapshot.network[1]) for snapshot in snapshots], end.state
+    (['123/343', '25/49', '291/343'], 'q1')
+    """
+    document, _ = prepare(machine, input, head)
+    snapshots: list[Snapshot] = []
+    built = build(document, Options(steps, encoding=encoding), network)
+    return snapshots, follow(built, document, steps, snapshots.append)

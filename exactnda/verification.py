@@ -1,0 +1,206 @@
+"""Proof and replay together, and the verdict that they give."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from exactnda.construction import MAX_UNITS, Construction, construct
+from exactnda.formats.document import Document
+from exactnda.formats.summary import summarize
+from exactnda.loading import Source, load
+from exactnda.machines.environment import parse_event, parse_observer
+from exactnda.machines.tag import TagSystem
+from exactnda.network import Network, read_network
+from exactnda.notebook import verification_html
+from exactnda.options import DEFAULT_STEPS, Options
+from exactnda.prover.counterexample import Counterexample
+from exactnda.prover.proof import BUDGET, Proof, prove
+from exactnda.replay.lockstep import Replay, check_start, replay
+from exactnda.replay.tags import TagProbe
+from exactnda.support.errors import InputError, located
+from exactnda.support.files import PathLike
+from exactnda.support.progress import Progress, silent
+
+EXIT_CODES = {"certified": 0, "refuted": 1, "undecided": 3}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The result of `verify`."""
+
+    document: Document = field(repr=False)
+    construction: Construction = field(repr=False)
+    proof: Proof
+    replay: Replay
+    tag: TagProbe | None = field(default=None, repr=False)
+
+    @property
+    def verdict(self) -> str:
+        """certified, refuted or undecided. A replay that goes wrong refutes whatever the proof found."""
+        return "refuted" if self.replay.mismatch else self.proof.verdict
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        return self.proof.counterexample or (self.replay.mismatch.example if self.replay.mismatch else None)
+
+    @property
+    def network(self) -> Network:
+        return self.construction.network
+
+    @property
+    def units(self) -> int:
+        return len(self.network.units)
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``verify --json`` prints."""
+        return {
+            "verdict": self.verdict,
+            "units": self.units,
+            "encoding": self.network.encoding.kind,
+            "proof": self.proof.to_json(),
+            "replay": self.replay.to_json(),
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+            **({"tag": self.tag.to_json()} if self.tag else {}),
+            "understood": summarize(self.document),
+        }
+
+    def _repr_html_(self) -> str:
+        return verification_html(self.to_json())
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `verify`, with what was established by then."""
+
+    def __init__(self, units: int | None, proof: Proof | None, steps: int) -> None:
+        super().__init__()
+        self.units, self.proof, self.steps = units, proof, steps
+
+    def to_json(self) -> dict[str, Any]:
+        example = self.proof and self.proof.counterexample
+        return {
+            "verdict": self.proof.verdict if self.proof else "undecided",
+            "interrupted": True,
+            "units": self.units,
+            "proof": self.proof and self.proof.to_json(),
+            "replay": {"steps": self.steps, "outcome": "running", "mismatch": None},
+            "counterexample": example and example.to_json(),
+        }
+
+
+def prepare(
+    machine: Source,
+    input: str | Sequence[str] | None = None,
+    head: int | None = None,
+    repeat: str | Sequence[str] | None = None,
+    push: Iterable[str] = (),
+    set_unit: Iterable[str] = (),
+    until: Iterable[str] = (),
+    tag: str | None = None,
+) -> tuple[Document, TagProbe | None]:
+    """The document with the user's input, outside events and observers in it."""
+    document, probe = load(machine), None
+    with located(file=document.name):
+        if tag is not None:
+            TagProbe.require_minsky(document.machine, load("catalog:minsky-7-4").machine)
+            if not isinstance(input, str) or head is not None or repeat is not None:
+                raise InputError("a tag system takes its word from --input, and no --head or --repeat")
+            with located(place="tag system"):
+                probe = TagProbe(TagSystem.parse(tag), input)
+                input, head = probe.system.tape(input)
+        document = document.with_input(input, head, repeat)
+        events = [parse_event(document.machine, text, sets=False) for text in _several(push)]
+        events += [parse_event(document.machine, text, sets=True) for text in _several(set_unit)]
+        with located(place="--until"):
+            observers = tuple(parse_observer(document.machine, text) for text in _several(until))
+        if events or observers:
+            document = replace(document, events=(*document.events, *events), observers=document.observers + observers)
+        document.initial()
+    return document, probe
+
+
+def _several(texts: Iterable[str]) -> Iterable[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def build(document: Document, options: Options, network: Network | PathLike | None = None) -> Construction:
+    """Construct every level, with errors that name the file at fault."""
+    if network is None or isinstance(network, Network):
+        given = network
+    else:
+        given = read_network(network, max_megabytes=options.max_megabytes, max_digits=options.max_digits)
+    try:
+        built = construct(document.machine, options.encoding, given, options.max_units)
+        check_start(built, document)
+    except InputError as error:
+        from_file = error.place.startswith("encoding") and isinstance(network, (str, os.PathLike))
+        error.file = error.file or (str(network) if from_file else document.name)
+        raise
+    return built
+
+
+def build_network(machine: Source, *, encoding: str | None = None, max_units: int = MAX_UNITS) -> Network:
+    """The machine's network, not yet proved."""
+    return build(load(machine), Options(encoding=encoding, max_units=max_units)).network
+
+
+def run(
+    document: Document,
+    options: Options,
+    network: Network | PathLike | None = None,
+    progress: Progress = silent,
+    tag: TagProbe | None = None,
+) -> Verification:
+    """Build, prove and replay."""
+    built, proof, steps = None, None, 0
+
+    def tracking(task: str, done: int, total: int | None) -> None:
+        nonlocal steps
+        steps = done
+        progress(task, done, total)
+
+    try:
+        progress("build", 0, None)
+        built = build(document, options, network)
+        proof = prove(built, options.budget, progress)
+        progress("replay", 0, None)
+        return Verification(document, built, proof, replay(built, document, options, tracking, tag), tag)
+    except KeyboardInterrupt:
+        raise Interrupted(len(built.network.units) if built else None, proof, steps) from None
+
+
+def verify(
+    machine: Source,
+    input: str | Sequence[str] | None = None,
+    *,
+    head: int | None = None,
+    repeat: str | Sequence[str] | None = None,
+    steps: int | str = DEFAULT_STEPS,
+    engine: str = "auto",
+    encoding: str | None = None,
+    network: Network | PathLike | None = None,
+    push: Iterable[str] = (),
+    set_unit: Iterable[str] = (),
+    until: Iterable[str] = (),
+    tag: str | None = None,
+    max_units: int = MAX_UNITS,
+    budget: int = BUDGET,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+    resume: bool = False,
+    progress: Progress = silent,
+) -> Verification:
+    """Prove that a network follows its machine on every configuration, and replay one run.
+
+    `machine` is anything that `load` takes. The other arguments are the options of ``exactnda verify``.
+
+    >>> result = verify("1RB1LB_1LA1RZ")
+    >>> result.verdict, result.units, result.replay.steps, result.replay.nonblank
+    ('certified', 35, 6, 4)
+    """
+    options = Options(steps, engine, encoding, max_units, budget, jobs, scheduler, checkpoint, resume)
+    document, probe = prepare(machine, input, head, repeat, push, set_unit, until, tag)
+    return run(document, options, network, progress, probe)
