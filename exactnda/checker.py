@@ -2,18 +2,34 @@
 
     python3 -I -S checker.py CERTIFICATE
 
-exits 0 if the certificate's claim holds, 1 if it does not, and 2 if the file is malformed or beyond a
-limit (see --help). This file needs only the standard library and shares no code with exactnda.
+exits 0 if the certificate's claim holds, 1 if it does not, and 2 if the file is malformed or
+beyond a limit (see --help). This file needs only the standard library and shares no code with
+exactnda. Every number in it is an integer or an exact fraction.
 
-THE CLAIM. A configuration is n one-sided sequences, nearest symbol first. ψ reads each as the digits of a
-number in [0, 1]. For every configuration s, one pass through the network from ψ(s) gives ψ(s'), where s'
-is s after one step of the machine, or s itself if the machine stops there. Each listed run takes the
-machine from its start to its end in exactly its number of steps, so by induction the network does too.
+THE CLAIM. A certificate holds a machine, a network and some runs. A *configuration* of the machine
+is a few one-sided infinite sequences, its *sides*, each written nearest symbol first. The encoding
+ψ reads each side as the digits of a number in [0, 1], so that a configuration is a point.
 
-THE PROOF. A step looks only at the first few symbols of each side. These name a cell, on which ψ(s') is an
-affine function of ψ(s). The network is evaluated on a box of cells, dropping every unit that is constant or
-affine there, and the box is halved down to single cells. A cell is cut wherever a unit changes sign in it.
-Wherever the outputs then differ from the affine function, no point may be the encoding of a configuration.
+    For every configuration s, one pass through the network from ψ(s) gives ψ(s'),
+    where s' is s after one step of the machine, or s itself if the machine stops there.
+
+Each listed run takes the machine from its start to its end in exactly its number of steps. By
+induction the network does too.
+
+THE PROOF. A step looks only at the first few symbols of each side. These name a *cell*: a box of
+points on which ψ(s') is one affine function of ψ(s). So it is enough to show that on each cell the
+network computes that function. The network is evaluated on a whole box at once, with the point as
+an unknown. A unit whose input keeps one sign on the box is constant or affine there, and is
+replaced by that value. The box is halved until it is one cell, by which time no unit is left, and
+the outputs are affine forms that can be compared with the machine's, coefficient by coefficient.
+
+HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine's certificate needs; `check`, in
+part 6, is the place to start. The output names any later part on which a verdict rests.
+
+    1. Reading the file         5. Runs                        9. Cuts inside cells
+    2. Turing machines          6. The verdict                10. Cylinders
+    3. Encodings and networks   7. Other machines             11. Interactive machines
+    4. The proof                8. Sums of ramps
 """
 
 from __future__ import annotations
@@ -25,776 +41,1811 @@ import math
 import os
 import re
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-Word = tuple[str, ...]
-Words = tuple[Word, ...]  # One word for each side, nearest symbol first.
-Side = list[Word]  # An alphabet for each leading position, then one for all the rest.
-Step = Callable[[Words], Words | None]  # Replaces the words that it is given; None where the machine stops.
-Form = dict[int, Fraction]  # Σ coefficient·node, without zero coefficients.
-Gate = tuple[int, str, Form]  # A node, its activation and its input.
-Constraint = tuple[Form, bool]  # form ≥ 0, or form > 0 if the flag is set.
-Region = list[Constraint]
-Bounds = dict[int, tuple[Fraction, Fraction, bool, bool]]  # Each node's low and high, and whether they are left out.
-Stream = tuple[Word, Word]  # Symbols, then a word that repeats for ever. A cylinder's side has no such word.
+# ==================================================================================================
+# 1. Reading the file
+#
+# Nothing here is mathematics. It sees to it that a file has one meaning or is refused.
+# ==================================================================================================
 
-ONE, F0, F1 = -1, Fraction(0), Fraction(1)  # ONE is the node that is always 1.
+FAILS, MALFORMED, INTERNAL_ERROR = 1, 2, 70
 
-LIMITS = {
-    "megabytes": (1024, "size of the file"),
-    "depth": (32, "nesting of the JSON"),
-    "digits": (100_000, "length of one number"),
-    "steps": (1_000_000_000, "claimed steps, over all runs"),
-    "symbols": (50_000_000, "symbols on the sides during a run"),
-    "cells": (50_000, "cells beyond one for each unit"),
-    "cuts": (200_000, "work on components, grammars and cuts inside cells"),
-}
 
 class Rejected(Exception):
-    """Status 1: the claim is false. Status 2: the file cannot be judged."""
+    """The claim is false (status FAILS), or the file cannot be judged (status MALFORMED)."""
 
     def __init__(self, status: int, name: str, detail: str) -> None:
-        super().__init__(f"{'FAILS' if status == 1 else 'MALFORMED'} [{name}] {detail}")
+        """`name` is the kind of fault, and `detail` says where it is."""
+        super().__init__(f"{'FAILS' if status == FAILS else 'MALFORMED'} [{name}] {detail}")
         self.status = status
 
+
 def well_formed(condition: object, name: str, detail: str) -> None:
+    """Go on only if the condition is true; if not, the file cannot be judged."""
     if not condition:
-        raise Rejected(2, name, detail)
+        raise Rejected(MALFORMED, name, detail)
+
 
 def holds(condition: object, name: str, detail: str) -> None:
+    """Go on only if the condition is true; if not, the claim is false."""
     if not condition:
-        raise Rejected(1, name, detail)
+        raise Rejected(FAILS, name, detail)
 
-@dataclass
+
+class Limit(NamedTuple):
+    """A bound on what a file may ask of this program. Each has a flag --max-NAME."""
+
+    default: int
+    meaning: str
+
+
+LIMITS = {
+    "megabytes": Limit(1024, "size of the file"),
+    "depth": Limit(32, "nesting of the JSON"),
+    "digits": Limit(100_000, "length of one number"),
+    "steps": Limit(1_000_000_000, "claimed steps, over all runs"),
+    "symbols": Limit(50_000_000, "symbols on the sides during a run"),
+    "cells": Limit(50_000, "cells beyond one for each unit"),
+    "cuts": Limit(200_000, "work on components, grammars and cuts inside cells"),
+}
+
+LATER_PARTS = {
+    7: "other machines",
+    8: "sums of ramps",
+    9: "cuts inside cells",
+    10: "cylinders",
+    11: "interactive machines",
+}
+
+
 class Limits:
-    allowed: dict[str, int] = field(default_factory=lambda: {name: limit[0] for name, limit in LIMITS.items()})
-    cuts: int = 0
+    """What one check may use and has used. A limit only ever stops a check; it never passes one."""
+
+    def __init__(self) -> None:
+        """Begin with the default limits and nothing used."""
+        self.allowed = {name: limit.default for name, limit in LIMITS.items()}
+        self.spent: Counter[str] = Counter()
+        self.later_parts: set[int] = set()
 
     def require(self, name: str, amount: int) -> None:
+        """Refuse the file if the amount is above the named limit."""
         if amount > self.allowed[name]:
-            raise Rejected(2, "limit", f"{LIMITS[name][1]}: above {self.allowed[name]:,}; raise --max-{name}")
+            detail = f"{LIMITS[name].meaning}: above {self.allowed[name]:,}; raise --max-{name}"
+            raise Rejected(MALFORMED, "limit", detail)
+
+    def spend(self, name: str, amount: int = 1) -> None:
+        """Add to the work done under the named limit."""
+        self.spent[name] += amount
+        self.require(name, self.spent[name])
 
     def integer(self, digits: str) -> int:
+        """The integer with these digits, unless they are too many."""
         self.require("digits", len(digits))
         return int(digits)
 
-    def spend(self, amount: int = 1) -> None:
-        self.cuts += amount
-        self.require("cuts", self.cuts)
 
-# ---- 1. Reading the file ------------------------------------------------------------------------------
+Word = tuple[str, ...]  # A sequence of symbols. An alphabet is a word without repeats.
+
+
 @dataclass
 class Json:
-    """A value of the file, with the path that an error names."""
+    """A value of the file, and the path by which an error names it."""
 
     value: Any
     path: str
 
     def of(self, kind: type) -> Any:
-        if type(self.value) is not kind:
-            name = "json-float" if type(self.value) is float else "wrong-type"
-            raise Rejected(2, name, f"{self.path}: expected {kind.__name__}, found {type(self.value).__name__}")
+        """The value, which must have exactly this type. So `true` is not 1, and nor is 1.0."""
+        found = type(self.value)
+        if found is not kind:
+            name = "json-float" if found is float else "wrong-type"
+            detail = f"{self.path}: expected {kind.__name__}, found {found.__name__}"
+            raise Rejected(MALFORMED, name, detail)
         return self.value
 
+    def __contains__(self, key: str) -> bool:
+        """`key in table`."""
+        return key in self.of(dict)
+
     def __getitem__(self, key: str) -> Json:
-        well_formed(key in self.of(dict), "missing-key", f"{self.path}.{key}")
+        """`table[key]`, which must be there."""
+        well_formed(key in self, "missing-key", f"{self.path}.{key}")
         return Json(self.value[key], f"{self.path}.{key}")
 
     def get(self, key: str, default: Any) -> Json:
-        return Json(self.of(dict).get(key, default), f"{self.path}.{key}")
+        """`table[key]`, or the default if the key is absent."""
+        return self[key] if key in self else Json(default, f"{self.path}.{key}")
 
     def __iter__(self) -> Iterator[Json]:
-        return (Json(item, f"{self.path}[{n}]") for n, item in enumerate(self.of(list)))
-
-    def among(self, choices: Any) -> str:
-        well_formed(self.of(str) in choices, "unknown-name", f"{self.path}: {self.value[:40]!a}")
-        return str(self.value)
-
-    def word(self, alphabet: Any = None) -> Word:
-        return tuple(item.of(str) if alphabet is None else item.among(alphabet) for item in self)
-
-    def alphabet(self) -> Word:
-        word = self.word()
-        well_formed(word and all(word), "empty-alphabet", f"{self.path}: no symbols, or an empty one")
-        well_formed(len(set(word)) == len(word), "repeated-symbol", self.path)
-        return word
+        """The items of a list."""
+        for n, item in enumerate(self.of(list)):
+            yield Json(item, f"{self.path}[{n}]")
 
     def sized(self, count: int) -> list[Json]:
-        well_formed(len(self.of(list)) == count, "wrong-length", f"{self.path}: expected {count} entries")
+        """The items of a list that must have this length."""
+        right_length = len(self.of(list)) == count
+        well_formed(right_length, "wrong-length", f"{self.path}: expected {count} entries")
         return list(self)
 
     def each(self, count: int) -> list[Json]:
-        """One entry for each tape or stack; a single one stands alone."""
+        """One entry for each tape or stack. A single entry stands alone, without a list."""
         return [self] if count == 1 else self.sized(count)
 
-    def within(self, least: int, most: float) -> int:
-        well_formed(least <= self.of(int) <= most, "out-of-range", f"{self.path}: not from {least} to {most}")
-        return int(self.value)
+    def among(self, choices: Collection[str]) -> str:
+        """A name that must be one of the choices."""
+        name: str = self.of(str)
+        well_formed(name in choices, "unknown-name", f"{self.path}: {name[:40]!a}")
+        return name
+
+    def word(self, alphabet: Collection[str] | None = None) -> Word:
+        """A list of symbols, which must be from the alphabet if one is given."""
+        if alphabet is None:
+            return tuple(item.of(str) for item in self)
+        return tuple(item.among(alphabet) for item in self)
+
+    def alphabet(self) -> Word:
+        """A list of different symbols, so that their places number them one to one."""
+        word = self.word()
+        detail = f"{self.path}: no symbols, or an empty one"
+        well_formed(word and all(word), "empty-alphabet", detail)
+        well_formed(len(set(word)) == len(word), "repeated-symbol", self.path)
+        return word
+
+    def within(self, least: int, most: int | None) -> int:
+        """An integer in this range; None sets no upper end."""
+        number: int = self.of(int)
+        if number < least or (most is not None and number > most):
+            ends = f"at least {least}" if most is None else f"from {least} to {most}"
+            raise Rejected(MALFORMED, "out-of-range", f"{self.path}: not {ends}")
+        return number
+
+    def rational(self, limits: Limits) -> Fraction:
+        """A number written exactly, as the text "p" or "p/q"."""
+        match = re.fullmatch(r"(-?[0-9]+)(?:/([0-9]+))?", self.of(str))
+        if match is None:
+            raise Rejected(MALFORMED, "not-rational", f"{self.path}: expected p or p/q")
+        numerator, denominator = map(limits.integer, match.groups("1"))
+        well_formed(denominator != 0, "zero-denominator", self.path)
+        return Fraction(numerator, denominator)
 
     def header(self, name: str) -> None:
-        well_formed(self["format"].value == name, "unknown-format", f"{self.path}.format: expected {name}")
-        well_formed(self["version"].of(int) == 1, "unknown-version", f"{self.path}.version: expected 1")
+        """Refuse a table of another format or version, whose keys might mean something else."""
+        is_named = self["format"].value == name
+        well_formed(is_named, "unknown-format", f"{self.path}.format: expected {name}")
+        is_known = self["version"].of(int) == 1
+        well_formed(is_known, "unknown-version", f"{self.path}.version: expected 1")
+
 
 def read_file(path: str, limits: Limits) -> Json:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(result := dict(pairs)) < len(pairs):
-            raise Rejected(2, "repeated-key", ascii(Counter(key for key, _ in pairs).most_common(1)[0][0][:40]))
-        return result
-
+    """The whole file, parsed."""
     try:
-        limits.require("megabytes", -(-os.path.getsize(path) >> 20))
+        size = os.path.getsize(path)
+        limits.require("megabytes", math.ceil(Fraction(size, 2**20)))
         with open(path, "rb") as stream:
-            data = stream.read(os.path.getsize(path) or limits.allowed["megabytes"] << 20)
-        root = json.loads(data, object_pairs_hook=unique, parse_int=limits.integer)
-    except (OSError, ValueError, RecursionError) as error:
-        name = "unreadable" if isinstance(error, OSError) else "not-json" if isinstance(error, ValueError) else "limit"
-        raise Rejected(2, name, "nesting of the JSON: too deep" if name == "limit" else str(error)) from None
-    level, depth = [root], 0
-    while level := [value for value in level if isinstance(value, (dict, list))]:
-        limits.require("depth", depth := depth + 1)
-        level = [item for value in level for item in (value.values() if isinstance(value, dict) else value)]
+            data = stream.read(size or limits.allowed["megabytes"] * 2**20)  # A pipe has size 0.
+        root = json.loads(data, object_pairs_hook=unique_keys, parse_int=limits.integer)
+    except OSError as error:
+        raise Rejected(MALFORMED, "unreadable", str(error)) from None
+    except ValueError as error:
+        raise Rejected(MALFORMED, "not-json", str(error)) from None
+    except RecursionError:
+        raise Rejected(MALFORMED, "limit", "nesting of the JSON: too deep") from None
+    limits.require("depth", nesting(root))
     return Json(root, "certificate")
 
-def read_rational(node: Json, limits: Limits) -> Fraction:
-    well_formed(re.fullmatch(r"-?[0-9]+(/[0-9]+)?", node.of(str)), "not-rational", f"{node.path}: expected p or p/q")
-    numerator, denominator, *_ = *map(limits.integer, node.value.split("/")), 1
-    well_formed(denominator, "zero-denominator", node.path)
-    return Fraction(numerator, denominator)
 
-# ---- 2. What machines mean ----------------------------------------------------------------------------
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON table. A repeated key is refused: a reader might see one value and we the other."""
+    table = {}
+    for key, value in pairs:
+        if key in table:
+            raise Rejected(MALFORMED, "repeated-key", ascii(key[:40]))
+        table[key] = value
+    return table
+
+
+def nesting(root: Any) -> int:
+    """How deeply lists and tables lie inside one another."""
+    depth, level = 0, [root]
+    while containers := [value for value in level if isinstance(value, (dict, list))]:
+        depth += 1
+        level = []
+        for container in containers:
+            level += container.values() if isinstance(container, dict) else container
+    return depth
+
+
+# ==================================================================================================
+# 2. Turing machines
+#
+# The machine in state q with the tape  ... a b [c] d ...  has two sides:  q b a ...  and  c d ...
+# Each further tape adds its own left and right half.
+# ==================================================================================================
+
+Words = tuple[Word, ...]  # The first few symbols of each side.
+
+# A step is given the first few symbols of each side, and returns what takes their place. The rest
+# of each side stays as it is. It returns None where the machine stops.
+Step = Callable[[Words], Words | None]
+
+
+class Side(NamedTuple):
+    """What may stand on one side. The first symbol of `tail` is the blank."""
+
+    head: tuple[Word, ...]  # An alphabet for each leading position; for instance, the states.
+    tail: Word  # The alphabet of all other positions.
+
+    def alphabet(self, position: int) -> Word:
+        """The symbols that may stand at this position, counted from 0."""
+        return self.head[position] if position < len(self.head) else self.tail
+
+    def words(self, depth: int) -> list[Word]:
+        """All words of this length with which the side can begin, in dictionary order."""
+        return list(itertools.product(*map(self.alphabet, range(depth))))
+
+    def count(self, depth: int) -> int:
+        """How many such words there are."""
+        return math.prod(len(self.alphabet(position)) for position in range(depth))
+
+
+class Stage(NamedTuple):
+    """A step, and how many symbols of each side it is given."""
+
+    depths: list[int]
+    step: Step
+
+
 @dataclass
 class Machine:
+    """All that the proof and the runs know of a machine."""
+
     title: str
     sides: list[Side]
-    depths: list[int]  # How many symbols of each side `step` is given.
+    depths: list[int]  # How many symbols of each side `step` is given; at least the leading ones.
     step: Step
-    starts: list[Word]  # How each side must begin; blanks follow, except where `free` allows more.
-    free: set[int]
-    outcome: Callable[[Words], str] = lambda words: "halted"
-    endless: int | None = None  # A side that has no blank.
-    stages: list[tuple[list[int], Step]] = field(default_factory=list)
+    starts: list[Word]  # How each side begins at the start of a run. Then come blanks, or input.
+    input_sides: set[int]  # The sides that may hold input.
+    outcome: Callable[[Words], str] = lambda words: "halted"  # What stopping at these words means.
+    endless: int | None = None  # A side that has no blank (part 7).
+    stages: list[Stage] = field(default_factory=list)  # Smaller steps that make up `step` (part 11).
 
-def alphabet_at(side: Side, position: int) -> Word:
-    return side[min(position, len(side) - 1)]
-
-def begins_with(word: Word, prefix: Word) -> bool:
-    return word[: len(prefix)] == prefix
-
-def words_of(side: Side, depth: int) -> list[Word]:
-    return list(itertools.product(*(alphabet_at(side, p) for p in range(depth))))
-
-def count_cells(sides: Sequence[Side], depths: Sequence[int]) -> int:
-    return math.prod(len(alphabet_at(side, p)) for side, depth in zip(sides, depths, strict=True) for p in range(depth))
-
-def blank_first(node: Json, machine: Json) -> Word:
-    well_formed(node.alphabet()[0] == machine["blank"].of(str), "blank-not-zero", node.path)
-    return node.alphabet()
-
-def turing(node: Json, limits: Limits) -> Machine:
-    """Side 0 is the state and tape 1 leftwards; side 1 is tape 1 from the head on; two more for each tape."""
-    tapes, states = node["tapes"].within(1, 64), node["states"].alphabet()
-    alphabets, known = [blank_first(entry, node) for entry in node["symbols"].each(tapes)], set(states)
-    table = {}
-    for rule in node["rules"]:
-        read, write = ([*map(Json.among, rule[key].each(tapes), alphabets)] for key in ("read", "write"))
-        key = (rule["state"].among(known), *read)
-        well_formed(key not in table, "nondeterministic", rule.path)
-        table[key] = write, [m.among([*"LRS"]) for m in rule["move"].each(tapes)], rule["next"].among(known)
-
-    def step(words: Words) -> Words | None:
-        action = table.get((words[0][0], *(right[0] for right in words[1::2])))
-        if action is None:
-            return None
-        after: list[Word] = []
-        for left, right, symbol, move in zip((words[0][1:], *words[2::2]), words[1::2], *action[:2], strict=True):
-            new = (symbol, *right[1:])
-            after += {"L": (left[1:], left[:1] + new), "R": ((symbol, *left), right[1:]), "S": (left, new)}[move]
-        return ((action[2], *after[0]), *after[1:])
-
-    verdicts = {state: f"{key}ed" for key in ("reject", "accept") for state in node[key].word(known)}
-    otherwise = node["otherwise"].among(("halted", "rejected"))
-    sides = [[states, alphabets[0]], *[[alphabet] for alphabet in alphabets for _ in "lr"][1:]]
-    title = f"a Turing machine of {tapes} tape(s), {len(states)} states and {len(table)} rules"
-    depths, starts = [2, *[1] * (2 * tapes - 1)], [(node["start"].among(known),), *[()] * (2 * tapes - 1)]
-    return Machine(title, sides, depths, step, starts, {0, 1}, lambda w: verdicts.get(w[0][0], otherwise))
-
-def automaton(node: Json, limits: Limits) -> Machine:
-    """Side 0 is the state and the first stack; side 1 is the unread input; one more for each further stack."""
-    count = node["stacks"].within(1, 64) if node["class"].value == "pushdown" else 0
-    states, blank, endless = node["states"].alphabet(), node["blank"].of(str), node["endless"].of(bool)
-    inputs, known = node["symbols"].alphabet() if endless else blank_first(node["symbols"], node), set(states)
-    alphabets = [blank_first(entry, node) for entry in node["stack_symbols"].each(count)] if count else []
-
-    def on_stacks(parent: Json, key: str) -> list[Word]:
-        return [entry.word(a) for entry, a in zip(parent[key].each(count), alphabets, strict=True)] if count else []
-
-    rules: dict[str, list[tuple[list[Word], list[Word], str, str]]] = {state: [] for state in states}
-    for rule in node["rules"]:
-        takes, gives = [rule["read"].word(inputs), *on_stacks(rule, "pop")], [(), *on_stacks(rule, "push")]
-        rules[rule["state"].among(known)].append((takes, gives, rule["next"].among(known), rule.path))
-    final, halfway = node["accept"].word(known), node.get("intermediate", {}).of(dict)
-    way = node["accept_by"].among(("final", "empty", "either")) if count else "final"
-
-    def accepts(words: Words) -> bool:
-        emptied = way != "final" and all(stack[0] == blank for stack in (words[0][1:], *words[2:]))
-        ready = emptied or (way != "empty" and words[0][0] in final)
-        return ready and not endless and words[1][0] == blank and words[0][0] not in halfway
-
-    def step(words: Words) -> Words | None:
-        held = [words[1], words[0][1:], *words[2:]]
-        fitting = [r for r in rules.get(words[0][0], []) if all(map(begins_with, held, r[0]))]
-        well_formed(len(fitting) <= 1, "nondeterministic", " and ".join(rule[3] for rule in fitting[:2]))
-        if not fitting or accepts(words):
-            return None
-        takes, gives, state, _ = fitting[0]
-        held[: count + 1] = [given + h[len(taken) :] for h, taken, given in zip(held, takes, gives, strict=False)]
-        return ((state, *held[1]), held[0], *held[2:])
-
-    longest = [max([1, *(len(r[0][k]) for group in rules.values() for r in group)]) for k in range(count + 1)]
-    top, *more = on_stacks(node, "stack") or [()]
-    title = f"an automaton of {count} stack(s), {len(states)} states and {len(node['rules'].value)} rules"
-    sides = [[states, alphabets[0] if count else (blank,)], [inputs], *([a] for a in alphabets[1:])]
-    depths, starts = [1 + sum(longest[1:2]), longest[0], *longest[2:]], [(node["start"].among(known), *top), (), *more]
-    if endless:
-        return Machine(title, sides, depths, step, starts, {1}, endless=1)
-    return Machine(title, sides, depths, step, starts, {1}, lambda words: "accepted" if accepts(words) else "rejected")
-
-def grammar(node: Json, limits: Limits) -> Machine:
-    """Side 0 is the stack, side 1 the input. Among several rules for the top, the next input symbol chooses."""
-    stack, inputs = blank_first(node["stack_symbols"], node), blank_first(node["symbols"], node)
-    blank, start, known = stack[0], node["start"].among(stack[1:]), set(stack[1:])
-    rules: dict[str, list[Word]] = {}
-    for rule in node["rules"]:
-        rules.setdefault(rule["left"].among(known), []).append(rule["right"].word(known))
-    first = {symbol: set() if symbol in rules else {symbol} for symbol in stack}  # "" stands for the empty word.
-    follow = {symbol: {blank} if symbol == start else set() for symbol in stack}
-
-    def leading(word: Word, then: set[str]) -> set[str]:
-        for symbol in reversed(word):
-            then = (first[symbol] - {""}) | then if "" in first[symbol] else first[symbol]
-        return then
-
-    size = -1
-    while size != (size := sum(map(len, [*first.values(), *follow.values()]))):
-        for left, right in [(symbol, word) for symbol in rules for word in rules[symbol]]:
-            limits.spend(1 + len(right) ** 2 // 16)
-            first[left] |= leading(right, {""})
-            for n, symbol in enumerate(right):
-                follow[symbol] |= leading(right[n + 1 :], follow[left])
-
-    def step(words: Words) -> Words | None:
-        top, ahead = words[0][0], words[1][0]
-        if top not in rules:
-            return (words[0][1:], words[1][1:]) if top == ahead != blank else None
-        fitting = [right for right in rules[top] if len(rules[top]) == 1 or ahead in leading(right, follow[top])]
-        well_formed(len(fitting) <= 1, "nondeterministic", f"{node.path}.rules: two for {top!a} before {ahead!a}")
-        return (fitting[0] + words[0][1:], words[1]) if fitting else None
-
-    title = f"the top-down recognizer of a grammar of {len(node['rules'].value)} rules"
-    verdicts: dict[Words, str] = {((blank,), (blank,)): "accepted"}
-    return Machine(title, [[stack], [inputs]], [1, 1], step, [(start,), ()], {1}, lambda w: verdicts.get(w, "rejected"))
-
-def shift(node: Json, limits: Limits) -> Machine:
-    """Replace the dotted word in the domain of dependence, then move the dot `shift` places to the left."""
-    symbols, (lower, upper) = blank_first(node["symbols"], node), node["domain"].sized(2)
-    left, right = max(-lower.within(-10_000, 0) - 1, 0), upper.within(0, 10_000)
-    table, depths = {}, [left, right]
-    for rule in node["rules"]:
-        read, write = ([half.word(symbols) for half in rule[key].sized(2)] for key in ("read", "write"))
-        well_formed([*map(len, read)] == [left, right], "wrong-length", f"{rule.path}.read")
-        well_formed(read[0] + read[1] not in table, "nondeterministic", rule.path)
-        dot = len(write[0]) - rule["shift"].within(-10_000, 10_000)  # Where the dot ends, within the new word.
-        table[read[0] + read[1]] = write[0] + write[1], dot
-        depths = [max(depths[0], left - dot), max(depths[1], right + dot - len(write[0] + write[1]))]
-
-    def step(words: Words) -> Words | None:
-        action = table.get(words[0][:left][::-1] + words[1][:right])
-        if action is None:
-            return None
-        before = words[0][left:][::-1]
-        text, dot = before + action[0] + words[1][right:], len(before) + action[1]
-        return text[:dot][::-1], text[dot:]
-
-    return Machine(f"a versatile shift of {len(table)} rules", [[symbols], [symbols]], depths, step, [(), ()], {0, 1})
-
-def interactive(node: Json, limits: Limits) -> Machine:
-    """Stages run in order. In a stage the selected components all read the configuration as it was before."""
-    names = Json([side["name"].value for side in node["sides"]], f"{node.path}.sides").alphabet()
-    sides = [[side["states"].alphabet()] if "states" in side.value else [] for side in node["sides"]]
-    sides = [[*head, side["symbols"].alphabet()] for head, side in zip(sides, node["sides"], strict=True)]
-    starts = [side["start"].word() for side in node["sides"]]
-    stages: list[tuple[list[int], Step]] = []
-    depths, lost = [len(side) - 1 for side in sides], [0] * len(sides)
-
-    for stage in node["stages"]:
-        selector = names.index(stage["selector"].among(names)) if "selector" in stage.value else None
-        looks = [max(len(side) - 1, k == selector) for k, side in enumerate(sides)]
-        parts, loses = [], [0] * len(sides)
-        for entry in stage["components"]:
-            well_formed(entry["class"].value != "interactive", "unknown-name", f"{entry.path}.class")
-            part = read_machine(entry, limits)
-            bound = [names.index(name) for name in entry["sides"].word(names)]
-            well_formed(len(set(bound)) == len(bound) == len(part.sides), "wrong-length", f"{entry.path}.sides")
-            written = [(n, k) for n, k in enumerate(bound) if names[k] not in entry["read_only"].word(names)]
-            when = entry["when"].word(() if selector is None else sides[selector][0])
-            limits.spend(500 + count_cells([sides[k] for k in bound], part.depths) // 16)
-            well_formed(all(len(part.sides[n]) == len(sides[k]) for n, k in written), "wrong-length", entry.path)
-            for cell in itertools.product(*(words_of(sides[k], d) for k, d in zip(bound, part.depths, strict=True))):
-                after = part.step(cell) or cell
-                for n, k in written:
-                    loses[k] = max(loses[k], len(cell[n]) - len(after[n]))
-            for k, depth in zip(bound, part.depths, strict=True):
-                looks[k] = max(looks[k], depth)
-            parts.append((part.step, bound, written, when))
-        stages.append((looks, stage_step(parts, selector, stage.path)))
-        depths = [max(depth, gone + look) for depth, gone, look in zip(depths, lost, looks, strict=True)]
-        lost = [gone + more for gone, more in zip(lost, loses, strict=True)]
-
-    def step(words: Words) -> Words | None:
-        result = None
-        for _, turn in stages:
-            result = turn(result or words) or result
-        return result
-
-    well_formed(stages, "wrong-length", f"{node.path}.stages: none")
-    free = {names.index(node["input_side"].among(names))}
-    return Machine(f"interactive, in {len(stages)} stage(s)", sides, depths, step, starts, free, stages=stages)
-
-Part = tuple[Step, list[int], list[tuple[int, int]], Word]  # Its step, sides, written sides and selector symbols.
-
-def stage_step(parts: list[Part], selector: int | None, path: str) -> Step:
-    def step(words: Words) -> Words | None:
-        running = [part for part in parts if selector is None or not part[3] or words[selector][0] in part[3]]
-        targets = [k for part in running for _, k in part[2]]
-        well_formed(len(set(targets)) == len(targets), "two-writers", path)
-        after, moved = list(words), False
-        for own_step, bound, written, _ in running:
-            if (result := own_step(tuple(words[k] for k in bound))) is not None:
-                moved = True
-                for n, k in written:
-                    after[k] = result[n]
-        return tuple(after) if moved else None
-
-    return step
 
 def read_machine(node: Json, limits: Limits) -> Machine:
-    readers = {"turing": turing, "finite-state": automaton, "pushdown": automaton, "grammar": grammar, "shift": shift}
-    return (readers | {"interactive": interactive})[node["class"].among([*readers, "interactive"])](node, limits)
+    """The machine of whichever class the table names."""
+    others = {
+        "finite-state": read_automaton,
+        "pushdown": read_automaton,
+        "grammar": read_grammar,
+        "shift": read_shift,
+        "interactive": read_interactive,
+    }
+    kind = node["class"].among(["turing", *others])
+    if kind == "turing":
+        return read_turing(node)
+    limits.later_parts.add(7)
+    return others[kind](node, limits)
 
-# ---- 3. What networks mean ----------------------------------------------------------------------------
+
+def blank_first(alphabet: Json, machine: Json) -> Word:
+    """An alphabet, which must begin with the machine's blank."""
+    symbols = alphabet.alphabet()
+    well_formed(symbols[0] == machine["blank"].of(str), "blank-not-zero", alphabet.path)
+    return symbols
+
+
+class Action(NamedTuple):
+    """What a Turing machine does. `write` and `move` have one entry for each tape."""
+
+    write: Word
+    move: Word
+    next: str
+
+
+Table = dict[tuple[str, Word], Action]
+
+
+def read_turing_table(rules: Json, states: set[str], alphabets: list[Word]) -> Table:
+    """The action for each state and symbols under the heads. There is at most one."""
+
+    def on_each_tape(entries: Json, choices: Sequence[Word]) -> Word:
+        """One of the choices for each tape."""
+        return tuple(map(Json.among, entries.each(len(alphabets)), choices))
+
+    table = {}
+    for rule in rules:
+        case = rule["state"].among(states), on_each_tape(rule["read"], alphabets)
+        well_formed(case not in table, "nondeterministic", rule.path)
+        table[case] = Action(
+            write=on_each_tape(rule["write"], alphabets),
+            move=on_each_tape(rule["move"], [("L", "R", "S")] * len(alphabets)),
+            next=rule["next"].among(states),
+        )
+    return table
+
+
+def write_and_move(left: Word, right: Word, symbol: str, move: str) -> tuple[Word, Word]:
+    """Both halves of a tape after a step. The head is on the first symbol of the right half."""
+    if move == "L":
+        return left[1:], (left[0], symbol, *right[1:])
+    if move == "R":
+        return (symbol, *left), right[1:]
+    return left, (symbol, *right[1:])
+
+
+def read_turing(node: Json) -> Machine:
+    """A Turing machine as in any textbook. It stops where its table has no rule."""
+    tapes = node["tapes"].within(1, 64)
+    states = node["states"].alphabet()
+    alphabets = [blank_first(entry, node) for entry in node["symbols"].each(tapes)]
+    table = read_turing_table(node["rules"], set(states), alphabets)
+    accepting = node["accept"].word(set(states))
+    rejecting = node["reject"].word(set(states))
+    otherwise = node["otherwise"].among(("halted", "rejected"))
+
+    def step(words: Words) -> Words | None:
+        """Look up the rule, and on each tape write and move."""
+        state = words[0][0]
+        lefts = [words[0][1:], *words[2::2]]
+        rights = words[1::2]
+        action = table.get((state, tuple(right[0] for right in rights)))
+        if action is None:
+            return None
+        halves: list[Word] = []
+        for left, right, symbol, move in zip(lefts, rights, action.write, action.move, strict=True):
+            halves += write_and_move(left, right, symbol, move)
+        halves[0] = (action.next, *halves[0])
+        return tuple(halves)
+
+    def outcome(words: Words) -> str:
+        """The state in which the machine stops decides."""
+        state = words[0][0]
+        if state in accepting:
+            return "accepted"
+        return "rejected" if state in rejecting else otherwise
+
+    sides = [Side((states,), alphabets[0]), Side((), alphabets[0])]
+    for alphabet in alphabets[1:]:
+        sides += [Side((), alphabet), Side((), alphabet)]
+    others = len(sides) - 1
+    return Machine(
+        title=f"a Turing machine of {tapes} tape(s), {len(states)} states and {len(table)} rules",
+        sides=sides,
+        depths=[2] + [1] * others,  # The state, and the nearest symbol of each half.
+        step=step,
+        starts=[(node["start"].among(states),), *[()] * others],
+        input_sides={0, 1},
+        outcome=outcome,
+    )
+
+
+# ==================================================================================================
+# 3. Encodings and networks
+# ==================================================================================================
+
+ZERO, ONE = Fraction(0), Fraction(1)
+
+
+class Interval(NamedTuple):
+    """Where a word puts a side:  ψ(word + rest) = low + width·ψ(rest)."""
+
+    low: Fraction
+    width: Fraction
+
+
 class Encoding:
-    """Symbol number d is the digit d in base g, or under Cantor's encoding 2d in base 2g − 1. A cylinder is a
-    finite word on each side; its point lists the lower ends of their intervals, then the upper ends."""
+    """ψ. The sequence with digits d₁ d₂ ... in the bases b₁ b₂ ... is  d₁/b₁ + d₂/(b₁·b₂) + ...
+
+    Number the g symbols of a position's alphabet from 0.
+
+    goedel    Symbol n is the digit n in base g. As 0.0999... = 0.1, a side that ends for ever in a
+              non-zero top digit has the same value as another. The claim leaves such sides out,
+              and so ψ(rest) < 1. No finite tape is left out, since the blank is the digit 0.
+    cantor    Symbol n is the digit 2n in base 2g − 1. No side is left out, and ψ(rest) ≤ 1.
+    cylinder  See part 10.
+    """
 
     def __init__(self, kind: str, sides: list[Side]) -> None:
-        self.kind, self.sides, self.spread, self.corners = kind, sides, 1 + (kind == "cantor"), 1 + (kind == "cylinder")
-        self.digits = [[{s: d * self.spread for d, s in enumerate(a)} for a in side] for side in self.sides]
-        self.interval = cache(self._interval)
+        """`sides` lists each alphabet in the order of its digits."""
+        self.kind = kind
+        self.sides = sides
+        self.spread = 2 if kind == "cantor" else 1  # The digit of symbol number 1.
+        self.dimension = len(sides) * (2 if kind == "cylinder" else 1)
+        self.digits = cache(self.digits)  # type: ignore[method-assign]
+        self.interval = cache(self.interval)  # type: ignore[method-assign]
 
     def base(self, k: int, position: int) -> int:
-        return self.spread * (len(alphabet_at(self.sides[k], position)) - 1) + 1
+        """The base of this position on side k: the top digit, plus 1."""
+        return self.spread * (len(self.sides[k].alphabet(position)) - 1) + 1
 
-    def _interval(self, k: int, word: Word) -> tuple[Fraction, Fraction]:
-        """ψ(word + rest) = low + width·ψ(rest), for a word that covers the leading positions."""
-        value, scale = 0, 1
+    def digits(self, k: int, position: int) -> dict[str, int]:
+        """The digit of each symbol that may stand at this position on side k."""
+        alphabet = self.sides[k].alphabet(position)
+        return {symbol: n * self.spread for n, symbol in enumerate(alphabet)}
+
+    def interval(self, k: int, word: Word) -> Interval:
+        """The interval of a word on side k.
+
+        Once a word covers the leading positions, all that follows is in the tail's base. So
+        ψ(rest) in the formula of `Interval` is the same number whichever such word precedes it.
+        """
+        numerator, denominator = 0, 1
         for position, symbol in enumerate(word):
-            digits = self.digits[k][min(position, len(self.digits[k]) - 1)]
-            holds(symbol in digits, "wrong-alphabet", f"the machine puts {symbol!a} where side {k} has no digit for it")
-            value, scale = value * self.base(k, position) + digits[symbol], scale * self.base(k, position)
-        return Fraction(value, scale), Fraction(1, scale)
+            digits = self.digits(k, min(position, len(self.sides[k].head)))
+            detail = f"the machine puts {symbol!a} where side {k} has no digit for it"
+            holds(symbol in digits, "wrong-alphabet", detail)
+            numerator = numerator * self.base(k, position) + digits[symbol]
+            denominator *= self.base(k, position)
+        return Interval(Fraction(numerator, denominator), Fraction(1, denominator))
 
-@dataclass
-class Network:
-    encoding: Encoding
-    units: int
-    gates: list[Gate]  # One pass, in order. Node n is unit n; a state unit's new value is node units + n.
-    layers: list[list[int]]  # The nodes that hold the point: before the pass, between its stages, and after it.
 
-def read_network(node: Json, limits: Limits) -> Network:
-    node.header("exactnda-network")
-    sides = [[alphabet.alphabet() for alphabet in (*side["head"], side["tail"])] for side in node["encoding"]["sides"]]
-    encoding = Encoding(node["encoding"]["kind"].among(("goedel", "cantor", "cylinder")), sides)
-    kinds = [unit["activation"].among(("one", "ramp", "heaviside")) for unit in node["units"]]
+def read_encoding(node: Json, limits: Limits) -> Encoding:
+    """The encoding that the network states for itself."""
+    sides = []
+    for side in node["sides"]:
+        head = tuple(alphabet.alphabet() for alphabet in side["head"])
+        sides.append(Side(head, side["tail"].alphabet()))
+    kind = node["kind"].among(("goedel", "cantor", "cylinder"))
+    if kind == "cylinder":
+        limits.later_parts.add(10)
+    return Encoding(kind, sides)
 
-    def index(entry: Json) -> int:
-        return entry.within(0, len(kinds) - 1)
-
-    weights: list[Form] = [{} for _ in kinds]
-    parsed: dict[str, Fraction] = {}
-    for entry in node["weights"]:
-        target, source, value = entry.sized(3)
-        well_formed(index(source) not in weights[index(target)], "repeated-weight", entry.path)
-        if value.of(str) not in parsed:
-            parsed[value.value] = read_rational(value, limits)
-        weights[target.value][source.value] = parsed[value.value]
-
-    def layer(entry: Json) -> list[int]:
-        units = [index(item) for item in entry.sized(len(sides) * encoding.corners)]
-        well_formed(len(set(units)) == len(units), "repeated-unit", entry.path)
-        return units
-
-    state = layer(node["state"])
-    well_formed(all(kinds[n] != "one" for n in state), "constant-state", f"{node.path}.state")
-    current = {n: ONE for n, kind in enumerate(kinds) if kind == "one"} | {n: n for n in state}
-    schedule = [[index(item) for item in group] for group in node["schedule"]]
-    updated = [n for group in schedule for n in group]
-    well_formed(updated, "empty-schedule", f"{node.path}.schedule")
-    well_formed(len(set(updated)) == len(updated), "updated-twice", f"{node.path}.schedule")
-
-    def input_of(n: int) -> Form:
-        for source, weight in weights[n].items():
-            well_formed(source in current or not weight, "reads-later-unit", f"{node.path}.weights: {n} from {source}")
-        return combine([(weight, {current[source]: F1}) for source, weight in weights[n].items() if weight])
-
-    gates: list[Gate] = []
-    for group in schedule:
-        fresh = {n: n + len(kinds) * (n in state) for n in group if kinds[n] != "one"}
-        gates += [(target, kinds[n], input_of(n)) for n, target in fresh.items()]
-        current |= fresh
-    for n in set(range(len(kinds))) - {n for n in updated if kinds[n] != "one"}:
-        input_of(n)
-    between = [[current.get(n, n) for n in layer(entry)] for entry in node.get("stages", [])]
-    return Network(encoding, len(kinds), gates, [state, *between, [current[n] for n in state]])
 
 def require_same_alphabets(machine: Machine, encoding: Encoding) -> None:
-    """The network may number the symbols as it likes, but the blank must be 0."""
-    own, given = ([[set(alphabet) for alphabet in side] for side in sides] for sides in (machine.sides, encoding.sides))
-    holds(own == given, "wrong-alphabet", "the network encodes other sides, states or symbols than the machine has")
-    for k, (side, encoded) in enumerate(zip(machine.sides, encoding.sides, strict=True)):
-        holds(k == machine.endless or side[-1][0] == encoded[-1][0], "blank-not-zero", f"side {k} of the encoding")
+    """Establish that ψ is defined on exactly the machine's configurations, with the blank as 0.
 
-# ---- 4. The proof -------------------------------------------------------------------------------------
-def combine(parts: Sequence[tuple[Fraction, Form]]) -> Form:
-    """Σ factor·form."""
+    Apart from the blank, the network may number the states and symbols as it likes.
+    """
+
+    def as_sets(side: Side) -> list[set[str]]:
+        """The side's alphabets without their order."""
+        return [set(alphabet) for alphabet in (*side.head, side.tail)]
+
+    same = list(map(as_sets, machine.sides)) == list(map(as_sets, encoding.sides))
+    detail = "the network encodes other sides, states or symbols than the machine has"
+    holds(same, "wrong-alphabet", detail)
+    for k, (own, encoded) in enumerate(zip(machine.sides, encoding.sides, strict=True)):
+        if k != machine.endless:
+            holds(own.tail[0] == encoded.tail[0], "blank-not-zero", f"side {k} of the encoding")
+
+
+# A *node* is a number that names a value: a coordinate of the point, or the result of a gate.
+# A *form* is a sum  Σ coefficient·node,  stored as {node: coefficient} without zero coefficients,
+# so that equal sums are equal dictionaries. The node CONSTANT is always 1.
+Form = dict[int, Fraction]
+CONSTANT = -1
+
+
+def combine(parts: Iterable[tuple[Fraction, Form]]) -> Form:
+    """The sum of factor·form over the pairs (factor, form)."""
     total: Form = {}
     for factor, form in parts:
         for node, coefficient in form.items():
-            term = factor if coefficient is F1 else factor * coefficient
+            term = factor if coefficient is ONE else factor * coefficient  # Spares a product.
             total[node] = total[node] + term if node in total else term
     return {node: coefficient for node, coefficient in total.items() if coefficient}
 
-def at(form: Form, point: Form) -> Fraction:
-    return sum((coefficient * point.get(node, F0) for node, coefficient in form.items()), F0)
 
-def minus(form: Form, other: Form) -> Form:
-    return combine([(F1, form), (-F1, other)])
+class Gate(NamedTuple):
+    """One update of a unit:  node = activation(input).
 
-def relevant(gates: list[Gate], outputs: list[Form], inputs: Sequence[int]) -> list[Gate] | None:
-    """The gates that the outputs need; None if they need anything that does not come from the inputs."""
-    wanted, kept = {node for form in outputs for node in form}, []
-    for gate in reversed(gates):
-        if gate[0] in wanted and gate[0] not in inputs:
-            wanted.remove(gate[0])
-            wanted.update(gate[2])
+    ramp       max(input, 0)
+    heaviside  1 if input ≥ 0, else 0
+    linear     the input itself
+    """
+
+    node: int
+    activation: str
+    input: Form
+
+
+@dataclass
+class Network:
+    """One pass of a network, written out as gates, each of which reads only earlier nodes."""
+
+    encoding: Encoding
+    units: int
+    gates: list[Gate]
+    inputs: list[int]  # The nodes that hold the point before the pass.
+    outputs: list[int]  # The nodes that hold it afterwards.
+    between: list[list[int]]  # A hint at the nodes that hold it between stages (part 11).
+
+
+def read_weights(entries: Json, units: int, limits: Limits) -> list[dict[int, Fraction]]:
+    """For each unit, the weight that it gives to each other unit. No weight is given twice."""
+    weights: list[dict[int, Fraction]] = [{} for _ in range(units)]
+    numbers: dict[str, Fraction] = {}  # Most weights recur, and are parsed once.
+    for entry in entries:
+        to, origin, text = entry.sized(3)
+        target = to.within(0, units - 1)
+        source = origin.within(0, units - 1)
+        well_formed(source not in weights[target], "repeated-weight", entry.path)
+        if text.of(str) not in numbers:
+            numbers[text.value] = text.rational(limits)
+        weights[target][source] = numbers[text.value]
+    return weights
+
+
+def read_schedule(node: Json, units: int) -> list[list[int]]:
+    """The groups of units in the order of their update. No unit is updated twice."""
+    schedule = [[item.within(0, units - 1) for item in group] for group in node]
+    updated = list(itertools.chain(*schedule))
+    well_formed(updated, "empty-schedule", node.path)
+    well_formed(len(set(updated)) == len(updated), "updated-twice", node.path)
+    return schedule
+
+
+def read_layer(node: Json, units: int, encoding: Encoding) -> list[int]:
+    """Different units, one for each coordinate of the point."""
+    layer = [item.within(0, units - 1) for item in node.sized(encoding.dimension)]
+    well_formed(len(set(layer)) == len(layer), "repeated-unit", node.path)
+    return layer
+
+
+def read_network(node: Json, limits: Limits) -> Network:
+    """What a network means, and that a pass is a function of the point alone.
+
+    The `state` units hold the point. A pass updates the groups of the schedule in order; the units
+    of one group all read the values from before that group. A unit may read only state units, units
+    that are always one, and units of earlier groups. So nothing but the point outlasts a pass.
+    """
+    node.header("exactnda-network")
+    encoding = read_encoding(node["encoding"], limits)
+    kinds = [unit["activation"].among(("one", "ramp", "heaviside")) for unit in node["units"]]
+    units = len(kinds)
+    weights = read_weights(node["weights"], units, limits)
+    state = read_layer(node["state"], units, encoding)
+    well_formed(all(kinds[n] != "one" for n in state), "constant-state", f"{node.path}.state")
+    schedule = read_schedule(node["schedule"], units)
+
+    # The node that holds the latest value of each unit that may be read.
+    latest = {n: CONSTANT for n in range(units) if kinds[n] == "one"}
+    latest |= {n: n for n in state}
+
+    def input_of(n: int) -> Form:
+        """The weighted sum that unit n would receive now."""
+        terms = []
+        for source, weight in weights[n].items():
+            if weight:
+                detail = f"{node.path}.weights: {n} from {source}"
+                well_formed(source in latest, "reads-later-unit", detail)
+                terms.append((weight, {latest[source]: ONE}))
+        return combine(terms)
+
+    gates: list[Gate] = []
+    idle = set(range(units))
+    for group in schedule:
+        # A state unit has an old and a new value, so it needs a second node.
+        nodes = {n: units + n if n in state else n for n in group if kinds[n] != "one"}
+        gates += [Gate(nodes[n], kinds[n], input_of(n)) for n in nodes]
+        latest |= nodes
+        idle.difference_update(nodes)
+    for n in idle:
+        input_of(n)  # Its weights do nothing, but are held to the same rule.
+
+    between = []
+    for entry in node.get("stages", []):
+        between.append([latest.get(n, n) for n in read_layer(entry, units, encoding)])
+    return Network(encoding, units, gates, state, [latest[n] for n in state], between)
+
+
+# ==================================================================================================
+# 4. The proof
+#
+# An example. Let x lie in [1/2, 1), with the gates  b = heaviside(x − 1/2)  and
+# t = ramp(2x − 3 + 2b).  The input of b is at least 0 on the whole box, so b = 1. The input of t is
+# then 2x − 1, also at least 0, so t = 2x − 1: the map that removes a leading binary digit 1.
+# ==================================================================================================
+
+
+class Span(NamedTuple):
+    """The values that a node can take. An open end is approached, but never reached."""
+
+    low: Fraction
+    high: Fraction
+    low_open: bool = False
+    high_open: bool = False
+
+
+Bounds = dict[int, Span]  # A span for each of some nodes. A *box* has one for each coordinate.
+
+
+class Circuit(NamedTuple):
+    """What remains of a network on some box: the gates not yet settled, and the outputs."""
+
+    gates: list[Gate]
+    outputs: list[Form]
+
+
+def needed(circuit: Circuit, inputs: Collection[int]) -> tuple[Circuit, set[int]]:
+    """The circuit without the gates that no output depends on, and the nodes that it starts from."""
+    wanted = set(itertools.chain(*circuit.outputs))
+    kept = []
+    for gate in reversed(circuit.gates):
+        if gate.node in wanted and gate.node not in inputs:
+            wanted.remove(gate.node)
+            wanted.update(gate.input)
             kept.append(gate)
-    return kept[::-1] if wanted <= {ONE, *inputs} else None
+    return Circuit(kept[::-1], circuit.outputs), wanted - {CONSTANT}
 
-def group_ramps(gates: list[Gate], inputs: Sequence[int]) -> tuple[list[Gate], Bounds]:
-    """For speed only: give each sum of ramps of one coordinate a node, whose exact range is worked out once."""
-    lone = {n: f for n, kind, f in gates if kind == "ramp" and len(f.keys() - {ONE}) == 1 and max(f) in inputs}
-    nodes: dict[tuple[tuple[int, Fraction], ...], int] = {}
-    result, ranges = list[Gate](), Bounds()
-    for node, kind, form in gates:
-        for x in {max(lone[source]) for source in form if source in lone}:
-            terms = tuple((s, w) for s, w in form.items() if s in lone and x in lone[s])
-            if 2 <= len(terms) <= 64:
-                if terms not in nodes:
-                    nodes[terms] = -2 - len(nodes)
-                    places = [F0, F1, *(min(max(-lone[s].get(ONE, F0) / lone[s][x], F0), F1) for s, _ in terms)]
-                    values = [sum((w * max(at(lone[s], {ONE: F1, x: p}), F0) for s, w in terms), F0) for p in places]
-                    ranges[nodes[terms]] = min(values), max(values), False, False
-                    result.append((nodes[terms], "sum", dict(terms)))
-                form = minus(form, dict(terms)) | {nodes[terms]: F1}
-        result.append((node, kind, form))
-    return result, ranges
 
-def fold(gates: list[Gate], outputs: list[Form], box: Bounds, ranges: Bounds) -> tuple[list[Gate], list[Form]]:
-    """Replace each gate that is constant or affine on the whole box by that value, and keep the others."""
-    bounds = {ONE: (F1, F1, False, False), **box}
+def upper_bound(form: Form, bounds: Bounds) -> Fraction:
+    """A number that the form never exceeds: each term is taken at its largest."""
+    total = ZERO
+    for node, coefficient in form.items():
+        end = bounds[node].high if coefficient.numerator > 0 else bounds[node].low
+        if end:
+            total += coefficient * end
+    return total
+
+
+def lower_bound(form: Form, bounds: Bounds) -> Fraction:
+    """A number that the form never falls below: each term is taken at its smallest."""
+    total = ZERO
+    for node, coefficient in form.items():
+        end = bounds[node].low if coefficient.numerator > 0 else bounds[node].high
+        if end:
+            total += coefficient * end
+    return total
+
+
+def stays_below_bound(form: Form, bounds: Bounds) -> bool:
+    """Whether the form is strictly below its upper bound, because one of its terms is."""
+    for node, coefficient in form.items():
+        if bounds[node].high_open if coefficient > 0 else bounds[node].low_open:
+            return True
+    return False
+
+
+def settle(gate: Gate, high: Fraction, bounds: Bounds, box: Bounds) -> Form | None:
+    """The gate's value as an affine form of the point, right on the whole box; or else None.
+
+    `high` is an upper bound of its input. None claims nothing, so it is always a sound answer.
+    """
+    if gate.activation == "ramp" and high <= 0:
+        return {}
+    if not all(node in box or node == CONSTANT for node in gate.input):
+        return None  # It reads a gate that is not settled.
+    if gate.activation == "linear":
+        return gate.input
+    if lower_bound(gate.input, bounds) >= 0:
+        return {CONSTANT: ONE} if gate.activation == "heaviside" else gate.input
+    # heaviside(0) is 1, so this unit is off only if its input is strictly negative.
+    if high < 0 or (high == 0 and stays_below_bound(gate.input, bounds)):
+        return {}
+    return None
+
+
+def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
+    """A smaller circuit that has the same outputs at every point of the box.
+
+    It goes through the gates in order. Each is either settled, and then replaced by its value
+    wherever it is read, or kept with bounds on its value. `sums` is empty unless part 8 is used.
+    """
+    bounds = {CONSTANT: Span(ONE, ONE), **box}
     settled: dict[int, Form] = {}
 
     def substitute(form: Form) -> Form:
-        unchanged = settled.keys().isdisjoint(form)
-        return form if unchanged else combine([(w, settled.get(node, {node: F1})) for node, w in form.items()])
+        """The form with each settled node replaced by its value."""
+        if settled.keys().isdisjoint(form):
+            return form
+        return combine((factor, settled.get(node, {node: ONE})) for node, factor in form.items())
 
     kept = []
-    for node, kind, form in gates:
-        form = substitute(form)
-        high = sum([w * end for n, w in form.items() if (end := bounds[n][w.numerator > 0])], F0)
-        affine = all(n == ONE or n in box for n in form)
-        if kind == "ramp" and high <= 0:
-            settled[node] = {}
-        elif affine and (kind == "sum" or sum([w * bounds[n][w.numerator < 0] for n, w in form.items()]) >= 0):
-            settled[node] = {ONE: F1} if kind == "heaviside" else form
-        elif affine and (high < 0 or (high == 0 and any(bounds[n][2 + (w > 0)] for n, w in form.items()))):
-            settled[node] = {}  # H(0) = 1, but here 0 is only approached, at an end that is left out.
+    for node, activation, old_input in circuit.gates:
+        gate = Gate(node, activation, substitute(old_input))
+        high = upper_bound(gate.input, bounds)
+        value = settle(gate, high, bounds, box)
+        if value is not None:
+            settled[node] = value
+            continue
+        kept.append(gate)
+        if activation == "linear":
+            bounds[node] = sums[node]
         else:
-            bounds[node] = ranges[node] if kind == "sum" else (F0, F1 if kind == "heaviside" else high, False, False)
-            kept.append((node, kind, form))
-    return kept, [substitute(form) for form in outputs]
+            bounds[node] = Span(ZERO, ONE if activation == "heaviside" else high)
+    return Circuit(kept, [substitute(form) for form in circuit.outputs])
 
-def solve(constraints: list[Constraint], unknowns: Sequence[int], limits: Limits) -> Form | None:
-    """A point of a bounded polytope, or None if it is empty: Fourier–Motzkin elimination."""
-    if not unknowns:
-        feasible = all(form.get(ONE, F0) > 0 if strict else form.get(ONE, F0) >= 0 for form, strict in constraints)
-        return {ONE: F1} if feasible else None
-    x = unknowns[0]
-    strongest: dict[frozenset[tuple[int, Fraction]], Constraint] = {}  # Of parallel constraints, one will do.
-    for form, strict in constraints:
-        form = combine([(1 / abs(form.get(x) or form.get(max(form, default=ONE), F1)), form)])
-        direction = frozenset(item for item in form.items() if item[0] != ONE)
-        rival = strongest.get(direction, (form, strict))
-        strongest[direction] = min(rival, (form, strict), key=lambda c: (c[0].get(ONE, F0), not c[1]))
-    lower, upper, rest = ([c for c in strongest.values() if c[0].get(x, 0) == sign] for sign in (1, -1, 0))
-    limits.spend(len(lower) * len(upper) // 4)
-    rest += [(combine([(F1, p), (F1, q)]), s or t) for p, s in lower for q, t in upper]
-    if (point := solve(rest, unknowns[1:], limits)) is not None:
-        room = [min(at(form, point) for form, _ in rows) for rows in (upper, lower)]
-        point[x] = (room[0] - room[1]) / 2
-    return point
 
-def avoid(encoding: Encoding, k: int, depth: int, nodes: list[int], point: Form, limits: Limits) -> list[Region]:
-    """Nothing if side k of the point is an encoding; else cases that leave it out and keep every encoding."""
+def span_of(encoding: Encoding, k: int, first: Word, last: Word) -> Span:
+    """A span that holds ψ of side k whenever it begins with a word from `first` to `last`.
 
-    def outside(form: Form, below: Fraction, above: Fraction) -> list[Region]:
-        up, down = minus(form, {ONE: above}), minus({ONE: below}, form)
-        return [*([(f, False), (minus({}, f), False)] for f in (up, down)), [(up, True)], [(down, True)]]
+    Words in dictionary order have rising intervals, and 0 ≤ ψ(rest) ≤ 1.
+    """
+    low = encoding.interval(k, first).low
+    top = encoding.interval(k, last)
+    if len(encoding.sides[k].tail) == 1:  # Only blanks can follow, so ψ(rest) = 0.
+        return Span(low, top.low)
+    return Span(low, top.low + top.width, high_open=encoding.kind != "cantor")
 
-    x, leading = nodes[0], len(encoding.sides[k]) - 1
-    if encoding.corners == 2:  # The width must be that of some word, and the lower end a multiple of it.
-        span, width = {nodes[1]: F1, x: -F1}, point[nodes[1]] - point[x]
-        if width <= 0:
-            return [[(span, True)]]
-        real = wider = Fraction(1, count_cells([encoding.sides[k]], [depth]))
-        for room in (minus({x: F1}, {ONE: (low := point[x] // real * real)}), {nodes[1]: -F1, ONE: low + real}):
-            if 0 < at(room, point) < width:  # A word touches an end of its cell, or keeps its own width from it.
-                return [[(minus({}, room), False)], [(minus(room, span), False)]]
-        while real > width:
-            wider, real = real, real / encoding.base(k, leading)
-        if real != width:
-            return outside(span, real, wider)
-        floor, (same, _, *others) = point[x] // width * width, outside(span, width, width)
-        fine = width / encoding.base(k, leading) ** point[x].denominator.bit_length()  # A shortcut; `others` covers it.
-        cases = [outside(span, fine, fine)[0], *(same + case for case in outside({x: F1}, floor, floor + width))]
-        return [] if floor == point[x] else cases + others
-    rest, width, seen = point[x], F1, set()
-    for position in itertools.count():
-        base, low = encoding.base(k, position), point[x] - rest * width
-        if position >= leading:
-            if base == 1:
-                return outside({x: F1}, low, low + encoding.spread * width) if rest else []
-            if encoding.spread == 1 or rest in seen:  # Under Gödel's encoding every number below 1 is one.
-                break
-            seen.add(rest)
-            limits.spend()
-        rest, width = rest * base % encoding.spread, width / base
-        if rest > 1:
-            low = point[x] - rest * width
-            return outside({x: F1}, low + width, low + 2 * width)
-    return []
 
-def prove(network: Network, layers: list[list[int]], depths: list[int], step: Step, limits: Limits) -> str | None:
-    """None if the network takes ψ(s) in one layer to ψ(step(s)) in the next, for every s; else where it does not."""
-    encoding, count = network.encoding, len(network.encoding.sides)
-    inputs, forms = layers[0], [{node: F1} for node in layers[1]]
-    needed = relevant(network.gates, forms, inputs) if len({*inputs} - {ONE}) == len(inputs) else None
-    if needed is None:
-        return "a stage does not depend on the layer before it alone"
-    needed, ranges = group_ramps(needed, inputs)
-    words = [words_of(side, depth) for side, depth in zip(encoding.sides, depths, strict=True)]
+def expected_form(encoding: Encoding, k: int, node: int, before: Word, after: Word) -> Form:
+    """ψ(after + rest) as a form in the node that holds x = ψ(before + rest), for every rest.
 
-    def box_of(parts: list[range]) -> Bounds:
+    From  x = old.low + old.width·ψ(rest)  we get ψ(rest), and put it behind the new word.
+    """
+    old = encoding.interval(k, before)
+    new = encoding.interval(k, after)
+    covers_head = len(after) >= len(encoding.sides[k].head)
+    holds(covers_head, "wrong-alphabet", f"the machine empties side {k}")
+    slope = new.width / old.width
+    return combine([(slope, {node: ONE}), (new.low - slope * old.low, {CONSTANT: ONE})])
+
+
+@dataclass
+class Proof:
+    """The claim that the nodes `outputs` hold ψ(step(s)) whenever the nodes `inputs` hold ψ(s)."""
+
+    network: Network
+    inputs: list[int]
+    outputs: list[int]
+    stage: Stage
+    limits: Limits
+
+    def __post_init__(self) -> None:
+        """List, for each side, the words that name the cells."""
+        self.encoding = self.network.encoding
+        sides = zip(self.encoding.sides, self.stage.depths, strict=True)
+        self.words = [side.words(depth) for side, depth in sides]
+        self.sums: Bounds = {}
+
+    def find_fault(self) -> str | None:
+        """None if the claim holds for every configuration; otherwise where it fails.
+
+        A block is a range of words on each side. The first block has them all, and a block is only
+        ever replaced by its two halves, so every cell is reached. The circuit that a half inherits
+        was right on the whole block, and so is right on the half.
+        """
+        whole = Circuit(self.network.gates, [{node: ONE} for node in self.outputs])
+        circuit, sources = needed(whole, self.inputs)
+        if not sources <= set(self.inputs):
+            return "a stage does not depend on the layer before it alone"
+        circuit, self.sums = name_sums_of_ramps(circuit, self.inputs, self.limits)
+
+        pending = [([range(len(words)) for words in self.words], circuit)]
+        while pending:
+            block, circuit = pending.pop()
+            box = self.box_around(block)
+            circuit = fold(circuit, box, self.sums)
+            widest = max(block, key=len)
+            if len(widest) > 1:
+                k, middle = block.index(widest), len(widest) // 2
+                for half in (widest[middle:], widest[:middle]):
+                    pending.append(([*block[:k], half, *block[k + 1 :]], circuit))
+                continue
+            cell = tuple(self.words[k][only] for k, (only,) in enumerate(block))
+            if not self.is_right_on(cell, box, circuit):
+                beginnings = [list(word) for word in cell]
+                return f"the network errs on a configuration whose sides begin {beginnings!a}"
+        return None
+
+    def box_around(self, block: list[range]) -> Bounds:
+        """A box that holds ψ(s) for every configuration s of the block."""
         box = {}
-        for c, node in enumerate(inputs):
-            k, upper = c % count, c >= count
-            (low, width), (last, _) = (encoding.interval(k, words[k][parts[k][end]]) for end in (0, -1))
-            if len(encoding.sides[k][-1]) == 1:  # Nothing follows the cell's symbols, so it holds one point.
-                box[node] = low + upper * width, last + upper * width, False, False
-            else:
-                box[node] = low, last + width, upper, not upper and encoding.spread == 1
+        for k, numbers in enumerate(block):
+            first, last = self.words[k][numbers[0]], self.words[k][numbers[-1]]
+            box[self.inputs[k]] = span_of(self.encoding, k, first, last)
+            if self.encoding.kind == "cylinder":
+                box[self.inputs[len(block) + k]] = upper_span_of(self.encoding, k, first, last)
         return box
 
-    def has_configuration(region: Region, sides: Sequence[int]) -> bool:
-        cases = [region]
-        while cases:
-            limits.spend()
-            if (point := solve(region := cases.pop(0), inputs, limits)) is not None:
-                ways = (avoid(encoding, k, depths[k], inputs[k::count], point, limits) for k in sides)
-                if (found := next(filter(None, ways), None)) is None:
-                    return True
-                cases = [*(region + case for case in found[:2]), *cases, *(region + case for case in found[2:])]
-        return False
+    def is_right_on(self, cell: Words, box: Bounds, circuit: Circuit) -> bool:
+        """Whether the circuit gives ψ(s') for every configuration s that begins with the cell.
 
-    def cell_is_right(cell: Words, box: Bounds, gates: list[Gate], forms: list[Form]) -> bool:
-        after, expected = step(cell) or cell, []
-        for k, node in zip(itertools.cycle(range(count)), inputs):
-            (low, width), (new_low, new_width) = encoding.interval(k, cell[k]), encoding.interval(k, after[k])
-            holds(len(after[k]) >= len(encoding.sides[k]) - 1, "wrong-alphabet", f"the machine empties side {k}")
-            expected.append(combine([(new_width / width, {node: F1, ONE: -low}), (new_low, {ONE: F1})]))
-        if not gates and forms == expected:
+        Equal forms are equal at every point. Unequal ones may yet agree wherever it matters, and
+        part 9 decides that.
+        """
+        after = self.stage.step(cell) or cell
+        expected = []
+        for coordinate, node in enumerate(self.inputs):
+            k = coordinate % len(cell)  # Coordinate k is side k; a cylinder then goes round again.
+            expected.append(expected_form(self.encoding, k, node, cell[k], after[k]))
+        if circuit.outputs == expected:
             return True
-        walls = [c for n, s in box.items() for c in (({n: F1, ONE: -s[0]}, s[2]), ({n: -F1, ONE: s[1]}, s[3]))]
-        pieces = [(walls, gates, forms)]
-        while pieces:
-            region, gates, forms = pieces.pop()
-            gates = relevant(gates, forms, inputs) or []
-            limits.spend(1 + len(gates) // 16)
-            if gates:  # The first gate reads only the point. Treat each of its signs apart.
-                node, kind, form = gates[0]
-                on = {ONE: F1} if kind == "heaviside" else form
-                for case, value in (((form, False), on), ((minus({}, form), True), {})):
-                    if solve([*region, case], inputs, limits) is not None:
-                        pieces.append(([*region, case], *fold([(node, "sum", value), *gates[1:]], forms, box, ranges)))
-                continue
-            errors = filter(None, [*map(minus, forms, expected), *map(minus, expected, forms)])
-            groups = [*([k] for k in range(count)), range(count)]  # A side alone is the quickest to rule out.
-            if any(all(has_configuration([*region, (error, True)], sides) for sides in groups) for error in errors):
-                return False
-        return True
+        return is_right_inside_cell(self, box, circuit, expected)
 
-    pending = [([range(len(side)) for side in words], needed, forms)]
-    while pending:
-        parts, needed, forms = pending.pop()
-        box = box_of(parts)
-        needed, forms = fold(needed, forms, box, ranges)
-        k = max(range(count), key=lambda k: len(parts[k]))
-        if half := len(parts[k]) // 2:
-            pending += [([*parts[:k], p, *parts[k + 1 :]], needed, forms) for p in (parts[k][half:], parts[k][:half])]
-        elif not cell_is_right(cell := tuple(words[k][parts[k][0]] for k in range(count)), box, needed, forms):
-            return f"the network errs on a configuration whose sides begin {[list(word) for word in cell]!a}"
-    return None
+
+def count_cells(sides: Iterable[Side], depths: Iterable[int]) -> int:
+    """How many cells a step of these depths has."""
+    return math.prod(map(Side.count, sides, depths))
+
 
 def check_commutation(machine: Machine, network: Network, limits: Limits) -> int:
-    """Prove the claim, stage by stage if that succeeds, and return the number of cells."""
-    attempts = [([(machine.depths, machine.step)], [network.layers[0], network.layers[-1]])]
-    if len(machine.stages) == len(network.layers) - 1 > 1:
-        attempts.insert(0, (machine.stages, network.layers))
-    for stages, cuts in attempts:
-        cells = sum(count_cells(machine.sides, depths) for depths, _ in stages)
-        limits.require("cells", cells - network.units)
-        faults = (prove(network, cuts[n:], *stage, limits) for n, stage in enumerate(stages))
-        if (fault := next(filter(None, faults), None)) is None:
-            return cells
-    raise Rejected(1, "commutation", str(fault))
+    """Establish that one pass is one step on every configuration. Returns the number of cells."""
+    if machine.stages and (cells := prove_by_stages(machine, network, limits)):
+        return cells
+    cells = count_cells(machine.sides, machine.depths)
+    limits.require("cells", cells - network.units)
+    whole_step = Stage(machine.depths, machine.step)
+    fault = Proof(network, network.inputs, network.outputs, whole_step, limits).find_fault()
+    holds(fault is None, "commutation", str(fault))
+    return cells
 
-# ---- 5. Runs ------------------------------------------------------------------------------------------
-def read_configuration(node: Json, encoding: Encoding) -> list[Stream]:
-    result = []
+
+# ==================================================================================================
+# 5. Runs
+#
+# A run is checked on the machine's own table. The network's run follows from part 4.
+# ==================================================================================================
+
+
+class Content(NamedTuple):
+    """All of one side: `symbols`, then `repeat` again and again. Only a cylinder has no `repeat`."""
+
+    symbols: Word
+    repeat: Word
+
+    def take(self, count: int) -> Word:
+        """The first `count` symbols."""
+        endless = itertools.chain(self.symbols, itertools.cycle(self.repeat))
+        return tuple(itertools.islice(endless, count))
+
+    def equals(self, other: Content) -> bool:
+        """Whether two contents are the same sequence, however each is written.
+
+        Past both `symbols` they have periods p and q. If they then agree for p + q places, they
+        agree for ever, by the theorem of Fine and Wilf.
+        """
+        enough = sum(map(len, (self.symbols, self.repeat, other.symbols, other.repeat)))
+        return self.take(enough) == other.take(enough)
+
+
+def read_configuration(node: Json, encoding: Encoding) -> list[Content]:
+    """A configuration that the claim of part 4 covers.
+
+    A step changes only finitely many symbols, so the claim covers all later ones too.
+    """
+    configuration = []
     for side, entry in zip(encoding.sides, node.sized(len(encoding.sides)), strict=True):
-        symbols, repeat, known = entry["symbols"].word(), entry["repeat"].word(), [set(a) for a in side]
-        fits = all(s in known[min(p, len(side) - 1)] for p, s in enumerate(symbols)) and known[-1].issuperset(repeat)
-        well_formed(fits and len(symbols) >= len(side) - 1, "unknown-name", f"{entry.path}: not a content of this side")
-        well_formed(bool(repeat) == (encoding.corners == 1), "wrong-length", f"{entry.path}.repeat")
-        excluded = encoding.kind == "goedel" and len(side[-1]) > 1 and set(repeat) == {side[-1][-1]}
-        holds(not excluded, "excluded-tail", f"{entry.path}: the claim leaves out a side that ends in its top digit")
-        result.append((symbols, repeat))
-    return result
+        content = Content(entry["symbols"].word(), entry["repeat"].word())
+        leading = content.symbols[: len(side.head)]
+        others = content.symbols[len(side.head) :] + content.repeat
+        fits = (
+            len(leading) == len(side.head)
+            and all(symbol in side.head[position] for position, symbol in enumerate(leading))
+            and set(others) <= set(side.tail)
+        )
+        well_formed(fits, "unknown-name", f"{entry.path}: not a content of this side")
+        suits_encoding = bool(content.repeat) != (encoding.kind == "cylinder")
+        well_formed(suits_encoding, "wrong-length", f"{entry.path}.repeat")
+        if encoding.kind == "goedel" and len(side.tail) > 1:
+            detail = f"{entry.path}: the claim leaves out a side that ends in its top digit"
+            holds(set(content.repeat) != {side.tail[-1]}, "excluded-tail", detail)
+        configuration.append(content)
+    return configuration
 
-def take(side: Stream, count: int) -> Word:
-    return tuple(itertools.islice(itertools.chain(side[0], itertools.cycle(side[1])), count))
 
-def simulate(machine: Machine, start: list[Stream], steps: int, path: str, limits: Limits) -> list[Stream]:
-    """Run the machine's own table. What a stretch of nearby symbols leads to is remembered, for speed."""
-    depths, step = machine.depths, cache(machine.step)
+def require_proper_start(machine: Machine, start: list[Content], path: str) -> None:
+    """Establish that the machine starts so: in its start state, and blank but for its input."""
+    for k, content in enumerate(start):
+        blank, beginning = machine.sides[k].tail[0], machine.starts[k]
+        padded = Content(content.symbols, content.repeat or (blank,))
+        rest = content.symbols[len(beginning) :] + content.repeat
+        begins_rightly = padded.take(len(beginning)) == beginning
+        goes_on_rightly = k in machine.input_sides or set(rest) <= {blank}
+        detail = f"{path}[{k}]: not how the machine starts"
+        holds(begins_rightly and goes_on_rightly, "run-start", detail)
+
+
+class Stack:
+    """One side during a run: a list with the nearest symbol last, over the part that repeats."""
+
+    def __init__(self, content: Content, window: int) -> None:
+        """`window` is how many of the nearest symbols are handed out at a time."""
+        self.items = list(reversed(content.symbols))
+        self.repeat = content.repeat
+        self.window = window
+
+    def pop_window(self) -> Word:
+        """Take away the nearest symbols. Unrolling the repeating part changes no sequence."""
+        while self.repeat and len(self.items) < self.window:
+            self.items[:0] = self.repeat[::-1] * (1 + self.window // len(self.repeat))
+        nearest = tuple(self.items[: -self.window - 1 : -1])
+        del self.items[-self.window :]
+        return nearest
+
+    def push(self, word: Word) -> None:
+        """Put a word, nearest symbol first, in front of the side."""
+        self.items += word[::-1]
+
+    def trim(self) -> None:
+        """Forget far symbols that only spell out the repeating part. The sequence stays the same."""
+        if len(self.repeat) == 1:
+            block = list(self.repeat) * 4096
+            while len(self.items) > 8192 and self.items[:4096] == block:
+                del self.items[:4096]
+
+    def content(self) -> Content:
+        """The side as it is now."""
+        return Content(tuple(reversed(self.items)), self.repeat)
+
+
+def simulate(
+    machine: Machine,
+    start: list[Content],
+    steps: int,
+    path: str,
+    limits: Limits,
+) -> list[Content]:
+    """The configuration after exactly so many steps, none of which may find the machine stopped."""
+    step = cache(machine.step)
 
     @lru_cache(maxsize=200_000)
-    def leap(stretch: Words, most: int) -> tuple[int, Words]:
-        words = [word[::-1] for word in stretch]
-        for done in range(most + 1):
-            cell = tuple(word[:depth] for word, depth in zip(words, depths, strict=True))
-            if done == most or [*map(len, cell)] != depths or (after := step(cell)) is None:
-                break
-            words = [new + word[depth:] for new, word, depth in zip(after, words, depths, strict=True)]
-        return done, tuple(word[::-1] for word in words)
+    def run_within(words: Words, most: int) -> tuple[int, Words]:
+        """Take up to `most` steps that need no symbol beyond these words, and count them.
 
-    stacks = [(list(word[::-1]), repeat[::-1], -d - 10) for (word, repeat), d in zip(start, depths, strict=True)]
-    left, leaps = steps, 0
-    while left:
-        for stack, repeat, reach in stacks:
-            if len(stack) < -reach and repeat:
-                stack[:0] = repeat * (1 - reach // len(repeat))
-        done, words = leap(tuple([tuple(stack[reach:]) for stack, _, reach in stacks]), min(left, 256))
-        if not done:
-            raise Rejected(1, "run-length", f"{path}: the machine stops after {steps - left} steps, not {steps}")
-        for (stack, _, reach), word in zip(stacks, words, strict=True):
-            stack[reach:] = word
-        left, leaps = left - done, leaps + 1
-        if leaps % 64 == 0:
-            for (stack, repeat, _), side in zip(stacks, machine.sides, strict=True):
-                while len(repeat) == 1 and len(stack) > 4096 + len(side) and stack[:4096] == [*repeat] * 4096:
-                    del stack[:4096]
-            limits.require("symbols", sum(len(stack) for stack, _, _ in stacks))
-    return [(tuple(stack[::-1]), repeat[::-1]) for stack, repeat, _ in stacks]
+        The result depends on the arguments alone, so it may be remembered.
+        """
+        for done in range(most):
+            cell = tuple(word[:depth] for word, depth in zip(words, machine.depths, strict=True))
+            after = step(cell) if list(map(len, cell)) == machine.depths else None
+            if after is None:
+                return done, words
+            words = tuple(after[k] + words[k][depth:] for k, depth in enumerate(machine.depths))
+        return most, words
+
+    stacks = [Stack(start[k], depth + 10) for k, depth in enumerate(machine.depths)]
+    taken = rounds = 0
+    while taken < steps:
+        windows = tuple([stack.pop_window() for stack in stacks])
+        done, words = run_within(windows, min(steps - taken, 256))
+        if done == 0:
+            detail = f"{path}: the machine stops after {taken} steps, not {steps}"
+            raise Rejected(FAILS, "run-length", detail)
+        for stack, word in zip(stacks, words, strict=True):
+            stack.push(word)
+        taken += done
+        rounds += 1
+        if rounds % 64 == 0:
+            for stack in stacks:
+                stack.trim()
+            limits.require("symbols", sum(len(stack.items) for stack in stacks))
+    return [stack.content() for stack in stacks]
+
 
 def check_run(machine: Machine, encoding: Encoding, run: Json, limits: Limits) -> str:
-    start, end = read_configuration(run["start"], encoding), read_configuration(run["end"], encoding)
-    for k, ((symbols, repeat), begins) in enumerate(zip(start, machine.starts, strict=True)):
-        blank = machine.sides[k][-1][:1]
-        rest = set(symbols[len(begins) :] + repeat) - {*blank}
-        proper = take((symbols, repeat or blank), len(begins)) == begins and (k in machine.free or not rest)
-        holds(run["resumed"].of(bool) or proper, "run-start", f"{run.path}.start[{k}]: not how the machine starts")
-    reached = simulate(machine, start, run["steps"].value, run.path, limits)
-    for k, (ours, theirs) in enumerate(zip(reached, end, strict=True)):
-        enough = sum(map(len, (*ours, *theirs)))  # Two periodic sequences that agree this far agree for ever.
-        holds(take(ours, enough) == take(theirs, enough), "run-end", f"{run.path}.end[{k}]: the run ends otherwise")
-    cell = tuple(take(side, depth) for side, depth in zip(reached, machine.depths, strict=True))
-    holds([*map(len, cell)] == machine.depths, "run-end", f"{run.path}: the cylinder is too shallow")
+    """Establish a run's start, length, end and outcome, and say them in words."""
+    start = read_configuration(run["start"], encoding)
+    end = read_configuration(run["end"], encoding)
+    steps = run["steps"].within(0, None)
+    resumed = run["resumed"].of(bool)
+    if not resumed:
+        require_proper_start(machine, start, f"{run.path}.start")
+
+    reached = simulate(machine, start, steps, run.path, limits)
+    for k, claimed in enumerate(end):
+        holds(reached[k].equals(claimed), "run-end", f"{run.path}.end[{k}]: the run ends otherwise")
+
+    cell = tuple(map(Content.take, reached, machine.depths))
+    deep_enough = list(map(len, cell)) == machine.depths
+    holds(deep_enough, "run-end", f"{run.path}: the cylinder is too shallow")
     outcome = machine.outcome(cell) if machine.step(cell) is None else "running"
-    holds(run["outcome"].of(str) == outcome, "run-outcome", f"{run.path}.outcome: the machine is {outcome}")
+    detail = f"{run.path}.outcome: the machine is {outcome}"
+    holds(run["outcome"].of(str) == outcome, "run-outcome", detail)
 
-    def shown(sides: list[Stream]) -> str:
-        texts = (" ".join(s[:24]) + " ..." * (len(s) > 24) + f" ({' '.join(r[:8])})*" * bool(r) for s, r in sides)
-        return ascii(" | ".join(text.strip() for text in texts))
+    origin = "a configuration set from outside" if resumed else "its start"
+    return f"From {origin}, {show(start)}, it takes {steps:,} steps to {show(end)}: {outcome}."
 
-    origin = "a configuration set from outside" if run["resumed"].value else "its start"
-    return f"From {origin}, {shown(start)}, it takes {run['steps'].value:,} steps to {shown(end)}: {outcome}."
 
-# ---- 6. The command -----------------------------------------------------------------------------------
+def show(configuration: list[Content]) -> str:
+    """The sides, parted by bars. The word in (...)* repeats for ever."""
+    texts = []
+    for content in configuration:
+        text = " ".join(content.symbols[:24])
+        if len(content.symbols) > 24:
+            text += " ..."
+        if content.repeat:
+            text += f" ({' '.join(content.repeat[:8])})*"
+        texts.append(text.strip())
+    return ascii(" | ".join(texts))
+
+
+# ==================================================================================================
+# 6. The verdict
+# ==================================================================================================
+
+
 def check(path: str, limits: Limits) -> list[str]:
-    """The claim in words if it holds. Otherwise raises `Rejected`."""
+    """The claim in words, if it holds. Every other way out of this function raises an exception."""
     root = read_file(path, limits)
     root.header("exactnda-certificate")
     root["machine"].header("exactnda-machine")
-    machine, network = read_machine(root["machine"], limits), read_network(root["network"], limits)
-    limits.require("steps", sum(run["steps"].within(0, math.inf) for run in root["runs"]))
-    require_same_alphabets(machine, network.encoding)
+    machine = read_machine(root["machine"], limits)
+    network = read_network(root["network"], limits)
+    encoding = network.encoding
+    limits.require("steps", sum(run["steps"].within(0, None) for run in root["runs"]))
+
+    require_same_alphabets(machine, encoding)
     cells = check_commutation(machine, network, limits)
+    runs = [check_run(machine, encoding, run, limits) for run in root["runs"]]
+
     scope = {
-        "goedel": "every configuration, except those with a side that ends for ever in a non-zero top digit",
-        "cantor": "every configuration",
-        "cylinder": f"every configuration of finite words that are at least {machine.depths} symbols deep",
-    }[network.encoding.kind]
-    runs = [check_run(machine, network.encoding, run, limits) for run in root["runs"]]
+        "goedel": ", except those with a side that ends for ever in a non-zero top digit",
+        "cantor": "",
+        "cylinder": f" of finite words that are at least {machine.depths} symbols deep",
+    }
+    later = [f"part {n} ({LATER_PARTS[n]})" for n in sorted(limits.later_parts)]
     return [
         f"HOLDS. The certificate's machine is {machine.title}; its network has {network.units:,} units.",
-        f"Under the {network.encoding.kind} encoding, one pass of the network is one step of the machine on {scope}.",
+        f"Under the {encoding.kind} encoding, one pass of the network is one step of the machine "
+        f"on every configuration{scope[encoding.kind]}.",
         f"This was proved from the weights, on {cells:,} cells.",
         *runs,
         "The network follows each of these runs, by induction." if runs else "No run is claimed.",
+        f"This verdict rests on parts 1 to 6 of the checker, and on {', '.join(later) or 'no other'}.",
     ]
 
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description="Check an exactnda certificate: 0 holds, 1 fails, 2 malformed.")
+    """Check the file that the command line names, print the result, and return the exit code."""
+    summary = "Check an exactnda certificate: 0 holds, 1 fails, 2 malformed."
+    parser = argparse.ArgumentParser(description=summary)
     parser.add_argument("certificate")
     for name, (default, meaning) in LIMITS.items():
-        parser.add_argument(f"--max-{name}", type=int, default=default, metavar="N", help=f"{meaning}: {default:,}")
+        explained = f"{meaning}: {default:,}"
+        parser.add_argument(f"--max-{name}", type=int, default=default, metavar="N", help=explained)
     options = vars(parser.parse_args(arguments))
+    path = options["certificate"]
+    limits = Limits()
+    limits.allowed = {name: options[f"max_{name}"] for name in LIMITS}
     sys.set_int_max_str_digits(0)  # The limit on digits is ours to enforce.
     try:
-        print("\n".join(check(options["certificate"], Limits({name: options[f"max_{name}"] for name in LIMITS}))))
+        print("\n".join(check(path, limits)))
     except Rejected as rejected:
-        print(f"{options['certificate']!a}: {rejected}", file=sys.stdout if rejected.status == 1 else sys.stderr)
+        print(f"{path!a}: {rejected}", file=sys.stdout if rejected.status == FAILS else sys.stderr)
         return rejected.status
     return 0
+
+
+# ==================================================================================================
+# 7. Other machines: automata, grammars and versatile shifts
+#
+# Each is only another `Machine`. The proof and the runs are the same.
+# ==================================================================================================
+
+
+def begins_with(word: Word, prefix: Word) -> bool:
+    """Whether the word has this prefix."""
+    return word[: len(prefix)] == prefix
+
+
+class Move(NamedTuple):
+    """A rule of an automaton. `pop` and `push` have a word for each stack, top first."""
+
+    state: str
+    read: Word
+    pop: list[Word]
+    push: list[Word]
+    next: str
+    path: str
+
+
+class Automaton:
+    """A finite or pushdown automaton, which consumes its input.
+
+    Side 0 is the state and the first stack, side 1 the unread input, and each further stack is one
+    more side. The blank marks the end of the input and the bottom of a stack. The automaton stops
+    as soon as it accepts, or where no rule fits. An endless one has no blank in its input, and
+    never accepts.
+    """
+
+    def __init__(self, node: Json) -> None:
+        """Read the table. A finite automaton is one with no stack."""
+        self.stacks = node["stacks"].within(1, 64) if node["class"].value == "pushdown" else 0
+        self.states = node["states"].alphabet()
+        self.blank: str = node["blank"].of(str)
+        self.endless: bool = node["endless"].of(bool)
+        symbols = node["symbols"]
+        self.symbols = symbols.alphabet() if self.endless else blank_first(symbols, node)
+        self.stack_symbols: list[Word] = []
+        self.accept_by = "final"
+        if self.stacks:
+            alphabets = node["stack_symbols"].each(self.stacks)
+            self.stack_symbols = [blank_first(alphabet, node) for alphabet in alphabets]
+            self.accept_by = node["accept_by"].among(("final", "empty", "either"))
+        self.moves: dict[str, list[Move]] = {state: [] for state in self.states}
+        for rule in node["rules"]:
+            move = Move(
+                state=rule["state"].among(self.moves),
+                read=rule["read"].word(self.symbols),
+                pop=self.on_stacks(rule, "pop"),
+                push=self.on_stacks(rule, "push"),
+                next=rule["next"].among(self.moves),
+                path=rule.path,
+            )
+            self.moves[move.state].append(move)
+        self.final = set(node["accept"].word(self.moves))
+        self.intermediate = set(node.get("intermediate", {}).of(dict))  # These never accept.
+        self.start = node["start"].among(self.moves)
+        self.first_stacks = self.on_stacks(node, "stack")
+
+    def on_stacks(self, parent: Json, key: str) -> list[Word]:
+        """A word for each stack."""
+        if not self.stacks:
+            return []
+        return list(map(Json.word, parent[key].each(self.stacks), self.stack_symbols))
+
+    def split(self, words: Words) -> tuple[str, Word, list[Word]]:
+        """The state, the unread input and the stacks."""
+        stacks = [words[0][1:], *words[2:]]
+        return words[0][0], words[1], stacks[: self.stacks]
+
+    def join(self, state: str, unread: Word, stacks: list[Word]) -> Words:
+        """The sides that hold this state, input and stacks."""
+        first, *others = stacks or [()]
+        return ((state, *first), unread, *others)
+
+    def accepts(self, words: Words) -> bool:
+        """Whether the input is used up, in a final state or with empty stacks as the table says."""
+        state, unread, stacks = self.split(words)
+        if self.endless or state in self.intermediate or unread[0] != self.blank:
+            return False
+        if self.accept_by != "empty" and state in self.final:
+            return True
+        return self.accept_by != "final" and all(stack[0] == self.blank for stack in stacks)
+
+    def step(self, words: Words) -> Words | None:
+        """Apply the rule that fits. The proof tries every cell, so it finds any two that clash."""
+        state, unread, stacks = self.split(words)
+        fitting = [
+            move
+            for move in self.moves.get(state, [])
+            if begins_with(unread, move.read) and all(map(begins_with, stacks, move.pop))
+        ]
+        clash = " and ".join(move.path for move in fitting[:2])
+        well_formed(len(fitting) <= 1, "nondeterministic", clash)
+        if not fitting or self.accepts(words):
+            return None
+        (move,) = fitting
+        after = [move.push[n] + stack[len(move.pop[n]) :] for n, stack in enumerate(stacks)]
+        return self.join(move.next, unread[len(move.read) :], after)
+
+    def outcome(self, words: Words) -> str:
+        """What it means to stop here."""
+        if self.endless:
+            return "halted"
+        return "accepted" if self.accepts(words) else "rejected"
+
+
+def read_automaton(node: Json, limits: Limits) -> Machine:
+    """An automaton. A step is given as many symbols as the longest rule needs, and at least one."""
+    automaton = Automaton(node)
+    moves = list(itertools.chain(*automaton.moves.values()))
+    read_depth = max([1, *(len(move.read) for move in moves)])
+    pop_depths = [max([1, *(len(move.pop[n]) for move in moves)]) for n in range(automaton.stacks)]
+    first_depth, *other_depths = pop_depths or [0]
+    first_alphabet, *other_alphabets = automaton.stack_symbols or [(automaton.blank,)]
+    sizes = f"{automaton.stacks} stack(s), {len(automaton.states)} states and {len(moves)} rules"
+    return Machine(
+        title=f"an automaton of {sizes}",
+        sides=[
+            Side((automaton.states,), first_alphabet),
+            Side((), automaton.symbols),
+            *(Side((), alphabet) for alphabet in other_alphabets),
+        ],
+        depths=[1 + first_depth, read_depth, *other_depths],
+        step=automaton.step,
+        starts=list(automaton.join(automaton.start, (), automaton.first_stacks)),
+        input_sides={1},
+        outcome=automaton.outcome,
+        endless=1 if automaton.endless else None,
+    )
+
+
+class Lookahead:
+    """The textbook's sets FIRST and FOLLOW of a grammar. In FIRST, "" stands for the empty word."""
+
+    def __init__(self, rules: dict[str, list[Word]], symbols: Word, start: str, limits: Limits):
+        """Find the least sets that meet their equations, by adding until nothing is new."""
+        end_of_input = symbols[0]
+        self.first = {symbol: set() if symbol in rules else {symbol} for symbol in symbols}
+        self.follow: dict[str, set[str]] = {symbol: set() for symbol in symbols}
+        self.follow[start].add(end_of_input)
+        productions = [(left, right) for left in rules for right in rules[left]]
+        size_before = -1
+        while size_before != self.size():
+            size_before = self.size()
+            for left, right in productions:
+                limits.spend("cuts", 1 + len(right) ** 2 // 16)
+                self.first[left] |= self.leading(right, {""})
+                for n, symbol in enumerate(right):
+                    self.follow[symbol] |= self.leading(right[n + 1 :], self.follow[left])
+
+    def size(self) -> int:
+        """How many members all the sets have."""
+        return sum(map(len, [*self.first.values(), *self.follow.values()]))
+
+    def leading(self, word: Word, then: set[str]) -> set[str]:
+        """The terminals that can come first from the word, followed by one of `then`."""
+        for symbol in reversed(word):
+            first = self.first[symbol]
+            then = (first - {""}) | then if "" in first else first
+        return then
+
+
+def read_grammar(node: Json, limits: Limits) -> Machine:
+    """A grammar's top-down recognizer. Side 0 is its stack, and side 1 the unread input."""
+    stack_symbols = blank_first(node["stack_symbols"], node)
+    symbols = blank_first(node["symbols"], node)
+    blank, known = stack_symbols[0], set(stack_symbols[1:])
+    start = node["start"].among(known)
+    rules: dict[str, list[Word]] = {}
+    for rule in node["rules"]:
+        rules.setdefault(rule["left"].among(known), []).append(rule["right"].word(known))
+    lookahead = Lookahead(rules, stack_symbols, start, limits)
+
+    def step(words: Words) -> Words | None:
+        """Match a terminal on top, or expand a nonterminal. Among rules, the next symbol chooses."""
+        stack, unread = words
+        top = stack[0]
+        if top not in rules:
+            matches = top != blank and top == unread[0]
+            return (stack[1:], unread[1:]) if matches else None
+        fitting = rules[top]
+        if len(fitting) > 1:
+            follow = lookahead.follow[top]
+            fitting = [right for right in fitting if unread[0] in lookahead.leading(right, follow)]
+            detail = f"{node.path}.rules: two for {top!a} before {unread[0]!a}"
+            well_formed(len(fitting) <= 1, "nondeterministic", detail)
+        return (fitting[0] + stack[1:], unread) if fitting else None
+
+    def outcome(words: Words) -> str:
+        """It accepts when the stack and the input are both empty."""
+        stack, unread = words
+        return "accepted" if stack[0] == unread[0] == blank else "rejected"
+
+    return Machine(
+        title=f"the top-down recognizer of a grammar of {len(node['rules'].value)} rules",
+        sides=[Side((), stack_symbols), Side((), symbols)],
+        depths=[1, 1],
+        step=step,
+        starts=[(start,), ()],
+        input_sides={1},
+        outcome=outcome,
+    )
+
+
+class Rewrite(NamedTuple):
+    """A rule of a shift: the word that it writes, and where in or beside that word the dot ends."""
+
+    word: Word
+    dot: int
+
+
+def read_shift(node: Json, limits: Limits) -> Machine:
+    """A versatile shift on a sequence with a dot in it. Its sides run outwards from the dot.
+
+    A rule replaces the symbols around the dot, then moves the dot `shift` places to the left.
+    """
+    symbols = blank_first(node["symbols"], node)
+    lower, upper = node["domain"].sized(2)  # An open interval of positions.
+    reads_left = max(-lower.within(-10_000, 0) - 1, 0)
+    reads_right = upper.within(0, 10_000)
+    table: dict[Word, Rewrite] = {}
+    for rule in node["rules"]:
+        old_left, old_right = (half.word(symbols) for half in rule["read"].sized(2))
+        new_left, new_right = (half.word(symbols) for half in rule["write"].sized(2))
+        fills_domain = (len(old_left), len(old_right)) == (reads_left, reads_right)
+        well_formed(fills_domain, "wrong-length", f"{rule.path}.read")
+        well_formed(old_left + old_right not in table, "nondeterministic", rule.path)
+        dot = len(new_left) - rule["shift"].within(-10_000, 10_000)
+        table[old_left + old_right] = Rewrite(new_left + new_right, dot)
+
+    def step(words: Words) -> Words | None:
+        """Rewrite, and cut the sequence anew at the dot."""
+        left, right = words
+        rewrite = table.get(left[:reads_left][::-1] + right[:reads_right])
+        if rewrite is None:
+            return None
+        before, beyond = left[reads_left:][::-1], right[reads_right:]
+        text = before + rewrite.word + beyond
+        dot = len(before) + rewrite.dot
+        return text[:dot][::-1], text[dot:]
+
+    # A step must also be given the symbols over which the dot passes beyond the written word.
+    passes_left = max([0, *(-rewrite.dot for rewrite in table.values())])
+    passes_right = max([0, *(rewrite.dot - len(rewrite.word) for rewrite in table.values())])
+    return Machine(
+        title=f"a versatile shift of {len(table)} rules",
+        sides=[Side((), symbols), Side((), symbols)],
+        depths=[reads_left + passes_left, reads_right + passes_right],
+        step=step,
+        starts=[(), ()],
+        input_sides={0, 1},
+    )
+
+
+# ==================================================================================================
+# 8. Sums of ramps
+#
+# For speed only. Under the Cantor encoding a network imitates a Heaviside unit by the difference of
+# two steep ramps. Each has a huge bound; their difference has the bound 1.
+# ==================================================================================================
+
+
+def minus(form: Form, other: Form) -> Form:
+    """form − other."""
+    return combine([(ONE, form), (-ONE, other)])
+
+
+def value_at(form: Form, point: Form) -> Fraction:
+    """The form's value where each node has the value that `point` gives it, or else 0."""
+    return sum((factor * point.get(node, ZERO) for node, factor in form.items()), ZERO)
+
+
+def range_of_ramps(weights: Form, ramps: dict[int, Form], x: int) -> Span:
+    """The exact range of  Σ weight·ramp(input)  for x in [0, 1], where each input is affine in x.
+
+    The sum is piecewise affine, so its extremes lie at 0, at 1, or where some input is 0.
+    """
+    kinks = [-ramps[node].get(CONSTANT, ZERO) / ramps[node][x] for node in weights]
+    values = []
+    for place in [ZERO, ONE, *(kink for kink in kinks if 0 < kink < 1)]:
+        point = {CONSTANT: ONE, x: place}
+        heights = {node: max(value_at(ramps[node], point), ZERO) for node in weights}
+        values.append(value_at(weights, heights))
+    return Span(min(values), max(values))
+
+
+def name_sums_of_ramps(
+    circuit: Circuit,
+    inputs: list[int],
+    limits: Limits,
+) -> tuple[Circuit, Bounds]:
+    """An equal circuit with a linear gate for each sum of ramps of one coordinate, and their ranges.
+
+    Giving a name to part of a sum changes no value. Every coordinate lies in [0, 1].
+    """
+    ramps: dict[int, Form] = {}  # The input of each ramp that reads just one coordinate,
+    coordinate: dict[int, int] = {}  # and that coordinate.
+    names: dict[frozenset[tuple[int, Fraction]], int] = {}
+    ranges: Bounds = {}
+    gates = []
+    for node, activation, form in circuit.gates:
+        groups: dict[int, Form] = {}
+        for source in filter(ramps.__contains__, form):
+            groups.setdefault(coordinate[source], {})[source] = form[source]
+        for x, group in groups.items():
+            if 2 <= len(group) <= 64:
+                key = frozenset(group.items())
+                if key not in names:
+                    limits.later_parts.add(8)
+                    names[key] = CONSTANT - 1 - len(names)  # A node that is not in use.
+                    ranges[names[key]] = range_of_ramps(group, ramps, x)
+                    gates.append(Gate(names[key], "linear", group))
+                form = minus(form, group) | {names[key]: ONE}
+        gates.append(Gate(node, activation, form))
+        sources = form.keys() - {CONSTANT}
+        if activation == "ramp" and len(sources) == 1 and min(sources) in inputs:
+            ramps[node], coordinate[node] = form, min(sources)
+    return Circuit(gates, circuit.outputs), ranges
+
+
+# ==================================================================================================
+# 9. Cuts inside cells
+#
+# A network from elsewhere may have a unit that changes sign inside a cell, or may be wrong at points
+# that encode nothing. The cell is then cut into polytopes on which the outputs are affine, and where
+# they differ from the machine's, no point may be an encoding.
+# ==================================================================================================
+
+
+class Constraint(NamedTuple):
+    """form ≥ 0, or form > 0 if it is strict."""
+
+    form: Form
+    strict: bool = False
+
+
+Region = list[Constraint]  # The points that meet all of these.
+
+
+def negative(form: Form) -> Form:
+    """−form."""
+    return minus({}, form)
+
+
+def walls_of(box: Bounds) -> Region:
+    """The box as a region."""
+    walls = []
+    for node, span in box.items():
+        walls.append(Constraint({node: ONE, CONSTANT: -span.low}, span.low_open))
+        walls.append(Constraint({node: -ONE, CONSTANT: span.high}, span.high_open))
+    return walls
+
+
+def strongest(region: Region, x: int) -> Region:
+    """The same region, with x's coefficients scaled to 1, −1 or 0 and no two constraints parallel.
+
+    Of parallel constraints, the one with the least constant implies the others; a strict one
+    implies its equal that is not strict.
+    """
+    best: dict[frozenset[tuple[int, Fraction]], Constraint] = {}
+
+    def slackness(constraint: Constraint) -> tuple[Fraction, bool]:
+        """Lower for the stronger of two parallel constraints."""
+        return constraint.form.get(CONSTANT, ZERO), not constraint.strict
+
+    for form, strict in region:
+        pivot = x if x in form else max(form, default=CONSTANT)
+        scaled = Constraint(combine([(1 / abs(form.get(pivot) or ONE), form)]), strict)
+        direction = frozenset(item for item in scaled.form.items() if item[0] != CONSTANT)
+        best[direction] = min(best.get(direction, scaled), scaled, key=slackness)
+    return list(best.values())
+
+
+def solve(region: Region, unknowns: Sequence[int], limits: Limits) -> Form | None:
+    """A point of a bounded region, or None if it has none: Fourier–Motzkin elimination.
+
+    Some x lies between its lower and its upper bounds exactly if each lower bound is below each
+    upper one. These comparisons no longer hold x, and are solved in the same way.
+    """
+    if not unknowns:
+        for form, strict in region:
+            constant = form.get(CONSTANT, ZERO)
+            if constant < 0 or (strict and constant == 0):
+                return None
+        return {CONSTANT: ONE}
+    x, *others = unknowns
+    region = strongest(region, x)
+    lower = [constraint for constraint in region if constraint.form.get(x) == 1]
+    upper = [constraint for constraint in region if constraint.form.get(x) == -1]
+    without_x = [constraint for constraint in region if x not in constraint.form]
+    limits.spend("cuts", len(lower) * len(upper) // 4)
+    for below, above in itertools.product(lower, upper):
+        total = combine([(ONE, below.form), (ONE, above.form)])
+        without_x.append(Constraint(total, below.strict or above.strict))
+    point = solve(without_x, others, limits)
+    if point is not None:
+        least = max(-value_at(constraint.form, point) for constraint in lower)
+        most = min(value_at(constraint.form, point) for constraint in upper)
+        point[x] = (least + most) / 2
+    return point
+
+
+def equal_to(form: Form, value: Fraction) -> Region:
+    """form = value."""
+    difference = minus(form, {CONSTANT: value})
+    return [Constraint(difference), Constraint(negative(difference))]
+
+
+def outside(form: Form, below: Fraction, above: Fraction) -> list[Region]:
+    """Four cases that cover all but  below < form < above:  at either end, or beyond it."""
+    return [
+        equal_to(form, above),
+        equal_to(form, below),
+        [Constraint(minus(form, {CONSTANT: above}), strict=True)],
+        [Constraint(minus({CONSTANT: below}, form), strict=True)],
+    ]
+
+
+def ways_round(encoding: Encoding, k: int, x: int, value: Fraction, limits: Limits) -> list[Region]:
+    """No cases if the value encodes a side k. Otherwise cases that keep all values that do, not it.
+
+    Read off the digits of the value. It is an encoding unless it falls into a gap between two
+    digits' intervals. A rational's digits repeat, so the reading ends.
+    """
+    rest, width = value, ONE  # value = (the digits read so far) + width·rest.
+    seen = set()
+    position = 0
+    while True:
+        base = encoding.base(k, position)
+        if position >= len(encoding.sides[k].head):
+            if base == 1:  # Only blanks can follow, so nothing may be left over.
+                low = value - width * rest
+                return outside({x: ONE}, low, low + encoding.spread * width) if rest else []
+            if encoding.kind == "goedel" or rest in seen:  # Gödel's encoding has no gaps.
+                return []
+            seen.add(rest)
+            limits.spend("cuts")
+        rest = rest * base % encoding.spread
+        width /= base
+        position += 1
+        if rest > 1:  # An odd digit, which Cantor's encoding does not use.
+            low = value - width * rest
+            return outside({x: ONE}, low + width, low + 2 * width)
+
+
+def has_encoding(proof: Proof, region: Region, sides: Iterable[int]) -> bool:
+    """Whether some point of the region is an encoding on all of these sides.
+
+    Take any point. If it is no encoding, replace the region by cases that leave that point out and
+    keep every encoding. So "no" is said only when every case has been shown to be empty.
+    """
+    encoding, limits = proof.encoding, proof.limits
+
+    def cases_without(point: Form) -> list[Region]:
+        """The cases for the first side on which the point is no encoding, if there is one."""
+        for k in sides:
+            x = proof.inputs[k]
+            if encoding.kind == "cylinder":
+                cases = ways_round_cylinder(proof, k, point)
+            else:
+                cases = ways_round(encoding, k, x, point[x], limits)
+            if cases:
+                return cases
+        return []
+
+    pending = deque([region])
+    while pending:
+        limits.spend("cuts")
+        region = pending.popleft()
+        point = solve(region, proof.inputs, limits)
+        if point is not None:
+            cases = [region + case for case in cases_without(point)]
+            if not cases:
+                return True
+            # The order only matters for speed: the ends of a gap are the likeliest encodings.
+            pending.extendleft(reversed(cases[:2]))
+            pending.extend(cases[2:])
+    return False
+
+
+def affine_pieces(
+    proof: Proof,
+    box: Bounds,
+    circuit: Circuit,
+) -> Iterator[tuple[Region, list[Form]]]:
+    """Regions that cover the box, each with the outputs as affine forms that are right on it.
+
+    The first gate that is left reads only the point. Either its input is at least 0, or it is
+    negative; in each case its value is affine, and it can be folded away.
+    """
+    pending = [(walls_of(box), circuit)]
+    while pending:
+        region, circuit = pending.pop()
+        circuit, _ = needed(circuit, proof.inputs)
+        proof.limits.spend("cuts", 1 + len(circuit.gates) // 16)
+        if not circuit.gates:
+            yield region, circuit.outputs
+            continue
+        first, *later = circuit.gates
+        value_if_on = {CONSTANT: ONE} if first.activation == "heaviside" else first.input
+        on = Constraint(first.input)
+        off = Constraint(negative(first.input), strict=True)
+        for case, value in ((on, value_if_on), (off, {})):
+            if solve([*region, case], proof.inputs, proof.limits) is not None:
+                decided = Circuit([Gate(first.node, "linear", value), *later], circuit.outputs)
+                pending.append(([*region, case], fold(decided, box, proof.sums)))
+
+
+def is_right_inside_cell(proof: Proof, box: Bounds, circuit: Circuit, expected: list[Form]) -> bool:
+    """Whether the circuit gives the expected values at every encoding in the cell's box.
+
+    An output is wrong where it is above its expected value, or below it. Such a region is harmless
+    if it holds no encoding. To be sure of that it is enough that one side alone has none there,
+    which is quicker to see, so each side is tried before all of them together.
+    """
+    proof.limits.later_parts.add(9)
+    every_side = range(len(proof.encoding.sides))
+    attempts: list[Iterable[int]] = [*([k] for k in every_side), every_side]
+    for region, outputs in affine_pieces(proof, box, circuit):
+        for error in filter(None, map(minus, outputs, expected)):
+            for excess in (error, negative(error)):
+                wrong = [*region, Constraint(excess, strict=True)]
+                if all(has_encoding(proof, wrong, sides) for sides in attempts):
+                    return False
+    return True
+
+
+# ==================================================================================================
+# 10. Cylinders
+#
+# Each side is a finite word, at least as long as a step looks, and stands for its whole Gödel
+# interval. The point lists the lower ends of all these intervals, then their upper ends. Both ends
+# of an interval move by the same affine map, so part 4 proves the claim for them as it stands.
+# ==================================================================================================
+
+
+def upper_span_of(encoding: Encoding, k: int, first: Word, last: Word) -> Span:
+    """A span that holds the upper end of every word that begins with one from `first` to `last`."""
+    bottom = encoding.interval(k, first)
+    top = encoding.interval(k, last)
+    if len(encoding.sides[k].tail) == 1:  # A longer word has the same interval.
+        return Span(bottom.low + bottom.width, top.low + top.width)
+    return Span(bottom.low, top.low + top.width, low_open=True)
+
+
+def ways_round_cylinder(proof: Proof, k: int, point: Form) -> list[Region]:
+    """As `ways_round`, for the two ends of side k.
+
+    They are the ends of a word's interval exactly if the width is that of some length of word, and
+    the lower end is a multiple of that width.
+    """
+    side, depth = proof.encoding.sides[k], proof.stage.depths[k]
+    lower, upper = proof.inputs[k], proof.inputs[len(proof.encoding.sides) + k]
+    width_form = {upper: ONE, lower: -ONE}
+    width = point[upper] - point[lower]
+    if width <= 0:
+        return [[Constraint(width_form, strict=True)]]
+
+    # A word touches an end of its cell, or keeps at least its own width away from it.
+    cell_width = Fraction(1, side.count(depth))
+    cell_low = point[lower] // cell_width * cell_width
+    room_below = minus({lower: ONE}, {CONSTANT: cell_low})
+    room_above = minus({CONSTANT: cell_low + cell_width}, {upper: ONE})
+    for room in (room_below, room_above):
+        if 0 < value_at(room, point) < width:
+            return [[Constraint(negative(room))], [Constraint(minus(room, width_form))]]
+
+    # No word has a width between those of two successive lengths.
+    narrower = wider = cell_width
+    while narrower > width:
+        wider, narrower = narrower, narrower / len(side.tail)
+    if narrower != width:
+        return outside(width_form, narrower, wider)
+
+    multiple = point[lower] // width * width
+    if multiple == point[lower]:
+        return []
+    # Either a word has this width and its lower end lies elsewhere, or it has another width.
+    same_width, _, *other_widths = outside(width_form, width, width)
+    elsewhere = [same_width + case for case in outside({lower: ONE}, multiple, multiple + width)]
+    # `other_widths` covers this case too, but a very long word is often found at once.
+    very_narrow = width / len(side.tail) ** point[lower].denominator.bit_length()
+    return [equal_to(width_form, very_narrow), *elsewhere, *other_widths]
+
+
+# ==================================================================================================
+# 11. Interactive machines
+#
+# Several machines, the components, share sides. A step runs the stages in order. In a stage, the
+# running components all read the configuration as it was before that stage.
+# ==================================================================================================
+
+
+class Component(NamedTuple):
+    """A machine at work on some of the shared sides."""
+
+    machine: Machine
+    sides: list[int]  # The shared side that serves as each of its own.
+    writes: set[int]  # What it does to its other sides is discarded.
+    when: Word  # The selector's symbols under which it runs; with none it always runs.
+
+
+def read_component(
+    entry: Json,
+    names: Word,
+    sides: list[Side],
+    selector: int | None,
+    limits: Limits,
+) -> Component:
+    """A component, bound to different sides that have a state wherever it writes one."""
+    well_formed(entry["class"].value != "interactive", "unknown-name", f"{entry.path}.class")
+    machine = read_machine(entry, limits)
+    bound = [names.index(name) for name in entry["sides"].word(names)]
+    one_each = len(set(bound)) == len(bound) == len(machine.sides)
+    well_formed(one_each, "wrong-length", f"{entry.path}.sides")
+    read_only = entry["read_only"].word(names)
+    writes = {k for k in bound if names[k] not in read_only}
+    when = entry["when"].word(() if selector is None else sides[selector].alphabet(0))
+    limits.spend("cuts", 500 + count_cells([sides[k] for k in bound], machine.depths) // 16)
+    for own, k in zip(machine.sides, bound, strict=True):
+        same_head = len(own.head) == len(sides[k].head)
+        well_formed(same_head or k not in writes, "wrong-length", entry.path)
+    return Component(machine, bound, writes, when)
+
+
+def most_lost(component: Component, sides: list[Side]) -> Counter[int]:
+    """For each shared side, the most symbols by which one step of the component shortens it."""
+    lost: Counter[int] = Counter()
+    choices = map(Side.words, [sides[k] for k in component.sides], component.machine.depths)
+    for cell in itertools.product(*choices):
+        after = component.machine.step(cell) or cell
+        for n, k in enumerate(component.sides):
+            if k in component.writes:
+                lost[k] = max(lost[k], len(cell[n]) - len(after[n]))
+    return lost
+
+
+def make_stage(
+    components: list[Component],
+    sides: list[Side],
+    selector: int | None,
+    path: str,
+) -> Stage:
+    """The components side by side. The first symbol of the selector's side says which of them run."""
+    depths = [len(side.head) for side in sides]
+    if selector is not None:
+        depths[selector] = 1
+    for component in components:
+        for k, depth in zip(component.sides, component.machine.depths, strict=True):
+            depths[k] = max(depths[k], depth)
+
+    def runs(component: Component, words: Words) -> bool:
+        """Whether the component is selected."""
+        return selector is None or not component.when or words[selector][0] in component.when
+
+    def step(words: Words) -> Words | None:
+        """Let each running component write its sides. None if all of them have stopped."""
+        running = [component for component in components if runs(component, words)]
+        written = [k for component in running for k in component.writes]
+        well_formed(len(set(written)) == len(written), "two-writers", path)
+        after, moved = list(words), False
+        for component in running:
+            result = component.machine.step(tuple(words[k] for k in component.sides))
+            if result is not None:
+                moved = True
+                for k, word in zip(component.sides, result, strict=True):
+                    if k in component.writes:
+                        after[k] = word
+        return tuple(after) if moved else None
+
+    return Stage(depths, step)
+
+
+def read_interactive(node: Json, limits: Limits) -> Machine:
+    """An interactive machine. It stops when no component of any stage has a rule."""
+    limits.later_parts.add(11)
+    names = Json([side["name"].value for side in node["sides"]], f"{node.path}.sides").alphabet()
+    sides = []
+    for side in node["sides"]:
+        head = (side["states"].alphabet(),) if "states" in side else ()
+        sides.append(Side(head, side["symbols"].alphabet()))
+
+    # A stage sees further into a side by as much as the earlier stages may have taken from it.
+    stages = []
+    depths = [0] * len(sides)
+    lost_so_far: Counter[int] = Counter()
+    for entry in node["stages"]:
+        selector = names.index(entry["selector"].among(names)) if "selector" in entry else None
+        components = [read_component(c, names, sides, selector, limits) for c in entry["components"]]
+        stage = make_stage(components, sides, selector, entry.path)
+        stages.append(stage)
+        depths = [max(depths[k], lost_so_far[k] + stage.depths[k]) for k in range(len(sides))]
+        lost_here: Counter[int] = Counter()
+        for component in components:
+            lost_here |= most_lost(component, sides)  # `|` keeps the larger count.
+        lost_so_far += lost_here
+    well_formed(stages, "wrong-length", f"{node.path}.stages: none")
+
+    def step(words: Words) -> Words | None:
+        """Run every stage, each on the result of the one before."""
+        moved = False
+        for stage in stages:
+            result = stage.step(words)
+            if result is not None:
+                words, moved = result, True
+        return words if moved else None
+
+    return Machine(
+        title=f"interactive, in {len(stages)} stage(s)",
+        sides=sides,
+        depths=depths,
+        step=step,
+        starts=[side["start"].word() for side in node["sides"]],
+        input_sides={names.index(node["input_side"].among(names))},
+        stages=stages,
+    )
+
+
+def prove_by_stages(machine: Machine, network: Network, limits: Limits) -> int | None:
+    """The number of cells if the claim can be proved stage by stage; else None, which says nothing.
+
+    The network hints at layers of nodes. If each layer holds ψ of the next stage's result whenever
+    the layer before holds ψ of a configuration, then the last holds ψ of the whole step's result.
+    """
+    layers = [network.inputs, *network.between, network.outputs]
+    if not network.between or len(layers) != len(machine.stages) + 1:
+        return None
+    if any(CONSTANT in layer for layer in layers):  # It could not stand for an unknown.
+        return None
+    cells = sum(count_cells(machine.sides, stage.depths) for stage in machine.stages)
+    limits.require("cells", cells - network.units)
+    for stage, (before, after) in zip(machine.stages, itertools.pairwise(layers), strict=True):
+        if Proof(network, before, after, stage, limits).find_fault() is not None:
+            return None
+    return cells
+
 
 if __name__ == "__main__":
     try:
         sys.exit(main())
-    except Exception as error:  # A crash is no verdict, so it must not share status 1 with a false claim.
+    except Exception as error:  # A crash is no verdict, so it must not exit as a false claim does.
         print(f"internal error: {error!a}", file=sys.stderr)
-        sys.exit(70)
+        sys.exit(INTERNAL_ERROR)
