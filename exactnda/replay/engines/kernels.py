@@ -1,8 +1,14 @@
-"""The compiled loops of the window engine. Integers only.
+"""The compiled loops of the window engine. Integers only; `layout` names the columns of their arrays.
 
 A coordinate is (v + c·t)/D, where v spells the symbols in the window and t in [0, 1] is the unread rest of
-the side. A unit's value is then a *form*: one integer, and one more for each coordinate's t. If the
+the side. A unit's value is then a *form*: a constant, and a coefficient for each coordinate's t. If the
 network's output form equals the form of the next configuration, the two are equal whatever t is.
+
+Take base 10, D = 1000, and a side that begins 3, 7. Its coordinate is (370 + 10·t)/1000. The branch that pops
+the 3 is 10·x - 3, which gives (700 + 100·t)/1000. That is the form of a side that begins 7, so the step is
+right on every tape that begins 3, 7, and the rest was never read.
+
+The helpers share this file with the loops because Numba's cache notices a change only in a loop's own file.
 """
 
 from __future__ import annotations
@@ -33,48 +39,33 @@ def _inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always")(function))
 
 
-@_inlined
-def _evaluate(code: Array, at_gate: int, end: int, values: Array, size: int, opened: int, one: int) -> bool:
-    """Evaluate gates from their weights. False if some sign depends on the unread rest.
+# The shift: a step finds the cell from the tops of the stacks, and replaces those tops.
 
-    Bit c of `opened` says that coordinate c's t stays below 1.
-    """
-    while at_gate < end:
-        target = code[_u(at_gate + at.TARGET)]
-        first = at_gate + at.RECORD
-        last = first + 2 * code[_u(at_gate + at.TERMS)]
-        total = code[_u(at_gate + at.BIAS)] * one
-        rise = fall = rising = 0
-        # Coordinates go two at a time; `size` is even, the slots being padded.
-        for c in range(0, size, 2):
-            constant = a = b = 0
-            term = first
-            while term < last:
-                source, weight = code[_u(term)], code[_u(term + 1)]
-                constant += weight * values[_u(source)]
-                a += weight * values[_u(source + c + 1)]
-                b += weight * values[_u(source + c + 2)]
-                term += 2
-            if c == 0:
-                total += constant
-            values[_u(target + c + 1)], values[_u(target + c + 2)] = a, b
-            rise += max(a, 0) + max(b, 0)
-            fall += min(a, 0) + min(b, 0)
-            rising |= ((a > 0) | (b > 0) << 1) << c
-        low, high = total + fall, total + rise
-        heaviside = code[_u(at_gate + at.IS_HEAVISIDE)]
-        if low >= 0 and not heaviside:
-            if high > code[_u(at_gate + at.CEILING)] * one:
-                return False
-            values[_u(target)] = total
-        else:
-            if low < 0 and (high > 0 or (high == 0 and heaviside and not rising & opened)):
-                return False
-            values[_u(target)] = one if low >= 0 else 0
-            for c in range(0, size, 2):
-                values[_u(target + c + 1)] = values[_u(target + c + 2)] = 0
-        at_gate = last
-    return True
+
+@_compiled
+def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> int:
+    """Step the shift alone, and return the reason for stopping."""
+    count, block = sides.shape[0], at.DIGITS + radix.shape[1]
+    steps, moves, until = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL]
+    reason = at.LIMIT
+    while steps < until:
+        cell = _find_cell(sides, count, radix, stacks)
+        if cell < 0 or index[_u(cell)] < 0:
+            counters[at.CELL] = cell
+            reason = at.MORE_TAPE if cell < 0 else at.NEW_CELL
+            break
+        row = _u(index[_u(cell)])
+        flags = cells[row, at.FLAGS]
+        if flags > at.COUNTED and _must_stop(flags, moves == counters[at.FIRST_MOVE]):
+            reason = at.FLAGGED
+            break
+        _push(sides, count, cells, row, block, stacks)
+        for k in range(count):
+            sides[k, at.LOWEST] = min(sides[k, at.LOWEST], sides[k, at.TOP])
+        steps += flags & at.COUNTED
+        moves += 1
+    counters[at.STEPS], counters[at.MOVES] = steps, moves
+    return reason
 
 
 @_inlined
@@ -91,7 +82,14 @@ def _find_cell(sides: Array, count: int, radix: Array, stacks: Any) -> int:
 
 
 @_inlined
+def _must_stop(flags: int, is_first_move: bool) -> bool:
+    """For a flagged cell. A run that stopped at a watched cell must be able to leave it when it resumes."""
+    return (flags & (at.HALTS | at.EXACT_ONLY)) != 0 or not is_first_move
+
+
+@_inlined
 def _push(sides: Array, count: int, cells: Array, row: int, block: int, stacks: Any) -> None:
+    """Replace the symbols that the cell reads with those that it writes."""
     for k in range(count):
         start = at.BLOCKS + k * block
         pushed = cells[row, _u(start + at.PUSHED)]
@@ -102,52 +100,37 @@ def _push(sides: Array, count: int, cells: Array, row: int, block: int, stacks: 
 
 
 @_compiled
-def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> int:
-    """Step the shift alone."""
-    count, block = sides.shape[0], at.DIGITS + radix.shape[1]
-    steps, moves, until, reason = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL], at.LIMIT
-    while steps < until:
-        cell = _find_cell(sides, count, radix, stacks)
-        if cell < 0 or index[_u(cell)] < 0:
-            counters[at.CELL], reason = cell, at.MORE_TAPE if cell < 0 else at.NEW_CELL
-            break
-        row = _u(index[_u(cell)])
-        flags = cells[row, at.FLAGS]
-        if flags > at.COUNTED and (flags & ~at.WATCHED > at.COUNTED or moves != counters[at.FIRST_MOVE]):
-            reason = at.FLAGGED
-            break
-        _push(sides, count, cells, row, block, stacks)
-        for k in range(count):
-            sides[k, at.LOWEST] = min(sides[k, at.LOWEST], sides[k, at.TOP])
-        steps += flags & at.COUNTED
-        moves += 1
-    counters[at.STEPS], counters[at.MOVES] = steps, moves
-    return reason
-
-
-@_compiled
 def run_tape(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> None:
     """`run_shift` for its commonest case, with everything in registers; it stops at anything unusual.
 
     The case is two sides that are popped two deep and one deep, and pushed at most three symbols.
     When a run is split among cores this loop is the part that cannot be shared out.
     """
-    left, right, table = stacks[0], stacks[1], cells.ravel()
-    first, second = at.BLOCKS + at.PUSHED, at.BLOCKS + at.DIGITS + radix.shape[1] + at.PUSHED
-    x, y, lowest_x, lowest_y = sides[0, at.TOP], sides[1, at.TOP], sides[0, at.LOWEST], sides[1, at.LOWEST]
-    wide, narrow, room, columns = radix[0, 1] * radix[1, 0], radix[1, 0], stacks.shape[1] - 4, cells.shape[1]
+    left, right = stacks[0], stacks[1]
+    table, columns = cells.ravel(), cells.shape[1]
+    left_word = at.BLOCKS + at.PUSHED
+    right_word = left_word + at.DIGITS + radix.shape[1]
+    # The place values of the left side's two symbols in a cell's number.
+    second_place = radix[1, 0]
+    first_place = radix[0, 1] * second_place
+    room = stacks.shape[1] - 4
+    left_top, right_top = sides[0, at.TOP], sides[1, at.TOP]
+    left_lowest, right_lowest = sides[0, at.LOWEST], sides[1, at.LOWEST]
     steps, until = counters[at.STEPS], counters[at.UNTIL]
-    while steps < until and 2 <= x < room and 1 <= y < room:
-        row = index[_u(left[_u(x - 1)] * wide + left[_u(x - 2)] * narrow + right[_u(y - 1)])] * columns
+    while steps < until and 2 <= left_top < room and 1 <= right_top < room:
+        cell = left[_u(left_top - 1)] * first_place + left[_u(left_top - 2)] * second_place + right[_u(right_top - 1)]
+        row = index[_u(cell)] * columns
         if row < 0 or table[_u(row + at.FLAGS)] != at.COUNTED:
             break
-        x = _push_few(left, x - 2, table, row + first)
-        y = _push_few(right, y - 1, table, row + second)
-        lowest_x, lowest_y = min(lowest_x, x), min(lowest_y, y)
+        left_top = _push_few(left, left_top - 2, table, row + left_word)
+        right_top = _push_few(right, right_top - 1, table, row + right_word)
+        left_lowest = min(left_lowest, left_top)
+        right_lowest = min(right_lowest, right_top)
         steps += 1
     counters[at.MOVES] += steps - counters[at.STEPS]
     counters[at.STEPS] = steps
-    sides[0, at.TOP], sides[1, at.TOP], sides[0, at.LOWEST], sides[1, at.LOWEST] = x, y, lowest_x, lowest_y
+    sides[0, at.TOP], sides[1, at.TOP] = left_top, right_top
+    sides[0, at.LOWEST], sides[1, at.LOWEST] = left_lowest, right_lowest
 
 
 @_inlined
@@ -165,6 +148,9 @@ def _push_few(stack: Any, top: int, table: Array, word: int) -> int:
         stack[_u(top)] = table[_u(word + 1)]
         return top + 1
     return top
+
+
+# The three levels together: the shift gives the next window, and the NDA and the network must arrive at its form.
 
 
 @_compiled
@@ -185,59 +171,55 @@ def run_lockstep(
     opened: int,
 ) -> int:
     """Step shift, NDA and network together, and return before any step on which their forms differ."""
-    count, block, dimension = sides.shape[0], at.DIGITS + radix.shape[1], inputs.shape[0]
-    size, one = dimension + dimension % 2, units[0, 0]
-    steps, moves, until, reason = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL], at.LIMIT
+    count, block = sides.shape[0], at.DIGITS + radix.shape[1]
+    dimension = inputs.shape[0]
+    size = _padded(dimension)
+    one = units[0, 0]  # D, since an empty window leaves the whole interval to t.
+    steps, moves, until = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL]
+    reason = at.LIMIT
     while steps < until:
         cell = _find_cell(sides, count, radix, stacks)
         if cell < 0 or index[_u(cell)] < 0:
-            counters[at.CELL], reason = cell, at.MORE_TAPE if cell < 0 else at.NEW_CELL
+            counters[at.CELL] = cell
+            reason = at.MORE_TAPE if cell < 0 else at.NEW_CELL
             break
         row = _u(index[_u(cell)])
         flags = cells[row, at.FLAGS]
-        if flags > at.COUNTED and (flags & ~at.WATCHED > at.COUNTED or moves != counters[at.FIRST_MOVE]):
+        if flags > at.COUNTED and _must_stop(flags, moves == counters[at.FIRST_MOVE]):
             reason = at.FLAGGED
             break
+
         agreed = True
         for k in range(count):
-            top, depth, length, value = sides[k, at.TOP], sides[k, at.DEPTH], sides[k, at.LENGTH], sides[k, at.VALUE]
-            if length < depth or length > sides[k, at.LONGEST]:
-                # The same number with a fresh window: all levels were equal to ψ of these digits a step ago.
-                length, value = min(sides[k, at.FRESH], top), 0
-                for p in range(length):
-                    base = spread * (radix[k, _u(min(p, radix.shape[1] - 1))] - 1) + 1
-                    value = value * base + spread * stacks[k, _u(top - 1 - p)]
             start = at.BLOCKS + k * block
-            popped, pushed, written = 0, cells[row, _u(start + at.PUSHED)], 0
-            for p in range(depth):
-                popped = popped * (spread * (radix[k, p] - 1) + 1) + stacks[k, _u(top - 1 - p)]
-            for p in range(pushed):
-                written = written * (spread * (radix[k, p] - 1) + 1) + cells[row, _u(start + at.DIGITS + p)]
-            next_length = length - depth + pushed
-            next_value = value + spread * (written - popped) * powers[k, _u(length - depth)]
+            top, depth = sides[k, at.TOP], sides[k, at.DEPTH]
+            length, value = sides[k, at.LENGTH], sides[k, at.VALUE]
+            if length < depth or length > sides[k, at.LONGEST]:
+                # The same point in a fresh window: all levels were equal to ψ of these digits a step ago.
+                length = min(sides[k, at.FRESH], top)
+                value = _fresh_window(stacks, k, top, length, radix, spread)
+
+            popped = _popped(stacks, k, top, depth, radix, spread)
+            written = _written(cells, row, start, k, radix, spread)
+            kept = length - depth
+            next_length = kept + cells[row, _u(start + at.PUSHED)]
+            next_value = value + spread * (written - popped) * powers[k, _u(kept)]
             sides[k, at.NEXT_LENGTH], sides[k, at.NEXT_VALUE] = next_length, next_value
+
             unit, next_unit = units[k, _u(length)], units[k, _u(next_length)]
-            x, edge = value * unit, cells[row, _u(start + at.EDGE)]
-            slope, divisor = cells[row, _u(start + at.SLOPE)], cells[row, _u(start + at.DIVISOR)]
-            # The NDA: the point lies in the cell, and the cell's branch takes it to the shift's next point.
-            agreed &= (edge <= x) & (x + unit <= edge + cells[row, _u(start + at.WIDTH)])
-            agreed &= slope * x + cells[row, _u(start + at.OFFSET)] == divisor * next_value * next_unit
-            agreed &= slope * unit == divisor * next_unit
+            x, next_x = value * unit, next_value * next_unit
+            agreed &= _nda_agrees(cells, row, start, x, unit, next_x, next_unit)
             _load(values, inputs, k, count, x, unit, sides[k, at.MOVING])
         agreed &= _evaluate(code, cells[row, at.PLAN_START], cells[row, at.PLAN_END], values, size, opened, one)
-        for c in range(dimension):
-            k = c if c < count else c - count
-            slot, unit = outputs[c, 0], units[k, _u(sides[k, at.NEXT_LENGTH])] * outputs[c, 1]
-            moving = sides[k, at.MOVING]
-            agreed &= values[_u(slot)] == (sides[k, at.NEXT_VALUE] + (c >= count) * (1 - moving)) * unit
-            for other in range(dimension):
-                agreed &= values[_u(slot + 1 + other)] == (other == c) * moving * unit
+        agreed &= _network_agrees(values, outputs, dimension, sides, count, units)
         if not agreed:
             reason = at.UNSETTLED
             break
+
         _push(sides, count, cells, row, block, stacks)
         for k in range(count):
-            sides[k, at.LENGTH], sides[k, at.VALUE] = sides[k, at.NEXT_LENGTH], sides[k, at.NEXT_VALUE]
+            sides[k, at.LENGTH] = sides[k, at.NEXT_LENGTH]
+            sides[k, at.VALUE] = sides[k, at.NEXT_VALUE]
         steps += flags & at.COUNTED
         moves += 1
     counters[at.STEPS], counters[at.MOVES] = steps, moves
@@ -245,12 +227,148 @@ def run_lockstep(
 
 
 @_inlined
+def _base(symbols: int, spread: int) -> int:
+    """The base of a position whose digits are `spread` apart."""
+    return spread * (symbols - 1) + 1
+
+
+@_inlined
+def _fresh_window(stacks: Any, k: int, top: int, length: int, radix: Array, spread: int) -> int:
+    """The number that side k's nearest `length` symbols spell."""
+    tail = radix.shape[1] - 1
+    number = 0
+    for p in range(length):
+        number = number * _base(radix[k, _u(min(p, tail))], spread) + spread * stacks[k, _u(top - 1 - p)]
+    return number
+
+
+@_inlined
+def _popped(stacks: Any, k: int, top: int, depth: int, radix: Array, spread: int) -> int:
+    """The number that the symbols read from side k spell, divided by `spread`."""
+    number = 0
+    for p in range(depth):
+        number = number * _base(radix[k, p], spread) + stacks[k, _u(top - 1 - p)]
+    return number
+
+
+@_inlined
+def _written(cells: Array, row: int, start: int, k: int, radix: Array, spread: int) -> int:
+    """The number that the symbols written to side k spell, divided by `spread`."""
+    number = 0
+    for p in range(cells[row, _u(start + at.PUSHED)]):
+        number = number * _base(radix[k, p], spread) + cells[row, _u(start + at.DIGITS + p)]
+    return number
+
+
+@_inlined
+def _nda_agrees(cells: Array, row: int, start: int, x: int, unit: int, next_x: int, next_unit: int) -> bool:
+    """Whether x + unit·t lies in the cell, and the cell's branch takes it to next_x + next_unit·t."""
+    edge, width = cells[row, _u(start + at.EDGE)], cells[row, _u(start + at.WIDTH)]
+    slope, offset = cells[row, _u(start + at.SLOPE)], cells[row, _u(start + at.OFFSET)]
+    divisor = cells[row, _u(start + at.DIVISOR)]
+    inside = (edge <= x) & (x + unit <= edge + width)
+    same_constant = slope * x + offset == divisor * next_x
+    same_coefficient = slope * unit == divisor * next_unit
+    agreed: bool = inside & same_constant & same_coefficient
+    return agreed
+
+
+@_inlined
+def _network_agrees(values: Array, outputs: Array, dimension: int, sides: Array, count: int, units: Array) -> bool:
+    """Whether each output unit holds the form that `_load` would give its coordinate on the next step."""
+    agreed = True
+    for c in range(dimension):
+        is_upper_corner = c >= count
+        k = c - count if is_upper_corner else c
+        slot = outputs[c, at.SLOT]
+        unit = units[k, _u(sides[k, at.NEXT_LENGTH])] * outputs[c, at.DENOMINATOR]
+        moving = sides[k, at.MOVING]
+        fixed_t = 1 - moving if is_upper_corner else 0
+        agreed &= values[_u(slot)] == (sides[k, at.NEXT_VALUE] + fixed_t) * unit
+        for other in range(dimension):
+            coefficient = moving * unit if other == c else 0
+            agreed &= values[_u(slot + 1 + other)] == coefficient
+    return agreed
+
+
+# The network: a unit's form lies in `values` at its slot, the constant first and then the coefficients.
+
+
+@_inlined
+def _padded(dimension: int) -> int:
+    """The number of coefficients in a slot. It is even, so that `_evaluate` can take them two at a time."""
+    return dimension + dimension % 2
+
+
+@_inlined
 def _load(values: Array, inputs: Array, k: int, count: int, x: int, unit: int, moving: int) -> None:
     """Put side k into its state units. On a side of one symbol t is 0, and 1 for a cylinder's upper corner."""
-    values[_u(inputs[k])], values[_u(inputs[k] + 1 + k)] = x, moving * unit
+    slot = inputs[k]
+    values[_u(slot)] = x
+    values[_u(slot + 1 + k)] = moving * unit
     if inputs.shape[0] > count:
-        slot = inputs[count + k]
-        values[_u(slot)], values[_u(slot + 1 + count + k)] = x + (1 - moving) * unit, moving * unit
+        upper = count + k
+        slot = inputs[upper]
+        values[_u(slot)] = x + (1 - moving) * unit
+        values[_u(slot + 1 + upper)] = moving * unit
+
+
+@_inlined
+def _evaluate(code: Array, gate: int, end: int, values: Array, size: int, opened: int, one: int) -> bool:
+    """Evaluate the gates from `gate` to `end` from their weights. False if some sign depends on the unread rest.
+
+    A ramp that may pass its ceiling is also False, since later sums could overflow.
+    `opened` is a set of coordinates, one bit each: those whose t stays below 1.
+    """
+    while gate < end:
+        target = code[_u(gate + at.TARGET)]
+        first_term = gate + at.RECORD
+        next_gate = first_term + at.TERM * code[_u(gate + at.TERMS)]
+        total = code[_u(gate + at.BIAS)] * one
+        rise = fall = 0  # How far the t's can move the sum from `total`.
+        rising = 0  # The set of coordinates whose coefficient is positive.
+        for c in range(0, size, 2):
+            constant = this = following = 0
+            term = first_term
+            while term < next_gate:
+                source, weight = code[_u(term + at.SOURCE)], code[_u(term + at.WEIGHT)]
+                constant += weight * values[_u(source)]
+                this += weight * values[_u(source + c + 1)]
+                following += weight * values[_u(source + c + 2)]
+                term += at.TERM
+            if c == 0:
+                total += constant
+            values[_u(target + c + 1)] = this
+            values[_u(target + c + 2)] = following
+            rise += max(this, 0) + max(following, 0)
+            fall += min(this, 0) + min(following, 0)
+            rising |= _member(c, this > 0) | _member(c + 1, following > 0)
+
+        low, high = total + fall, total + rise
+        heaviside = code[_u(gate + at.IS_HEAVISIDE)]
+        if low >= 0 and not heaviside:
+            # The ramp is on for every t, so the form passes through.
+            if high > code[_u(gate + at.CEILING)] * one:
+                return False
+            values[_u(target)] = total
+        else:
+            # H(0) = 1, so a Heaviside unit fires at high = 0, unless that takes a t of 1 which is never reached.
+            if low < 0 and (high > 0 or (high == 0 and heaviside and not rising & opened)):
+                return False
+            values[_u(target)] = one if low >= 0 else 0
+            for c in range(0, size, 2):
+                values[_u(target + c + 1)] = values[_u(target + c + 2)] = 0
+        gate = next_gate
+    return True
+
+
+@_inlined
+def _member(coordinate: int, included: bool) -> int:
+    """The set of just this coordinate, or the empty set."""
+    return included << coordinate
+
+
+# Plans: the gates that a step in one cell has to evaluate.
 
 
 @_compiled
@@ -273,32 +391,53 @@ def plan_cell(
     are off on the whole box, and units that feed nothing else. Returns where the plan ends, or -1 if a
     sign changes inside the box and so every gate must be evaluated.
     """
-    count, dimension = sides.shape[0], inputs.shape[0]
-    size = dimension + dimension % 2
+    count, size = sides.shape[0], _padded(inputs.shape[0])
     for k in range(count):
         start = at.BLOCKS + k * block
         _load(values, inputs, k, count, cell[start + at.EDGE], cell[start + at.WIDTH], sides[k, at.MOVING])
-    end = starts[-1] + at.RECORD + 2 * code[starts[-1] + at.TERMS]
-    if not _evaluate(code, 0, end, values, size, opened, one):
+    if not _evaluate(code, 0, _end_of_gate(code, starts[-1]), values, size, opened, one):
         return -1
-    needed = np.zeros(values.shape[0], np.bool_)
-    for c in range(dimension):
-        needed[outputs[c, 0]] = True
-    for n in range(starts.shape[0] - 1, -1, -1):
-        if needed[code[starts[n] + at.TARGET]]:
-            for term in range(code[starts[n] + at.TERMS]):
-                source = code[starts[n] + at.RECORD + 2 * term]
-                for c in range(size + 1):
-                    needed[source] |= values[source + c] != 0
+    needed = _needed_slots(code, starts, outputs, values, size)
     for gate in starts:
         if needed[code[gate + at.TARGET]]:
-            record = free
-            for column in range(at.RECORD):
-                code[record + column] = code[gate + column]
-            free += at.RECORD
-            for term in range(gate + at.RECORD, gate + at.RECORD + 2 * code[gate + at.TERMS], 2):
-                if needed[code[term]]:
-                    code[free], code[free + 1] = code[term], code[term + 1]
-                    free += 2
-            code[record + at.TERMS] = (free - record - at.RECORD) // 2
+            free = _copy_gate(code, gate, needed, free)
     return free
+
+
+@_inlined
+def _end_of_gate(code: Array, gate: int) -> int:
+    end: int = gate + at.RECORD + at.TERM * code[gate + at.TERMS]
+    return end
+
+
+@_inlined
+def _needed_slots(code: Array, starts: Array, outputs: Array, values: Array, size: int) -> Any:
+    """Mark the outputs, and each unit that feeds a marked one and whose form on the box is not zero."""
+    needed = np.zeros(values.shape[0], np.bool_)
+    for c in range(outputs.shape[0]):
+        needed[outputs[c, at.SLOT]] = True
+    # A gate comes after its sources, so one pass backwards finds them all.
+    for gate in starts[::-1]:
+        if needed[code[gate + at.TARGET]]:
+            for term in range(gate + at.RECORD, _end_of_gate(code, gate), at.TERM):
+                source = code[term + at.SOURCE]
+                for c in range(size + 1):
+                    needed[source] |= values[source + c] != 0
+    return needed
+
+
+@_inlined
+def _copy_gate(code: Array, gate: int, needed: Any, copy: int) -> int:
+    """Write the gate at `copy` with only its needed terms, and return where it ends."""
+    for column in range(at.RECORD):
+        code[copy + column] = code[gate + column]
+    end = copy + at.RECORD
+    kept = 0
+    for term in range(gate + at.RECORD, _end_of_gate(code, gate), at.TERM):
+        if needed[code[term + at.SOURCE]]:
+            code[end + at.SOURCE] = code[term + at.SOURCE]
+            code[end + at.WEIGHT] = code[term + at.WEIGHT]
+            end += at.TERM
+            kept += 1
+    code[copy + at.TERMS] = kept
+    return end
