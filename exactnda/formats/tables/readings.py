@@ -1,0 +1,203 @@
+"""The ways to understand a grid, and the choice among them.
+
+A grid does not say whether its states are the rows or the columns, nor in what order a cell gives its parts.
+So every reading is tried. The best is the one whose cells name the table's own states and symbols, and custom
+decides when the grid fits about as well turned round.
+
+>>> header = Row("line 1", ["", "0", "1"])
+>>> body = [Row("line 2", ["A", "1RB", "1LB"]), Row("line 3", ["B", "1LA", "0RA"])]
+>>> reading = choose(candidates(header, body, states_down=None), blank=None)
+>>> reading.states_down, reading.parse("1RB")
+(True, {'write': '1', 'move': 'R', 'next': 'B'})
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from exactnda.formats.tables import vocabulary
+from exactnda.formats.tables.sheets import Row
+from exactnda.support.errors import InputError
+
+AUTOMATON_ORDER = ("next",)
+USUAL_ORDERS = (("write", "move", "next"), ("next", "write", "move"))
+ORDERS = (*itertools.permutations(("write", "move", "next")), AUTOMATON_ORDER)
+
+SEPARATORS = (r"\s*,\s*", r"\s*;\s*", r"\s+", r"\s*/\s*", r"[\s,;/]+")
+LONGEST_UNSEPARATED = 24
+
+BLANK_WORTH = 4
+"""Having the blank among the symbols counts as this many customs."""
+
+CLEAR_LEAD = 2
+"""A reading that leads by this many customs wins over one that fits better."""
+
+
+class Score(NamedTuple):
+    """What speaks for a reading, the weightiest first, so that scores sort."""
+
+    fit: int
+    has_blank: bool
+    customs: int
+
+    @property
+    def evidence(self) -> int:
+        """All but the fit, counted in customs."""
+        return BLANK_WORTH * self.has_blank + self.customs
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way to understand a grid: which way the states run, and the order of a cell's parts."""
+
+    header: Row
+    body: list[Row]
+    states_down: bool
+    order: tuple[str, ...]
+
+    @property
+    def is_automaton(self) -> bool:
+        return self.order == AUTOMATON_ORDER
+
+    @cached_property
+    def states(self) -> set[str]:
+        marked = map(vocabulary.unmarked, self._labels(down=self.states_down))
+        return {name for name, *_ in marked}
+
+    @cached_property
+    def symbols(self) -> set[str]:
+        return set(self._labels(down=not self.states_down))
+
+    def _labels(self, *, down: bool) -> list[str]:
+        return [row.cells[0] for row in self.body] if down else self.header.cells[1:]
+
+    def cells(self, rows: int | None = None) -> Iterator[str]:
+        """The cells that hold a rule, in the first `rows` rows or in all."""
+        return (cell for row in self.body[:rows] for cell in row.cells[1:] if not self.is_empty(cell))
+
+    def is_empty(self, cell: str) -> bool:
+        """Whether the cell says that there is no rule. A state's name wins over such a word; a lone H is a halt."""
+        if self.is_automaton:
+            return cell not in self.states and vocabulary.means_no_rule(cell)
+        return vocabulary.means_no_rule(cell) or cell.lower() == "h"
+
+    def parse(self, cell: str) -> dict[str, str] | None:
+        """The cell's parts by role; of several ways to cut it, the one with the most known names."""
+        if self.is_automaton:
+            name, *_ = vocabulary.unmarked(cell.strip("{}"))
+            return {"next": name} if name in self.states else None
+        cuts = (dict(zip(self.order, parts, strict=True)) for parts in _cuts(cell))
+        return min(filter(self._is_plausible, cuts), key=self._oddness, default=None)
+
+    def _is_plausible(self, parts: dict[str, str]) -> bool:
+        """Almost any word holds an l, r, s or n, so a name that heads no row or column must look like one."""
+        if not vocabulary.move(parts["move"]):
+            return False
+        written, state = parts["write"], parts["next"]
+        if written in self.symbols:
+            return state in self.states or bool(re.fullmatch(r"[\w!][\w'-]*", state))
+        return state in self.states and len(written) <= max(map(len, self.symbols))
+
+    def _oddness(self, parts: dict[str, str]) -> tuple[int, int, int]:
+        """The likeliest cut has the fewest strangers, then the shortest symbol, then the longest move."""
+        return self._strangers(parts), len(parts["write"]), -len(parts["move"])
+
+    def _strangers(self, parts: dict[str, str]) -> int:
+        """How many of a cell's names head no row or column."""
+        strange_state = parts["next"] not in self.states
+        strange_symbol = "write" in parts and parts["write"] not in self.symbols
+        return strange_state + strange_symbol
+
+    def fit(self, rows: int | None = None) -> int:
+        """Two points for each cell whose names all head a row or column, and one for a cell with one stranger."""
+        parsed = map(self.parse, self.cells(rows))
+        return sum(2 - self._strangers(parts) for parts in parsed if parts)
+
+    def score(self, blank: str | None) -> Score:
+        has_blank = blank in self.symbols if blank else any(map(vocabulary.is_blank, self.symbols))
+        customs = ("0" in self.symbols, self.order in USUAL_ORDERS, self._corner_agrees(), self._states_are_longer())
+        return Score(self.fit(), has_blank, sum(customs))
+
+    def _corner_agrees(self) -> bool:
+        """A corner such as ``state/symbol`` names the rows first."""
+        word = re.search(r"state|\bq\b|symbol|read|input|σ|γ", self.header.cells[0].lower())
+        if not word:
+            return False
+        rows_are_states = word.group() in ("state", "q")
+        return rows_are_states == self.states_down
+
+    def _states_are_longer(self) -> bool:
+        """The blank is left out, since it is often spelt as a word."""
+        lengths = [len(symbol) for symbol in self.symbols if not vocabulary.is_blank(symbol)]
+        return max(map(len, self.states)) > max(lengths, default=1)
+
+
+def _cuts(cell: str) -> Iterator[tuple[str, ...]]:
+    """Every way to cut a cell in three: at its separators if it has them, else anywhere."""
+    bracketed = cell[0] + cell[-1] in ("()", "[]", "⟨⟩")
+    inner = cell[1:-1].strip() if bracketed else cell
+    for separator in SEPARATORS:
+        parts = re.split(separator, inner, maxsplit=3)
+        if len(parts) == 3 and all(parts):
+            yield tuple(parts)
+            return
+    # The last pattern takes any separator, so `parts` is now cut at all of them.
+    joined = "".join(parts)
+    if len(parts) > 2 or len(joined) > LONGEST_UNSEPARATED:
+        return
+    for i, j in itertools.combinations(range(1, len(joined)), 2):
+        # A single separator must be one of the two cuts.
+        if len(parts) == 1 or len(parts[0]) in (i, j):
+            yield joined[:i], joined[i:j], joined[j:]
+
+
+def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[Reading]:
+    """Every reading of the labelled rows below a header; both ways round if `states_down` is None."""
+    body = [row for row in below if row.cells[0]]
+    if not body:
+        return []
+    # Text that is aligned with spaces has no cell for the empty corner.
+    if header.aligned and max(len(row.cells) for row in body) == len(header.cells) + 1:
+        header = header._replace(cells=["", *header.cells])
+    if len(header.cells) < 2:
+        return []
+    ways = (True, False) if states_down is None else (states_down,)
+    return [Reading(header, body, way, order) for way in ways for order in ORDERS]
+
+
+def choose(readings: list[Reading], blank: str | None) -> Reading:
+    """The best reading. A doubt that would change the machine is an error, never a guess."""
+    if not readings:
+        raise InputError("the table has no rules")
+    scores = {reading: reading.score(blank) for reading in readings}
+    ranked = sorted(readings, key=scores.__getitem__, reverse=True)
+    best = _right_way_round(ranked, scores)
+    for other in ranked:
+        tied = other.states_down == best.states_down and scores[other] == scores[best]
+        if tied and any(other.parse(cell) != best.parse(cell) for cell in other.cells()):
+            orders = " or ".join(", ".join(reading.order) for reading in (best, other))
+            raise InputError(f"a cell could read {orders}; give the states names that are not symbols")
+    return best
+
+
+def _right_way_round(ranked: list[Reading], scores: dict[Reading, Score]) -> Reading:
+    """Turned round, with write and next exchanged, a grid fits almost as well, so one odd cell must not decide."""
+    best = ranked[0]
+    turned = (reading for reading in ranked if reading.states_down != best.states_down)
+    rival = next((reading for reading in turned if reading.is_automaton == best.is_automaton), None)
+    if rival is None or 2 * scores[rival].fit < scores[best].fit:
+        return best
+    rival_lead = scores[rival].evidence - scores[best].evidence
+    if rival_lead >= CLEAR_LEAD:
+        return rival
+    dead_heat = rival_lead == 0 and scores[rival].fit == scores[best].fit
+    if rival_lead > 0 or dead_heat:
+        raise InputError(
+            "the states could be the rows or the columns; say which with --from states-down or --from states-across"
+        )
+    return best
