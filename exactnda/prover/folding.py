@@ -1,12 +1,23 @@
-"""Evaluate a circuit on a whole box, and keep only the gates that the box does not settle."""
+"""Evaluate a circuit on a whole box, and keep only the gates that the box does not settle.
+
+A gate is *settled* if its input keeps one sign on the box: a Heaviside unit is then 0 or 1, and a ramp is 0
+or its own input. A settled gate is replaced by its value wherever it is read. The others are kept, with
+bounds, and are all that the halves of the box need to look at.
+
+Take the gates b = H(x − 1/2) and t = R(2x − 3 + 2b), with the output t.
+
+    on [0, 1)      b may be 0 or 1, and t's input may reach 1. Both are kept.
+    on [0, 1/2)    b = 0, so t's input is at most −2. The output is 0.
+    on [1/2, 1)    b = 1, so t's input is 2x − 1 ≥ 0. The output is the affine form 2x − 1.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import NamedTuple, TypeAlias
 
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP, Circuit, Gate, identity
 from exactnda.network.model import Terms
+from exactnda.prover.ramp_sums import share_sums
 from exactnda.prover.regions import Box
 from exactnda.support.exact import ONE, ZERO, Rational
 
@@ -29,8 +40,7 @@ class Folder:
 
     def __init__(self, circuit: Circuit) -> None:
         self.coordinate = {node: c for c, node in enumerate(circuit.inputs)}
-        self._ranges: dict[int, tuple[Rational, Rational]] = {}
-        gates = self._share_sums(circuit)
+        gates, self._ranges = share_sums(circuit)
         size = circuit.size + len(self._ranges)
         self.whole = Residual(gates, [identity(node) for node in circuit.outputs])
         # Scratch space: a fold writes each entry before it reads it, since gates come in order.
@@ -39,125 +49,104 @@ class Folder:
         self._high = [ZERO] * size
 
     def fold(self, residual: Residual, box: Box) -> Residual:
-        settled, low, high, coordinate = self._settled, self._low, self._high, self.coordinate
-        for node, c in coordinate.items():
-            low[node], high[node] = box[c][:2]
-        kept = []
-        for gate in residual.gates:
-            node, activation, constant, terms = gate
-            top, affine, changed = constant, True, False
-            for source, weight in terms:
-                form = settled[source]
-                if form is None:
-                    if source not in coordinate:
-                        affine = False
-                    bound = high[source] if weight > ZERO else low[source]
-                    if bound is ONE:
-                        top += weight
-                    elif bound is not ZERO:
-                        top += weight * bound
-                    continue
-                changed = True
-                if form is ON:
-                    top += weight
-                elif form is not OFF:
-                    # Affine sources may cancel, so they are bounded only after they are summed.
-                    constant, terms = self._substitute(constant, terms)
-                    gate, changed = (node, activation, constant, terms), False
-                    top = sum([w * (high[s] if w > ZERO else low[s]) for s, w in terms], constant)
-                    affine = all(s in coordinate for s, _ in terms)
-                    break
-            if activation == RAMP and top <= ZERO:
+        """A circuit with the same outputs at every point of the box."""
+        for node, c in self.coordinate.items():
+            self._low[node], self._high[node] = box[c].low, box[c].high
+        settled, kept = self._settled, []
+        for node, activation, constant, terms in residual.gates:
+            # Most gates of a large network are ramps that are off, which shows before anything is rebuilt.
+            top, reads_settled = self._quick_top(constant, terms)
+            if activation == RAMP and top is not None and top <= ZERO:
                 settled[node] = OFF
                 continue
-            if changed:
-                gate = (node, activation, *self._substitute(constant, terms))
-            if affine and (form := self._settle(gate, top, box)) is not None:
-                settled[node] = form
-            else:
-                settled[node] = None
-                if activation == LINEAR:
-                    low[node], high[node] = self._ranges[node]
-                else:
-                    high[node] = ONE if activation == HEAVISIDE else top
-                kept.append(gate)
+            if reads_settled:
+                constant, terms = self._substitute(constant, terms)
+            if top is None:
+                top = self._extreme(constant, terms, self._high, self._low)
+            settled[node] = self._settle(activation, (constant, terms), top, box)
+            if settled[node] is None:
+                self._bound(node, activation, top)
+                kept.append((node, activation, constant, terms))
         return Residual(kept, [self._substitute(*form) for form in residual.outputs])
 
-    def _settle(self, gate: Gate, top: Rational, box: Box) -> Form | None:
-        """The gate's value on the box, if its input is affine and keeps one sign there."""
-        _, activation, constant, terms = gate
-        if activation == LINEAR:
-            return constant, terms
-        if activation == HEAVISIDE and top <= ZERO:
-            # H(0) = 1, so a supremum of 0 leaves the unit off only if an open edge keeps it out of reach.
-            spans = ((box[self.coordinate[source]], weight) for source, weight in terms)
-            if top < ZERO or any(span.high_open if weight > ZERO else span.low_open for span, weight in spans):
-                return OFF
-        bottom = constant
+    def _quick_top(self, constant: Rational, terms: Terms) -> tuple[Rational | None, bool]:
+        """An upper bound of the sum, and whether it reads a settled gate.
+
+        There is no bound yet if it reads a gate that became affine, since those may cancel once summed.
+        """
+        settled, low, high = self._settled, self._low, self._high
+        top, reads_settled = constant, False
         for source, weight in terms:
-            bottom += weight * (self._low[source] if weight > ZERO else self._high[source])
-        if bottom < ZERO:
+            form = settled[source]
+            if form is None:
+                bound = high[source] if weight > ZERO else low[source]
+                if bound is ONE:
+                    top += weight
+                elif bound is not ZERO:
+                    top += weight * bound
+                continue
+            reads_settled = True
+            if form is ON:
+                top += weight
+            elif form is not OFF:
+                return None, True
+        return top, reads_settled
+
+    @staticmethod
+    def _extreme(constant: Rational, terms: Terms, if_positive: list[Rational], otherwise: list[Rational]) -> Rational:
+        """The sum with each source at the end of its range that the sign of its weight selects."""
+        for source, weight in terms:
+            constant += weight * (if_positive[source] if weight > ZERO else otherwise[source])
+        return constant
+
+    def _settle(self, activation: int, total: Form, top: Rational, box: Box) -> Form | None:
+        """The gate's value on the box, if its input `total`, which is at most `top`, keeps one sign there."""
+        if activation == RAMP and top <= ZERO:
+            return OFF
+        constant, terms = total
+        for source, _ in terms:
+            if source not in self.coordinate:
+                return None
+        if activation == LINEAR:
+            return total
+        if activation == HEAVISIDE and (top < ZERO or (top == ZERO and self._stays_below_top(terms, box))):
+            return OFF
+        if self._extreme(constant, terms, self._low, self._high) < ZERO:
             return None
-        return ON if activation == HEAVISIDE else (constant, terms)
+        return ON if activation == HEAVISIDE else total
+
+    def _stays_below_top(self, terms: Terms, box: Box) -> bool:
+        """H(0) = 1, so a supremum of 0 leaves a unit off only if an open edge keeps it out of reach."""
+        spans = ((box[self.coordinate[source]], weight) for source, weight in terms)
+        return any(span.high_open if weight > ZERO else span.low_open for span, weight in spans)
+
+    def _bound(self, node: int, activation: int, top: Rational) -> None:
+        """Record the range of a gate that is kept."""
+        if activation == LINEAR:
+            self._low[node], self._high[node] = self._ranges[node]
+        else:
+            self._high[node] = ONE if activation == HEAVISIDE else top
 
     def _substitute(self, constant: Rational, terms: Terms) -> Form:
+        """The sum with each settled gate replaced by its value."""
         settled = self._settled
         kept, merge = [], False
         for term in terms:
-            form = settled[term[0]]
+            node, weight = term
+            form = settled[node]
             if form is None:
                 kept.append(term)
             elif form is ON:
-                constant += term[1]
+                constant += weight
             elif form is not OFF:
-                weight = term[1]
-                constant += weight * form[0]
-                for source, inner in form[1]:
+                inner_constant, inner_terms = form
+                constant += weight * inner_constant
+                for source, inner in inner_terms:
                     kept.append((source, weight * inner))
                     merge = True
         if merge and len(kept) > 1:
             total: dict[int, Rational] = {}
             for source, weight in kept:
                 total[source] = total[source] + weight if source in total else weight
-            kept = [term for term in total.items() if term[1]]
+            kept = [(source, weight) for source, weight in total.items() if weight]
         return constant, tuple(kept)
-
-    def _share_sums(self, circuit: Circuit) -> list[Gate]:
-        """Give each sum of several ramps on one coordinate a gate of its own, with its exact range.
-
-        Two steep ramps that cancel have huge bounds one by one. Bounded together they are as small as the
-        step that they imitate, which lets their readers be dropped early.
-        """
-        ramps = {
-            node: (constant, *terms[0])
-            for node, activation, constant, terms in circuit.gates
-            if activation == RAMP and len(terms) == 1 and terms[0][0] in self.coordinate
-        }
-        if not ramps:
-            return circuit.gates
-        sums: dict[Terms, tuple[int, Rational]] = {}
-        gates: list[Gate] = []
-        for node, activation, constant, terms in circuit.gates:
-            groups: defaultdict[int | None, list[tuple[int, Rational]]] = defaultdict(list)
-            for term in terms:
-                groups[ramps[term[0]][1] if term[0] in ramps else None].append(term)
-            merged = groups.pop(None, [])
-            for group in map(tuple, groups.values()):
-                if not 2 <= len(group) <= 64:
-                    merged += group
-                    continue
-                if group not in sums:
-                    shared = circuit.size + len(sums)
-                    sums[group] = shared, ONE
-                    self._ranges[shared] = _range([(weight, *ramps[source][::2]) for source, weight in group])
-                    gates.append((shared, LINEAR, ZERO, group))
-                merged.append(sums[group])
-            gates.append((node, activation, constant, tuple(merged)))
-        return gates
-
-
-def _range(ramps: list[tuple[Rational, Rational, Rational]]) -> tuple[Rational, Rational]:
-    """The extremes of Σ weight·R(constant + slope·x) on [0, 1]; they lie at the ends or at a kink."""
-    places = {ZERO, ONE, *(-constant / slope for _, constant, slope in ramps)}
-    values = [sum(w * max(c + s * x, ZERO) for w, c, s in ramps) for x in places if 0 <= x <= 1]
-    return min(values) or ZERO, max(values)

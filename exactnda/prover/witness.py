@@ -3,6 +3,11 @@
 A network may err between the encoded points and still be right. The Cantor and cylinder encodings leave
 gaps, and so does a side that holds only a state. The search branches around them as integer programming
 branches around fractions.
+
+Under the Cantor encoding of two symbols, the real values are those without a 1 in base 3. Ask for one in
+0.4 < x < 0.7. The middle, 0.55, lies in the gap (1/3, 2/3), so the region is replaced by four cases: x = 2/3,
+x = 1/3, x > 2/3 and x < 1/3. The first holds a real value: the second symbol, then blanks. In 0.4 < x < 0.6
+all four cases are empty, so there is none.
 """
 
 from __future__ import annotations
@@ -10,11 +15,15 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 from exactnda.encoding import MAX_PERIOD, Encoding, Gap
 from exactnda.prover.regions import Budget, BudgetSpent, Constraint, at_least, inner_point
 from exactnda.support.exact import ONE, ZERO, Point, Rational
 from exactnda.words import Configuration, Stream
+
+Cases: TypeAlias = list[list[Constraint]]
+"""Alternatives, each a list of constraints to add to a region. The first two are the likeliest."""
 
 _TOO_LONG = f"the only suspect points repeat after more than {MAX_PERIOD:,} symbols, the budget for one side"
 
@@ -33,8 +42,10 @@ def find_configuration(
     if encoding.corners == 1:
         return encoding.decode(_shortened(encoding, depths, region, point, budget))
     # Words over one symbol all have the same interval, and decoding gives the shortest.
-    found = zip(encoding.decode(point), encoding.sides, depths, strict=True)
-    return tuple(Stream(word.symbols + (side.blank,) * (depth - len(word.symbols))) for word, side, depth in found)
+    padded = []
+    for word, side, depth in zip(encoding.decode(point), encoding.sides, depths, strict=True):
+        padded.append(Stream(word.symbols + (side.blank,) * (depth - len(word.symbols))))
+    return tuple(padded)
 
 
 def _real_point(
@@ -46,17 +57,21 @@ def _real_point(
         budget.spend()
         region = pending.popleft()
         point = inner_point(region, budget)
-        if point is not None:
-            ways = next(filter(None, (_ways_round(encoding, k, depths[k], point) for k in sides)), None)
-            if ways is None:
-                return point
-            # A gap's ends come first. What lies beyond them waits its turn, since it may never run out.
-            pending.extendleft(region + way for way in reversed(ways[:2]))
-            pending.extend(region + way for way in ways[2:])
+        if point is None:
+            continue
+        for k in sides:
+            if ways := _ways_round(encoding, k, depths[k], point):
+                break
+        else:
+            return point
+        # A gap's ends come first. What lies beyond them waits its turn, since it may never run out.
+        pending.extendleft(region + way for way in reversed(ways[:2]))
+        pending.extend(region + way for way in ways[2:])
     return None
 
 
 def _is_dense(encoding: Encoding, side: int) -> bool:
+    """Whether every value of [0, 1) is real on this side."""
     return encoding.kind == "goedel" and encoding.tail_base(side) > 1
 
 
@@ -64,49 +79,65 @@ def _equal(constraint: Constraint) -> list[Constraint]:
     return [constraint, constraint.mirror()]
 
 
-def _around(below: Constraint, above: Constraint) -> list[list[Constraint]]:
+def _around(below: Constraint, above: Constraint) -> Cases:
     """Both ends of a gap and all beyond them, given "at least the lower end" and "at least the upper"."""
     return [_equal(above), _equal(below), [above._replace(strict=True)], [below.negation()]]
 
 
-def _ways_round(encoding: Encoding, k: int, depth: int, point: Point) -> list[list[Constraint]]:
+def _ways_round(encoding: Encoding, k: int, depth: int, point: Point) -> Cases:
     """Nothing if side k of the point is real; else cases that exclude it and cover every real value."""
-    dimension = len(point)
-    if encoding.corners == 1:
-        found = None if _is_dense(encoding, k) else encoding.expand(k, point[k])
-        if found is None and not _is_dense(encoding, k):
-            raise BudgetSpent(_TOO_LONG)
-        return _around(*(at_least(dimension, k, end) for end in found)) if isinstance(found, Gap) else []
+    if encoding.corners == 2:
+        return _ways_round_cylinder(encoding, k, depth, point)
+    if _is_dense(encoding, k):
+        return []
+    found = encoding.expand(k, point[k])
+    if found is None:
+        raise BudgetSpent(_TOO_LONG)
+    if not isinstance(found, Gap):
+        return []
+    return _around(at_least(len(point), k, found.below), at_least(len(point), k, found.above))
 
-    upper = k + len(encoding.sides)
+
+def _ways_round_cylinder(encoding: Encoding, k: int, depth: int, point: Point) -> Cases:
+    """Two corners are real if their distance is the width of some word, and the lower is a multiple of it."""
+    dimension, upper = len(point), k + len(encoding.sides)
     width = point[upper] - point[k]
+    upper_minus_lower = tuple({k: -ONE, upper: ONE}.get(c, ZERO) for c in range(dimension))
 
     def width_at_least(bound: Rational) -> Constraint:
-        return Constraint(tuple({k: -ONE, upper: ONE}.get(c, ZERO) for c in range(dimension)), -bound)
+        return Constraint(upper_minus_lower, -bound)
 
     if width <= 0:
         return [[width_at_least(ZERO)._replace(strict=True)]]
-    real = encoding.interval(k, tuple(encoding.sides[k].alphabet(p)[0] for p in range(depth)))[1]
+
     # A word touches an end of its cell, or keeps at least its own width from it.
-    corner, own = point[k] // real * real, width_at_least(ZERO).coefficients
-    for room in (at_least(dimension, k, corner), at_least(dimension, upper, corner + real).mirror()):
+    cell_width = ONE / encoding.sides[k].count(depth)
+    cell_low = point[k] // cell_width * cell_width
+    room_below = at_least(dimension, k, cell_low)
+    room_above = at_least(dimension, upper, cell_low + cell_width).mirror()
+    for room in (room_below, room_above):
         if 0 < room.slack(point) < width:
-            less_width = tuple(a - b for a, b in zip(room.coefficients, own, strict=True))
+            less_width = tuple(a - b for a, b in zip(room.coefficients, upper_minus_lower, strict=True))
             return [[room.mirror()], [Constraint(less_width, room.constant)]]
-    position, wider = depth, real
-    while real > width:
-        wider, real, position = real, real / encoding.base(k, position), position + 1
-    if real != width:
-        return _around(width_at_least(real), width_at_least(wider))
-    below = point[k] // width * width
-    if below == point[k]:
+
+    # No word has a width between those of two successive lengths.
+    narrower = wider = cell_width
+    while narrower > width:
+        wider, narrower = narrower, narrower / encoding.tail_base(k)
+    if narrower != width:
+        return _around(width_at_least(narrower), width_at_least(wider))
+
+    multiple = point[k] // width * width
+    if multiple == point[k]:
         return []
-    same = width_at_least(width)
-    ends = _around(at_least(dimension, k, below), at_least(dimension, k, below + width))
-    first, *others = (_equal(same) + way for way in ends)
+    # Either a word has this width and lies elsewhere, or it has another width.
+    as_wide = width_at_least(width)
+    elsewhere = _around(at_least(dimension, k, multiple), at_least(dimension, k, multiple + width))
+    nearest, *further = (_equal(as_wide) + way for way in elsewhere)
+    other_widths = [[as_wide.negation()], [as_wide._replace(strict=True)]]
     # Implied by the other cases, but quick: a word as fine as the point itself reaches into the thinnest region.
-    fine = _equal(width_at_least(width / encoding.tail_base(k) ** point[k].denominator.bit_length()))
-    return [first, fine, *others, [same.negation()], [same._replace(strict=True)]]
+    fine = width / encoding.tail_base(k) ** point[k].denominator.bit_length()
+    return [nearest, _equal(width_at_least(fine)), *further, *other_widths]
 
 
 def _shortened(
@@ -117,10 +148,11 @@ def _shortened(
     # Only a dense side may move freely while another is being settled, so the others are settled first.
     order = sorted(range(dimension), key=lambda k: _is_dense(encoding, k))
     for n, k in enumerate(order):
-        held = [row for c in order[n + 1 :] if not _is_dense(encoding, c) for row in _pin(point, c, point[c])]
-        room_below = inner_point([*region, *held, at_least(dimension, k, point[k]).negation()], budget)
-        for value in _truncations(encoding, k, depths[k], point[k]) if room_below else ():
-            if moved := inner_point([*region, *held, *_pin(point, k, value)], budget):
+        unsettled = [c for c in order[n + 1 :] if not _is_dense(encoding, c)]
+        held = region + [row for c in unsettled for row in _pin(point, c, point[c])]
+        has_room_below = inner_point([*held, at_least(dimension, k, point[k]).negation()], budget)
+        for value in _truncations(encoding, k, depths[k], point[k]) if has_room_below else ():
+            if moved := inner_point([*held, *_pin(point, k, value)], budget):
                 point = moved
                 break
         if encoding.expand(k, point[k]) is None:
