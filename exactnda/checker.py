@@ -8,9 +8,13 @@ exactnda. Every number in it is an integer or an exact fraction.
 
 THE CLAIM. A certificate holds a machine, a network and some runs. A *configuration* of the machine
 is a few one-sided infinite sequences, its *sides*, each written nearest symbol first. The encoding
-ψ reads each side as the digits of a number in [0, 1], so that a configuration is a point.
+ψ reads each side as the digits of a number in [0, 1], so that a configuration is a point. On the
+configurations that it admits (part 3) ψ is one-to-one, so the point tells the configuration.
 
-    For every configuration s, one pass through the network from ψ(s) gives ψ(s'),
+A network is made of *units*, each of which applies max(·, 0) or a step function to a weighted sum
+of other units. Some of them hold the point. A *pass* updates the units once, in a fixed order.
+
+    For every admitted configuration s, one pass through the network from ψ(s) gives ψ(s'),
     where s' is s after one step of the machine, or s itself if the machine stops there.
 
 Each listed run takes the machine from its start to its end in exactly its number of steps. By
@@ -18,10 +22,10 @@ induction the network does too.
 
 THE PROOF. A step looks only at the first few symbols of each side. These name a *cell*: a box of
 points on which ψ(s') is one affine function of ψ(s). So it is enough to show that on each cell the
-network computes that function. The network is evaluated on a whole box at once, with the point as
-an unknown. A unit whose input keeps one sign on the box is constant or affine there, and is
-replaced by that value. The box is halved until it is one cell, by which time no unit is left, and
-the outputs are affine forms that can be compared with the machine's, coefficient by coefficient.
+network computes that function. The network is evaluated on a whole block of cells at once, with the
+point as an unknown. A unit whose input keeps one sign there is constant or affine, and is replaced
+by that value. The block is halved until it is one cell. If the outputs are then the machine's
+affine forms, coefficient by coefficient, the cell is proved; if not, part 9 decides.
 
 HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine's certificate needs; `check`, in
 part 6, is the place to start. The output names any later part on which a verdict rests.
@@ -270,8 +274,9 @@ def nesting(root: Any) -> int:
 
 Words = tuple[Word, ...]  # The first few symbols of each side.
 
-# A step is given the first few symbols of each side, and returns what takes their place. The rest
-# of each side stays as it is. It returns None where the machine stops.
+# A step is given the first few symbols of each side, and returns what takes their place. It returns
+# None where the machine stops. It never sees the rest of a side, which stays as it is; so one call
+# decides the step for every configuration that begins with those symbols.
 Step = Callable[[Words], Words | None]
 
 
@@ -279,6 +284,7 @@ class Side(NamedTuple):
     """What may stand on one side. The first symbol of `tail` is the blank."""
 
     head: tuple[Word, ...]  # An alphabet for each leading position; for instance, the states.
+    #                         This has nothing to do with the head of a Turing machine.
     tail: Word  # The alphabet of all other positions.
 
     def alphabet(self, position: int) -> Word:
@@ -295,7 +301,7 @@ class Side(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """A step, and how many symbols of each side it is given."""
+    """A step, and how many symbols of each side it is given. Only part 11 has more than one."""
 
     depths: list[int]
     step: Step
@@ -379,7 +385,10 @@ def write_and_move(left: Word, right: Word, symbol: str, move: str) -> tuple[Wor
 
 
 def read_turing(node: Json) -> Machine:
-    """A Turing machine as in any textbook. It stops where its table has no rule."""
+    """A Turing machine as in any textbook. It stops where its table has no rule, and only there.
+
+    The state in which it stops gives the outcome.
+    """
     tapes = node["tapes"].within(1, 64)
     states = node["states"].alphabet()
     alphabets = [blank_first(entry, node) for entry in node["symbols"].each(tapes)]
@@ -432,7 +441,10 @@ ZERO, ONE = Fraction(0), Fraction(1)
 
 
 class Interval(NamedTuple):
-    """Where a word puts a side:  ψ(word + rest) = low + width·ψ(rest)."""
+    """Where a word puts a side:  ψ(word + rest) = low + width·ψ(rest).
+
+    Here and below, ψ(rest) is the value of the rest as digits in the base of the side's tail.
+    """
 
     low: Fraction
     width: Fraction
@@ -536,7 +548,7 @@ class Gate(NamedTuple):
 
     ramp       max(input, 0)
     heaviside  1 if input ≥ 0, else 0
-    linear     the input itself
+    linear     the input itself; only parts 8 and 9 make these
     """
 
     node: int
@@ -590,7 +602,7 @@ def read_layer(node: Json, units: int, encoding: Encoding) -> list[int]:
 def read_network(node: Json, limits: Limits) -> Network:
     """What a network means, and that a pass is a function of the point alone.
 
-    The `state` units hold the point. A pass updates the groups of the schedule in order; the units
+    The units listed as `state` hold the point. A pass updates the groups of the schedule in order; the units
     of one group all read the values from before that group. A unit may read only state units, units
     that are always one, and units of earlier groups. So nothing but the point outlasts a pass.
     """
@@ -707,6 +719,7 @@ def settle(gate: Gate, high: Fraction, bounds: Bounds, box: Bounds) -> Form | No
 
     `high` is an upper bound of its input. None claims nothing, so it is always a sound answer.
     """
+    # `high` also uses the bounds of unsettled gates, so this needs none of them to be known.
     if gate.activation == "ramp" and high <= 0:
         return {}
     if not all(node in box or node == CONSTANT for node in gate.input):
@@ -725,7 +738,7 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
     """A smaller circuit that has the same outputs at every point of the box.
 
     It goes through the gates in order. Each is either settled, and then replaced by its value
-    wherever it is read, or kept with bounds on its value. `sums` is empty unless part 8 is used.
+    wherever it is read, or kept with bounds on its value. `sums` bounds the gates of part 8.
     """
     bounds = {CONSTANT: Span(ONE, ONE), **box}
     settled: dict[int, Form] = {}
@@ -747,7 +760,7 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
         kept.append(gate)
         if activation == "linear":
             bounds[node] = sums[node]
-        else:
+        else:  # A ramp that is kept has high > 0.
             bounds[node] = Span(ZERO, ONE if activation == "heaviside" else high)
     return Circuit(kept, [substitute(form) for form in circuit.outputs])
 
@@ -755,7 +768,9 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
 def span_of(encoding: Encoding, k: int, first: Word, last: Word) -> Span:
     """A span that holds ψ of side k whenever it begins with a word from `first` to `last`.
 
-    Words in dictionary order have rising intervals, and 0 ≤ ψ(rest) ≤ 1.
+    Words in dictionary order have rising intervals, and 0 ≤ ψ(rest) ≤ 1. Gödel's encoding admits
+    only ψ(rest) < 1, so there the upper end is open. That is what lets a Heaviside unit be off
+    right up to its threshold, which is the lower end of the next cell.
     """
     low = encoding.interval(k, first).low
     top = encoding.interval(k, last)
@@ -771,6 +786,7 @@ def expected_form(encoding: Encoding, k: int, node: int, before: Word, after: Wo
     """
     old = encoding.interval(k, before)
     new = encoding.interval(k, after)
+    # Or else the rest would slide into the place of the state, which has another base.
     covers_head = len(after) >= len(encoding.sides[k].head)
     holds(covers_head, "wrong-alphabet", f"the machine empties side {k}")
     slope = new.width / old.width
@@ -805,7 +821,10 @@ class Proof:
         circuit, sources = needed(whole, self.inputs)
         if not sources <= set(self.inputs):
             return "a stage does not depend on the layer before it alone"
-        circuit, self.sums = name_sums_of_ramps(circuit, self.inputs, self.limits)
+        grouped, self.sums = name_sums_of_ramps(circuit, self.inputs)
+        if self.sums:
+            self.limits.later_parts.add(8)
+            circuit = grouped
 
         pending = [([range(len(words)) for words in self.words], circuit)]
         while pending:
@@ -840,7 +859,7 @@ class Proof:
         Equal forms are equal at every point. Unequal ones may yet agree wherever it matters, and
         part 9 decides that.
         """
-        after = self.stage.step(cell) or cell
+        after = self.stage.step(cell) or cell  # A machine that has stopped stays as it is.
         expected = []
         for coordinate, node in enumerate(self.inputs):
             k = coordinate % len(cell)  # Coordinate k is side k; a cylinder then goes round again.
@@ -860,7 +879,7 @@ def check_commutation(machine: Machine, network: Network, limits: Limits) -> int
     if machine.stages and (cells := prove_by_stages(machine, network, limits)):
         return cells
     cells = count_cells(machine.sides, machine.depths)
-    limits.require("cells", cells - network.units)
+    limits.require("cells", cells - network.units)  # A larger file may ask for more work.
     whole_step = Stage(machine.depths, machine.step)
     fault = Proof(network, network.inputs, network.outputs, whole_step, limits).find_fault()
     holds(fault is None, "commutation", str(fault))
@@ -898,7 +917,7 @@ class Content(NamedTuple):
 def read_configuration(node: Json, encoding: Encoding) -> list[Content]:
     """A configuration that the claim of part 4 covers.
 
-    A step changes only finitely many symbols, so the claim covers all later ones too.
+    A step replaces only a finite beginning of each side, so all later ones are admitted too.
     """
     configuration = []
     for side, entry in zip(encoding.sides, node.sized(len(encoding.sides)), strict=True):
@@ -994,7 +1013,7 @@ def simulate(
     while taken < steps:
         windows = tuple([stack.pop_window() for stack in stacks])
         done, words = run_within(windows, min(steps - taken, 256))
-        if done == 0:
+        if done == 0:  # A fresh window is long enough for a step, so the machine has stopped.
             detail = f"{path}: the machine stops after {taken} steps, not {steps}"
             raise Rejected(FAILS, "run-length", detail)
         for stack, word in zip(stacks, words, strict=True):
@@ -1013,7 +1032,7 @@ def check_run(machine: Machine, encoding: Encoding, run: Json, limits: Limits) -
     start = read_configuration(run["start"], encoding)
     end = read_configuration(run["end"], encoding)
     steps = run["steps"].within(0, None)
-    resumed = run["resumed"].of(bool)
+    resumed = run["resumed"].of(bool)  # If so, it may begin at any admitted configuration.
     if not resumed:
         require_proper_start(machine, start, f"{run.path}.start")
 
@@ -1392,11 +1411,7 @@ def range_of_ramps(weights: Form, ramps: dict[int, Form], x: int) -> Span:
     return Span(min(values), max(values))
 
 
-def name_sums_of_ramps(
-    circuit: Circuit,
-    inputs: list[int],
-    limits: Limits,
-) -> tuple[Circuit, Bounds]:
+def name_sums_of_ramps(circuit: Circuit, inputs: list[int]) -> tuple[Circuit, Bounds]:
     """An equal circuit with a linear gate for each sum of ramps of one coordinate, and their ranges.
 
     Giving a name to part of a sum changes no value. Every coordinate lies in [0, 1].
@@ -1414,7 +1429,6 @@ def name_sums_of_ramps(
             if 2 <= len(group) <= 64:
                 key = frozenset(group.items())
                 if key not in names:
-                    limits.later_parts.add(8)
                     names[key] = CONSTANT - 1 - len(names)  # A node that is not in use.
                     ranges[names[key]] = range_of_ramps(group, ramps, x)
                     gates.append(Gate(names[key], "linear", group))

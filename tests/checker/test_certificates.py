@@ -190,7 +190,7 @@ def test_it_is_one_readable_file_of_the_standard_library():
         ("brackets", "goedel", [7]),
         ("bb2", "cantor", [8]),
         ("bb2", "cylinder", [10]),
-        ("garden-path", "goedel", [7, 11]),
+        ("garden-path", "goedel", [7, 9, 11]),
     ],
 )
 def test_the_verdict_names_the_later_parts_that_it_used(name, encoding, parts):
