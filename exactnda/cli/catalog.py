@@ -8,10 +8,11 @@ from typing import Annotated
 from exactnda.batch.suite import SuiteRow, run_suite
 from exactnda.catalog import catalog_names
 from exactnda.cli.options import AsJson, Output, option
-from exactnda.cli.output import check_output, columns, emit, emit_json, progress_bar
+from exactnda.cli.output import check_output, emit, emit_json, progress_bar
 from exactnda.evidence.certificate import write_certificate
 from exactnda.loading import load
 from exactnda.support.errors import InputError
+from exactnda.support.terminal import columns
 
 
 def list_catalog(as_json: AsJson = False, output: Output = None) -> None:

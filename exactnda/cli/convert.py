@@ -8,10 +8,11 @@ from typing import Annotated
 
 from exactnda.cli import wording
 from exactnda.cli.options import MachineArgument, Output, Reading, Running, option
-from exactnda.cli.output import check_output, columns, emit
+from exactnda.cli.output import check_output, emit
 from exactnda.formats.writers import WRITERS, write_document
 from exactnda.support.errors import located, require_choice
 from exactnda.support.files import extension
+from exactnda.support.terminal import columns
 
 
 def convert(

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from exactnda import experiments
 from exactnda.cli.options import AsJson, Output, option
-from exactnda.cli.output import check_output, columns, emit, emit_json
+from exactnda.cli.output import check_output, emit, emit_json
 from exactnda.loading import load
+from exactnda.support.terminal import columns
 
 
 def gait(

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -34,24 +33,6 @@ def emit(content: str | bytes, path: str | None) -> None:
 
 def emit_json(value: Any, path: str | None) -> None:
     emit(dump_json(value) + "\n", path)
-
-
-def columns(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
-    """Aligned plain text. Nothing in a cell is taken as markup or as a control code."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    lines = []
-    for row in cells:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        padded = (gaps[n] + cell if n in right else cell + gaps[n] for n, cell in enumerate(row))
-        lines.append("  ".join(padded).rstrip() + "\n")
-    return "".join(lines)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") - bool(unicodedata.combining(c)) for c in text)
 
 
 @contextmanager

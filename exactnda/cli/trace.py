@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from exactnda.cli import wording
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running, option
-from exactnda.cli.output import check_output, columns, emit, emit_json
+from exactnda.cli.output import check_output, emit, emit_json
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
 from exactnda.support.exact import shorten, show_point
+from exactnda.support.terminal import columns
 from exactnda.tracing import TRACE_STEPS, Snapshot, follow
 from exactnda.verification import build
 

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from exactnda.cli.output import columns
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Machine
@@ -19,6 +18,7 @@ from exactnda.replay.tags import TagProbe
 from exactnda.reports.census import LAYERS
 from exactnda.support.errors import listing, quote
 from exactnda.support.exact import Point, shorten, show_point
+from exactnda.support.terminal import columns
 from exactnda.verification import Interrupted, Verification
 from exactnda.words import show_word
 

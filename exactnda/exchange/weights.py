@@ -8,9 +8,9 @@ from typing import Any
 
 from exactnda.loading import Source
 from exactnda.network import Network
+from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import InputError, printable
 from exactnda.support.exact import Point
-from exactnda.tables.writers.spreadsheet import guarded, write_csv
 from exactnda.verification import Verification, build_network
 
 LOSSY = "Lossy: weights and start are rounded to float64. The proof holds for the exact weights only."

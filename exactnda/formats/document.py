@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from exactnda.machines import DottedShift, Machine
@@ -107,6 +108,10 @@ class Document:
         return replace(self, input=parse_word(text, self.input_alphabet), head=0)
 
     def initial(self) -> Configuration:
+        return self._initial
+
+    @cached_property
+    def _initial(self) -> Configuration:
         if not self.arrival:
             return self.machine.initial(self.input, self.head, self.repeat)
         if self.head or self.repeat:

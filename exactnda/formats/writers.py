@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 import string
 from collections.abc import Callable
@@ -13,6 +11,7 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.native_writer import write_json, write_toml
 from exactnda.formats.registry import read_document
 from exactnda.machines import TuringMachine
+from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import InputError, require_choice
 from exactnda.words import show_word
 
@@ -59,11 +58,8 @@ def _symbol(machine: TuringMachine, symbol: str) -> str:
 
 def _delimited(document: Document, delimiter: str) -> str:
     settings, rows = _cells(document)
-    text = io.StringIO()
-    # The apostrophe keeps a spreadsheet from taking a name for a formula; our reader removes it.
-    guarded = ([re.sub(r"\A(?=[-=+@'])(?!-\Z)", "'", cell) for cell in row] for row in rows)
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([*([line] for line in settings), *guarded])
-    return text.getvalue()
+    cells = ([guarded(cell, reversible=True) for cell in row] for row in rows)
+    return write_csv([*([line] for line in settings), *cells], delimiter)
 
 
 def _markdown(document: Document) -> str:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from exactnda.support.delimited import unguarded
 from exactnda.support.errors import InputError, quote
 from exactnda.support.files import MEGABYTE
 
@@ -37,8 +38,7 @@ def _tidy(rows: list[Row]) -> list[Row]:
     """Trim cells, and drop empty rows and empty columns."""
     kept = []
     for place, cells, _ in rows:
-        # A leading apostrophe, or ="…", is how text is kept from becoming a formula or a number.
-        clean = [re.sub(r"""\A(?:'(?=[-=+@'])(.+)|="(.*)")\Z""", r"\1\2", cell.strip(_SPACE)) for cell in cells]
+        clean = [unguarded(cell.strip(_SPACE)) for cell in cells]
         while clean and not clean[-1]:
             clean.pop()
         if clean:

@@ -2,33 +2,10 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from exactnda.support.delimited import guarded, write_csv
 from exactnda.tables.model import PROGRAM, Cell, Sheet, Table, is_rational, plain
-
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_REINTERPRETED = re.compile(
-    rf"\s*(?:[-=+@'].*|[$(.]?\d[-\d\s/.,:%e)]*|true|false|{_MONTH}[-\s/]?\d+|\d+[-\s/]?{_MONTH})", re.IGNORECASE
-)
-_SMALL_NUMBER = re.compile(r"0|[1-9]\d{0,8}")
-
-
-def guarded(text: str) -> str:
-    """Text behind an apostrophe, if a spreadsheet would take it for a formula, a date or another number.
-
-    >>> [guarded(text) for text in ("=1+1", "1/4", "007", "7", "q1")]
-    ["'=1+1", "'1/4", "'007", '7', 'q1']
-    """
-    return "'" + text if _REINTERPRETED.fullmatch(text) and not _SMALL_NUMBER.fullmatch(text) else text
-
-
-def write_csv(rows: Iterable[Iterable[object]]) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(rows)
-    return stream.getvalue()
 
 
 def spreadsheet(sheet: Sheet) -> str:
