@@ -70,6 +70,8 @@ class Document:
     published: Mapping[str, Any] = field(default_factory=dict)
     known_runs: tuple[KnownRun, ...] = ()
     open_alphabet: OpenAlphabet | None = field(default=None, compare=False, repr=False)
+    derived: tuple[str, ...] = ()
+    """The rewritings that were part of reading the file, and are therefore trusted."""
 
     @property
     def input_alphabet(self) -> Word:
