@@ -24,8 +24,8 @@ THE PROOF. A step looks only at the first few symbols of each side. These name a
 points on which ψ(s') is one affine function of ψ(s). So it is enough to show that on each cell the
 network computes that function. The network is evaluated on a whole block of cells at once, with the
 point as an unknown. A unit whose input keeps one sign there is constant or affine, and is replaced
-by that value. The block is halved until it is one cell. If the outputs are then the machine's
-affine forms, coefficient by coefficient, the cell is proved; if not, part 9 decides.
+by that value. If an output then is the machine's affine form for the whole block, coefficient by
+coefficient, it is proved there. If not, the block is halved. In a single cell, part 9 decides.
 
 HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine's certificate needs; `check`, in
 part 6, is the place to start. The output names any later part on which a verdict rests.
@@ -33,15 +33,17 @@ part 6, is the place to start. The output names any later part on which a verdic
     1. Reading the file         5. Runs                        9. Cuts inside cells
     2. Turing machines          6. The verdict                10. Cylinders
     3. Encodings and networks   7. Other machines             11. Interactive machines
-    4. The proof                8. Sums of ramps
+    4. The proof                8. Sums of ramps              12. Derived machines
 """
 
 from __future__ import annotations
 
 import argparse
+import hashlib
 import itertools
 import json
 import math
+import operator
 import os
 import re
 import sys
@@ -49,7 +51,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 # ==================================================================================================
@@ -95,7 +97,7 @@ LIMITS = {
     "digits": Limit(100_000, "length of one number"),
     "steps": Limit(1_000_000_000, "claimed steps, over all runs"),
     "symbols": Limit(50_000_000, "symbols on the sides during a run"),
-    "cells": Limit(50_000, "cells beyond one for each unit"),
+    "cells": Limit(50_000, "cells, or blocks of cells, beyond what the size of the file warrants"),
     "cuts": Limit(200_000, "work on components, grammars and cuts inside cells"),
 }
 
@@ -105,6 +107,7 @@ LATER_PARTS = {
     9: "cuts inside cells",
     10: "cylinders",
     11: "interactive machines",
+    12: "derived machines",
 }
 
 
@@ -137,6 +140,12 @@ class Limits:
 Word = tuple[str, ...]  # A sequence of symbols. An alphabet is a word without repeats.
 
 
+class Table(dict[str, Any]):
+    """A table of the file. It remembers the keys that were asked for, so that none is ignored."""
+
+    asked: tuple[str, ...] = ()
+
+
 @dataclass
 class Json:
     """A value of the file, and the path by which an error names it."""
@@ -155,11 +164,13 @@ class Json:
 
     def __contains__(self, key: str) -> bool:
         """`key in table`."""
-        return key in self.of(dict)
+        return key in self.of(Table)
 
     def __getitem__(self, key: str) -> Json:
         """`table[key]`, which must be there."""
         well_formed(key in self, "missing-key", f"{self.path}.{key}")
+        if key not in self.value.asked:
+            self.value.asked += (key,)
         return Json(self.value[key], f"{self.path}.{key}")
 
     def get(self, key: str, default: Any) -> Json:
@@ -170,6 +181,13 @@ class Json:
         """The items of a list."""
         for n, item in enumerate(self.of(list)):
             yield Json(item, f"{self.path}[{n}]")
+
+    def pairs(self, choices: Collection[str]) -> dict[str, str]:
+        """A table from some of the choices to names."""
+        for key in self.of(Table):
+            Json(key, self.path).among(choices)
+        self.value.asked = tuple(self.value)
+        return {key: Json(name, self.path).of(str) for key, name in self.value.items()}
 
     def sized(self, count: int) -> list[Json]:
         """The items of a list that must have this length."""
@@ -218,12 +236,14 @@ class Json:
         well_formed(denominator != 0, "zero-denominator", self.path)
         return Fraction(numerator, denominator)
 
-    def header(self, name: str) -> None:
-        """Refuse a table of another format or version, whose keys might mean something else."""
+    def version(self, name: str, newest: int) -> int:
+        """The table's version. Another format or a later version might mean something else."""
         is_named = self["format"].value == name
         well_formed(is_named, "unknown-format", f"{self.path}.format: expected {name}")
-        is_known = self["version"].of(int) == 1
-        well_formed(is_known, "unknown-version", f"{self.path}.version: expected 1")
+        version: int = self["version"].of(int)
+        detail = f"{self.path}.version: expected at most {newest}"
+        well_formed(1 <= version <= newest, "unknown-version", detail)
+        return version
 
 
 def read_file(path: str, limits: Limits) -> Json:
@@ -244,14 +264,29 @@ def read_file(path: str, limits: Limits) -> Json:
     return Json(root, "certificate")
 
 
-def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unique_keys(pairs: list[tuple[str, Any]]) -> Table:
     """A JSON table. A repeated key is refused: a reader might see one value and we the other."""
-    table = {}
+    table = Table()
     for key, value in pairs:
         if key in table:
             raise Rejected(MALFORMED, "repeated-key", ascii(key[:40]))
         table[key] = value
     return table
+
+
+def refuse_unread_keys(root: Json) -> None:
+    """Refuse a key that was never asked for. A reader would take it for part of the claim."""
+    pending = [(root.value, root.path)]
+    while pending:
+        container, path = pending.pop()
+        if isinstance(container, Table):
+            for key in container:
+                detail = f"{path}: {key[:40]!a} means nothing here"
+                well_formed(key in container.asked, "unknown-key", detail)
+            inner = [(value, f"{path}.{key}") for key, value in container.items()]
+        else:
+            inner = [(value, f"{path}[{n}]") for n, value in enumerate(container)]
+        pending += [(value, place) for value, place in inner if isinstance(value, (Table, list))]
 
 
 def nesting(root: Any) -> int:
@@ -291,20 +326,18 @@ class Side(NamedTuple):
         """The symbols that may stand at this position, counted from 0."""
         return self.head[position] if position < len(self.head) else self.tail
 
-    def words(self, depth: int) -> list[Word]:
-        """All words of this length with which the side can begin, in dictionary order."""
-        return list(itertools.product(*map(self.alphabet, range(depth))))
-
     def count(self, depth: int) -> int:
-        """How many such words there are."""
+        """With how many words of this length the side can begin."""
         return math.prod(len(self.alphabet(position)) for position in range(depth))
 
 
 class Stage(NamedTuple):
-    """A step, and how many symbols of each side it is given. Only part 11 has more than one."""
+    """A step, as far as it concerns the sides `writes`. Only part 11 has more than one of these."""
 
     depths: list[int]
     step: Step
+    cases: list[Words]
+    writes: Collection[int]
 
 
 @dataclass
@@ -315,11 +348,15 @@ class Machine:
     sides: list[Side]
     depths: list[int]  # How many symbols of each side `step` is given; at least the leading ones.
     step: Step
+    cases: list[Words]  # Beginnings of the sides. Where none of them is met, `step` stops.
     starts: list[Word]  # How each side begins at the start of a run. Then come blanks, or input.
     input_sides: set[int]  # The sides that may hold input.
     outcome: Callable[[Words], str] = lambda words: "halted"  # What stopping at these words means.
-    endless: int | None = None  # A side that has no blank (part 7).
-    stages: list[Stage] = field(default_factory=list)  # Smaller steps that make up `step` (part 11).
+    # The others are for later parts.
+    marks_end: bool = False  # Whether the blank ends the input, and so is no part of it.
+    endless: int | None = None  # A side that has no blank.
+    loses: list[int] = field(default_factory=list)  # By how much a step can shorten each side.
+    stages: list[list[Stage]] = field(default_factory=list)  # Smaller steps that make up `step`.
 
 
 def read_machine(node: Json, limits: Limits) -> Machine:
@@ -353,10 +390,10 @@ class Action(NamedTuple):
     next: str
 
 
-Table = dict[tuple[str, Word], Action]
+Actions = dict[tuple[str, Word], Action]
 
 
-def read_turing_table(rules: Json, states: set[str], alphabets: list[Word]) -> Table:
+def read_turing_table(rules: Json, states: set[str], alphabets: list[Word]) -> Actions:
     """The action for each state and symbols under the heads. There is at most one."""
 
     def on_each_tape(entries: Json, choices: Sequence[Word]) -> Word:
@@ -395,7 +432,9 @@ def read_turing(node: Json) -> Machine:
     table = read_turing_table(node["rules"], set(states), alphabets)
     accepting = node["accept"].word(set(states))
     rejecting = node["reject"].word(set(states))
+    well_formed(set(accepting).isdisjoint(rejecting), "contradiction", f"{node.path}.reject")
     otherwise = node["otherwise"].among(("halted", "rejected"))
+    node.get("aliases", Table()).pairs(set(states))  # Other names for states. They carry no claim.
 
     def step(words: Words) -> Words | None:
         """Look up the rule, and on each tape write and move."""
@@ -422,14 +461,25 @@ def read_turing(node: Json) -> Machine:
     for alphabet in alphabets[1:]:
         sides += [Side((), alphabet), Side((), alphabet)]
     others = len(sides) - 1
+
+    cases: list[Words] = []  # A rule needs its state on side 0, and its symbols on the right halves.
+    for state, read in table:
+        halves = [half for symbol in read for half in ((), (symbol,))]
+        cases.append(((state,), *halves[1:]))
+    loses = []  # A move to the left shortens the left half.
+    for tape in range(tapes):
+        moves = {action.move[tape] for action in table.values()}
+        loses += [int("L" in moves), int("R" in moves)]
     return Machine(
         title=f"a Turing machine of {tapes} tape(s), {len(states)} states and {len(table)} rules",
         sides=sides,
         depths=[2] + [1] * others,  # The state, and the nearest symbol of each half.
         step=step,
+        cases=cases,
         starts=[(node["start"].among(states),), *[()] * others],
         input_sides={0, 1},
         outcome=outcome,
+        loses=loses,
     )
 
 
@@ -599,6 +649,22 @@ def read_layer(node: Json, units: int, encoding: Encoding) -> list[int]:
     return layer
 
 
+def require_modest_numbers(gates: list[Gate], limits: Limits) -> None:
+    """A limit only: a chain of large weights would multiply into numbers that fill the memory."""
+    bits: dict[int, int] = {}  # About how long the numbers in each gate's form can be.
+    total = 0
+    for gate in gates:
+        lengths = (
+            bits.get(node, 0) + weight.numerator.bit_length() + weight.denominator.bit_length()
+            for node, weight in gate.input.items()
+        )
+        length = max(lengths, default=0)
+        bits[gate.node] = 0 if gate.activation == "heaviside" else length
+        if length > 4096:
+            total += length
+            limits.require("digits", total // 333)  # All long numbers may add up to 100 longest.
+
+
 def read_network(node: Json, limits: Limits) -> Network:
     """What a network means, and that a pass is a function of the point alone.
 
@@ -606,9 +672,12 @@ def read_network(node: Json, limits: Limits) -> Network:
     of one group all read the values from before that group. A unit may read only state units, units
     that are always one, and units of earlier groups. So nothing but the point outlasts a pass.
     """
-    node.header("exactnda-network")
+    node.version("exactnda-network", 1)
     encoding = read_encoding(node["encoding"], limits)
     kinds = [unit["activation"].among(("one", "ramp", "heaviside")) for unit in node["units"]]
+    for unit in node["units"]:
+        for label in ("name", "layer"):  # These carry no claim.
+            unit.get(label, "").of(str)
     units = len(kinds)
     weights = read_weights(node["weights"], units, limits)
     state = read_layer(node["state"], units, encoding)
@@ -640,6 +709,7 @@ def read_network(node: Json, limits: Limits) -> Network:
     for n in idle:
         input_of(n)  # Its weights do nothing, but are held to the same rule.
 
+    require_modest_numbers(gates, limits)
     between = []
     for entry in node.get("stages", []):
         between.append([latest.get(n, n) for n in read_layer(entry, units, encoding)])
@@ -722,16 +792,28 @@ def settle(gate: Gate, high: Fraction, bounds: Bounds, box: Bounds) -> Form | No
     # `high` also uses the bounds of unsettled gates, so this needs none of them to be known.
     if gate.activation == "ramp" and high <= 0:
         return {}
+    if gate.activation == "heaviside":
+        # heaviside(0) is 1, so this unit is off only if its input is strictly negative.
+        if high < 0 or (high == 0 and stays_below_bound(gate.input, bounds)):
+            return {}
+        return {CONSTANT: ONE} if lower_bound(gate.input, bounds) >= 0 else None
     if not all(node in box or node == CONSTANT for node in gate.input):
-        return None  # It reads a gate that is not settled.
-    if gate.activation == "linear":
+        return None  # Its input is not affine: it reads a gate that is not settled.
+    if gate.activation == "linear" or lower_bound(gate.input, bounds) >= 0:
         return gate.input
-    if lower_bound(gate.input, bounds) >= 0:
-        return {CONSTANT: ONE} if gate.activation == "heaviside" else gate.input
-    # heaviside(0) is 1, so this unit is off only if its input is strictly negative.
-    if high < 0 or (high == 0 and stays_below_bound(gate.input, bounds)):
-        return {}
     return None
+
+
+def substitute(form: Form, values: dict[int, Form]) -> Form:
+    """The form with some of its nodes replaced by their values."""
+    if values.keys().isdisjoint(form):
+        return form
+    return combine((factor, values.get(node, {node: ONE})) for node, factor in form.items())
+
+
+def fixed_coordinates(box: Bounds) -> dict[int, Form]:
+    """The coordinates that have only one value on the box, each as that constant."""
+    return {node: {CONSTANT: span.low} for node, span in box.items() if span.low == span.high}
 
 
 def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
@@ -741,17 +823,11 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
     wherever it is read, or kept with bounds on its value. `sums` bounds the gates of part 8.
     """
     bounds = {CONSTANT: Span(ONE, ONE), **box}
-    settled: dict[int, Form] = {}
-
-    def substitute(form: Form) -> Form:
-        """The form with each settled node replaced by its value."""
-        if settled.keys().isdisjoint(form):
-            return form
-        return combine((factor, settled.get(node, {node: ONE})) for node, factor in form.items())
+    settled = fixed_coordinates(box)
 
     kept = []
     for node, activation, old_input in circuit.gates:
-        gate = Gate(node, activation, substitute(old_input))
+        gate = Gate(node, activation, substitute(old_input, settled))
         high = upper_bound(gate.input, bounds)
         value = settle(gate, high, bounds, box)
         if value is not None:
@@ -762,62 +838,166 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
             bounds[node] = sums[node]
         else:  # A ramp that is kept has high > 0.
             bounds[node] = Span(ZERO, ONE if activation == "heaviside" else high)
-    return Circuit(kept, [substitute(form) for form in circuit.outputs])
+    return Circuit(kept, [substitute(form, settled) for form in circuit.outputs])
 
 
-def span_of(encoding: Encoding, k: int, first: Word, last: Word) -> Span:
-    """A span that holds ψ of side k whenever it begins with a word from `first` to `last`.
+class LookedAt(Exception):
+    """A step has read a symbol of the side `args[0]` that a block leaves open."""
 
-    Words in dictionary order have rising intervals, and 0 ≤ ψ(rest) ≤ 1. Gödel's encoding admits
-    only ψ(rest) < 1, so there the upper end is open. That is what lets a Heaviside unit be off
-    right up to its threshold, which is the lower end of the next cell.
+
+class Unknown:
+    """Stands for a symbol that a block leaves open. A step can move it, but cannot look at it.
+
+    Python compares and looks up values only through these two methods. So a step that returns
+    without raising `LookedAt` would have done the same whatever the symbol is.
     """
-    low = encoding.interval(k, first).low
-    top = encoding.interval(k, last)
-    if len(encoding.sides[k].tail) == 1:  # Only blanks can follow, so ψ(rest) = 0.
-        return Span(low, top.low)
-    return Span(low, top.low + top.width, high_open=encoding.kind != "cantor")
+
+    def __init__(self, side: int) -> None:
+        """The symbol is on this side."""
+        self.side = side
+
+    def __eq__(self, other: object) -> bool:
+        """Comparing is looking."""
+        raise LookedAt(self.side)
+
+    def __hash__(self) -> int:
+        """So is looking up."""
+        raise LookedAt(self.side)
 
 
-def expected_form(encoding: Encoding, k: int, node: int, before: Word, after: Word) -> Form:
-    """ψ(after + rest) as a form in the node that holds x = ψ(before + rest), for every rest.
+class Strip:
+    """Some beginnings of side k: the word `known`, then any symbol whose number is in `numbers`.
+
+    Once `known` has `depth` symbols, the strip is *single*: it is that side's share of one cell.
+    """
+
+    def __init__(self, encoding: Encoding, k: int, depth: int, known: Word, numbers: range) -> None:
+        """A range of one symbol is moved into `known`, and all symbols are allowed after it."""
+        self.encoding, self.k, self.depth, self.side = encoding, k, depth, encoding.sides[k]
+        while len(known) < depth and len(numbers) == 1:
+            known += (self.side.alphabet(len(known))[numbers[0]],)
+            numbers = range(len(self.side.alphabet(len(known))))
+        self.known, self.numbers = known, numbers
+        self.is_single = len(known) == depth
+        self.unknown: tuple[Any, ...] = tuple(Unknown(k) for _ in range(depth - len(known)))
+
+    def halves(self) -> list[Strip]:
+        """Two strips that together are this one. Any cut is sound; one at a power of 2 is quick."""
+        middle = 2 ** ((len(self.numbers) - 1).bit_length() - 1)
+        parts = self.numbers[middle:], self.numbers[:middle]
+        return [Strip(self.encoding, self.k, self.depth, self.known, part) for part in parts]
+
+    def meets(self, word: Word) -> bool:
+        """False only if no side of the strip begins with the word."""
+        position = len(self.known)
+        if word[:position] != self.known[: len(word)]:
+            return False
+        if len(word) <= position:
+            return True
+        digits = self.encoding.digits(self.k, min(position, len(self.side.head)))
+        return digits.get(word[position], -1) // self.encoding.spread in self.numbers
+
+    @cached_property
+    def ends(self) -> tuple[Interval, Interval]:
+        """The intervals of the strip's lowest and highest word. Later symbols have higher digits."""
+        if self.is_single:
+            return (self.encoding.interval(self.k, self.known),) * 2
+        alphabet = self.side.alphabet(len(self.known))
+        lowest = self.encoding.interval(self.k, (*self.known, alphabet[self.numbers[0]]))
+        highest = self.encoding.interval(self.k, (*self.known, alphabet[self.numbers[-1]]))
+        return lowest, highest
+
+    @cached_property
+    def span(self) -> Span:
+        """A span that holds ψ of every side of the strip.
+
+        0 ≤ ψ(rest) ≤ 1, and Gödel's encoding admits only ψ(rest) < 1, so there the upper end is
+        open. That is what lets a Heaviside unit be off right up to its threshold, which is the
+        lower end of the next cell.
+        """
+        lowest, highest = self.ends
+        if self.only_blanks_follow():  # Then ψ(rest) = 0.
+            return Span(lowest.low, highest.low)
+        is_open = self.encoding.kind != "cantor"
+        return Span(lowest.low, highest.low + highest.width, high_open=is_open)
+
+    def only_blanks_follow(self) -> bool:
+        """Whether there is no choice of symbol beyond the words of `ends`."""
+        return len(self.side.tail) == 1 and len(self.known) + 1 >= len(self.side.head)
+
+
+Block = list[Strip]  # The configurations whose side k is in strip k.
+
+
+def expected_form(strip: Strip, node: int, after: Word) -> Form:
+    """ψ(after + rest) as a form in the node that holds x = ψ(known + rest), for every rest.
 
     From  x = old.low + old.width·ψ(rest)  we get ψ(rest), and put it behind the new word.
     """
-    old = encoding.interval(k, before)
-    new = encoding.interval(k, after)
-    # Or else the rest would slide into the place of the state, which has another base.
-    covers_head = len(after) >= len(encoding.sides[k].head)
-    holds(covers_head, "wrong-alphabet", f"the machine empties side {k}")
+    old = strip.encoding.interval(strip.k, strip.known)
+    new = strip.encoding.interval(strip.k, after)
     slope = new.width / old.width
     return combine([(slope, {node: ONE}), (new.low - slope * old.low, {CONSTANT: ONE})])
 
 
-@dataclass
+def machine_form(strip: Strip, node: int, after: Word) -> Form | int:
+    """The new value of a side that a step takes from `known + unknown` to `after`, as a form.
+
+    There is one if the open symbols all stay where they were, behind a new word of known symbols.
+    Otherwise the result is the number of a side whose open symbols have moved, and must be known.
+    """
+    cut = len(after) - len(strip.unknown)
+    if cut < 0 or not all(map(operator.is_, after[cut:], strip.unknown)):
+        return strip.k
+    for symbol in after[:cut]:
+        if isinstance(symbol, Unknown):
+            return symbol.side
+    if after[:cut] == strip.known:
+        return {node: ONE}
+    # Both words must cover the state's place, or else ψ(rest) would change its base. They do,
+    # since every rule reads a state and writes one.
+    assert min(cut, len(strip.known)) >= len(strip.side.head)
+    return expected_form(strip, node, after[:cut])
+
+
+class Task(NamedTuple):
+    """What remains to be proved: on this block, output n of the circuit is new coordinate n."""
+
+    block: Block
+    circuit: Circuit
+    coordinates: list[int]
+    cases: list[Words]  # At least those of the machine's cases that some of the block meets.
+
+
 class Proof:
     """The claim that the nodes `outputs` hold ψ(step(s)) whenever the nodes `inputs` hold ψ(s)."""
 
-    network: Network
-    inputs: list[int]
-    outputs: list[int]
-    stage: Stage
-    limits: Limits
-
-    def __post_init__(self) -> None:
-        """List, for each side, the words that name the cells."""
-        self.encoding = self.network.encoding
-        sides = zip(self.encoding.sides, self.stage.depths, strict=True)
-        self.words = [side.words(depth) for side, depth in sides]
+    def __init__(
+        self,
+        network: Network,
+        inputs: list[int],
+        outputs: list[int],
+        stage: Stage,
+        limits: Limits,
+    ) -> None:
+        """Only the coordinates of the sides that the stage writes are claimed."""
+        self.network, self.encoding = network, network.encoding
+        self.inputs, self.outputs = inputs, outputs
+        self.stage, self.limits = stage, limits
         self.sums: Bounds = {}
+
+    def side_of(self, coordinate: int) -> int:
+        """Coordinate k is side k. Only a cylinder has more coordinates, and goes round again."""
+        return coordinate % len(self.encoding.sides)
 
     def find_fault(self) -> str | None:
         """None if the claim holds for every configuration; otherwise where it fails.
 
-        A block is a range of words on each side. The first block has them all, and a block is only
-        ever replaced by its two halves, so every cell is reached. The circuit that a half inherits
-        was right on the whole block, and so is right on the half.
+        The first task is the whole claim. A task is dropped only when it is proved, or when it is
+        replaced by tasks that together say the same: for fewer outputs, or for half the block.
         """
-        whole = Circuit(self.network.gates, [{node: ONE} for node in self.outputs])
+        coordinates = [c for c in range(len(self.outputs)) if self.side_of(c) in self.stage.writes]
+        whole = Circuit(self.network.gates, [{self.outputs[c]: ONE} for c in coordinates])
         circuit, sources = needed(whole, self.inputs)
         if not sources <= set(self.inputs):
             return "a stage does not depend on the layer before it alone"
@@ -826,47 +1006,97 @@ class Proof:
             self.limits.later_parts.add(8)
             circuit = grouped
 
-        pending = [([range(len(words)) for words in self.words], circuit)]
+        grid = [
+            Strip(self.encoding, k, depth, (), range(len(self.encoding.sides[k].alphabet(0))))
+            for k, depth in enumerate(self.stage.depths)
+        ]
+        cases = [case for case in self.stage.cases if all(map(Strip.meets, grid, case))]
+        pending = [Task(grid, circuit, coordinates, cases)]
         while pending:
-            block, circuit = pending.pop()
-            box = self.box_around(block)
-            circuit = fold(circuit, box, self.sums)
-            widest = max(block, key=len)
-            if len(widest) > 1:
-                k, middle = block.index(widest), len(widest) // 2
-                for half in (widest[middle:], widest[:middle]):
-                    pending.append(([*block[:k], half, *block[k + 1 :]], circuit))
+            task = pending.pop()
+            self.limits.spend("cells", self.cost_of(task))
+            box = self.box_around(task.block)
+            task = task._replace(circuit=fold(task.circuit, box, self.sums))
+            try:
+                expected = self.machine_forms(task, box)
+            except LookedAt as looked:
+                pending += halve(task, looked.args[0])
                 continue
-            cell = tuple(self.words[k][only] for k, (only,) in enumerate(block))
-            if not self.is_right_on(cell, box, circuit):
-                beginnings = [list(word) for word in cell]
-                return f"the network errs on a configuration whose sides begin {beginnings!a}"
+            for sides, part in self.unproved_outputs(task, expected):
+                wide = [k for k in sides if not task.block[k].is_single]
+                if wide:
+                    pending += halve(part, max(wide, key=lambda k: len(task.block[k].numbers)))
+                elif not is_right_inside_cell(self, sides, box, part, expected):
+                    begin = [list(strip.known) for strip in task.block]
+                    return f"the network errs on a configuration whose sides begin {begin!a}"
         return None
 
-    def box_around(self, block: list[range]) -> Bounds:
+    def cost_of(self, task: Task) -> int:
+        """A limit only. Where the cells are few enough to visit them all, nothing is counted."""
+        return 0 if self.has_few_cells else 1 + len(task.circuit.gates) // 64
+
+    @cached_property
+    def has_few_cells(self) -> bool:
+        """A larger file may ask for more work."""
+        cells = count_cells(self.encoding.sides, self.stage.depths)
+        return cells <= self.network.units + self.limits.allowed["cells"]
+
+    def box_around(self, block: Block) -> Bounds:
         """A box that holds ψ(s) for every configuration s of the block."""
-        box = {}
-        for k, numbers in enumerate(block):
-            first, last = self.words[k][numbers[0]], self.words[k][numbers[-1]]
-            box[self.inputs[k]] = span_of(self.encoding, k, first, last)
-            if self.encoding.kind == "cylinder":
-                box[self.inputs[len(block) + k]] = upper_span_of(self.encoding, k, first, last)
+        box = {self.inputs[strip.k]: strip.span for strip in block}
+        if self.encoding.kind == "cylinder":
+            box |= {self.inputs[len(block) + strip.k]: upper_span(strip) for strip in block}
         return box
 
-    def is_right_on(self, cell: Words, box: Bounds, circuit: Circuit) -> bool:
-        """Whether the circuit gives ψ(s') for every configuration s that begins with the cell.
+    def machine_forms(self, task: Task, box: Bounds) -> dict[int, Form | int]:
+        """For each coordinate, the machine's new value on the whole block, as in `machine_form`.
 
-        Equal forms are equal at every point. Unequal ones may yet agree wherever it matters, and
-        part 9 decides that.
+        Raises `LookedAt` if it takes more symbols to know which rule applies.
         """
-        after = self.stage.step(cell) or cell  # A machine that has stopped stays as it is.
-        expected = []
-        for coordinate, node in enumerate(self.inputs):
-            k = coordinate % len(cell)  # Coordinate k is side k; a cylinder then goes round again.
-            expected.append(expected_form(self.encoding, k, node, cell[k], after[k]))
-        if circuit.outputs == expected:
-            return True
-        return is_right_inside_cell(self, box, circuit, expected)
+        for case in task.cases:
+            for strip, word in zip(task.block, case, strict=True):
+                if len(word) > len(strip.known):
+                    raise LookedAt(strip.k)
+        before = tuple(strip.known + strip.unknown for strip in task.block)
+        # Where no case is met the machine stops, and a machine that stops stays as it is.
+        after = (self.stage.step(before) if task.cases else None) or before
+        fixed = fixed_coordinates(box)
+        expected = {}
+        for c in task.coordinates:
+            k = self.side_of(c)
+            form = machine_form(task.block[k], self.inputs[c], after[k])
+            expected[c] = form if isinstance(form, int) else substitute(form, fixed)
+        return expected
+
+    def unproved_outputs(
+        self,
+        task: Task,
+        expected: dict[int, Form | int],
+    ) -> Iterator[tuple[list[int], Task]]:
+        """The outputs that differ from the machine's form, in groups by the sides they depend on.
+
+        The others are proved, for equal forms are equal at every point of the block.
+        """
+        side_at = {node: self.side_of(c) for c, node in enumerate(self.inputs)}
+        groups: dict[frozenset[int], dict[int, Form]] = {}
+        for c, output in zip(task.coordinates, task.circuit.outputs, strict=True):
+            form = expected[c]
+            if output != form:
+                _, sources = needed(Circuit(task.circuit.gates, [output]), side_at)
+                sides = {self.side_of(c), *map(side_at.__getitem__, sources)}
+                if isinstance(form, int):
+                    sides.add(form)
+                groups.setdefault(frozenset(sides), {})[c] = output
+        for shared, outputs in groups.items():
+            circuit, _ = needed(Circuit(task.circuit.gates, list(outputs.values())), side_at)
+            yield sorted(shared), task._replace(circuit=circuit, coordinates=list(outputs))
+
+
+def halve(task: Task, k: int) -> Iterator[Task]:
+    """The task for each half of side k. A circuit that is right on a block is right on a half."""
+    for half in task.block[k].halves():
+        block = [*task.block[:k], half, *task.block[k + 1 :]]
+        yield task._replace(block=block, cases=[c for c in task.cases if half.meets(c[k])])
 
 
 def count_cells(sides: Iterable[Side], depths: Iterable[int]) -> int:
@@ -874,16 +1104,22 @@ def count_cells(sides: Iterable[Side], depths: Iterable[int]) -> int:
     return math.prod(map(Side.count, sides, depths))
 
 
+def allow_for_table(stage: Stage, network: Network, limits: Limits) -> None:
+    """A limit only: grant the blocks that it takes to reach each rule, and each symbol there."""
+    sizes = [max(map(len, (*side.head, side.tail))) for side in network.encoding.sides]
+    symbols = sum(map(operator.mul, sizes, stage.depths))
+    limits.spend("cells", -4 * (network.units + (len(stage.cases) + max(sizes)) * symbols))
+
+
 def check_commutation(machine: Machine, network: Network, limits: Limits) -> int:
     """Establish that one pass is one step on every configuration. Returns the number of cells."""
     if machine.stages and (cells := prove_by_stages(machine, network, limits)):
         return cells
-    cells = count_cells(machine.sides, machine.depths)
-    limits.require("cells", cells - network.units)  # A larger file may ask for more work.
-    whole_step = Stage(machine.depths, machine.step)
+    whole_step = Stage(machine.depths, machine.step, machine.cases, range(len(machine.sides)))
+    allow_for_table(whole_step, network, limits)
     fault = Proof(network, network.inputs, network.outputs, whole_step, limits).find_fault()
     holds(fault is None, "commutation", str(fault))
-    return cells
+    return count_cells(machine.sides, machine.depths)
 
 
 # ==================================================================================================
@@ -949,6 +1185,10 @@ def require_proper_start(machine: Machine, start: list[Content], path: str) -> N
         goes_on_rightly = k in machine.input_sides or set(rest) <= {blank}
         detail = f"{path}[{k}]: not how the machine starts"
         holds(begins_rightly and goes_on_rightly, "run-start", detail)
+        if machine.marks_end and k in machine.input_sides:
+            from_first_blank = itertools.dropwhile(blank.__ne__, rest + content.repeat)
+            detail = f"{path}[{k}]: the end marker stands inside the input"
+            holds(set(from_first_blank) <= {blank}, "run-start", detail)
 
 
 class Stack:
@@ -992,7 +1232,8 @@ def simulate(
     limits: Limits,
 ) -> list[Content]:
     """The configuration after exactly so many steps, none of which may find the machine stopped."""
-    step = cache(machine.step)
+    step = lru_cache(maxsize=200_000)(machine.step)
+    longest = sum(machine.depths) + 300 * len(machine.depths)  # Longer words count as work.
 
     @lru_cache(maxsize=200_000)
     def run_within(words: Words, most: int) -> tuple[int, Words]:
@@ -1006,6 +1247,8 @@ def simulate(
             if after is None:
                 return done, words
             words = tuple(after[k] + words[k][depth:] for k, depth in enumerate(machine.depths))
+            if sum(map(len, words)) > longest:
+                return done + 1, words
         return most, words
 
     stacks = [Stack(start[k], depth + 10) for k, depth in enumerate(machine.depths)]
@@ -1013,6 +1256,8 @@ def simulate(
     while taken < steps:
         windows = tuple([stack.pop_window() for stack in stacks])
         done, words = run_within(windows, min(steps - taken, 256))
+        if (length := sum(map(len, words))) > 2 * longest:
+            limits.spend("symbols", length)
         if done == 0:  # A fresh window is long enough for a step, so the machine has stopped.
             detail = f"{path}: the machine stops after {taken} steps, not {steps}"
             raise Rejected(FAILS, "run-length", detail)
@@ -1027,41 +1272,65 @@ def simulate(
     return [stack.content() for stack in stacks]
 
 
-def check_run(machine: Machine, encoding: Encoding, run: Json, limits: Limits) -> str:
-    """Establish a run's start, length, end and outcome, and say them in words."""
-    start = read_configuration(run["start"], encoding)
-    end = read_configuration(run["end"], encoding)
-    steps = run["steps"].within(0, None)
-    resumed = run["resumed"].of(bool)  # If so, it may begin at any admitted configuration.
-    if not resumed:
-        require_proper_start(machine, start, f"{run.path}.start")
+class Run(NamedTuple):
+    """A claimed run. One that is resumed may begin at any admitted configuration."""
 
-    reached = simulate(machine, start, steps, run.path, limits)
-    for k, claimed in enumerate(end):
+    start: list[Content]
+    resumed: bool
+    steps: int
+    end: list[Content]
+    outcome: str
+    path: str
+
+
+def read_run(node: Json, encoding: Encoding) -> Run:
+    """A run, as the file claims it."""
+    return Run(
+        start=read_configuration(node["start"], encoding),
+        resumed=node["resumed"].of(bool),
+        steps=node["steps"].within(0, None),
+        end=read_configuration(node["end"], encoding),
+        outcome=node["outcome"].of(str),
+        path=node.path,
+    )
+
+
+def check_run(machine: Machine, run: Run, limits: Limits) -> str:
+    """Establish a run's start, length, end and outcome, and say them in words."""
+    if not run.resumed:
+        require_proper_start(machine, run.start, f"{run.path}.start")
+
+    reached = simulate(machine, run.start, run.steps, run.path, limits)
+    for k, claimed in enumerate(run.end):
         holds(reached[k].equals(claimed), "run-end", f"{run.path}.end[{k}]: the run ends otherwise")
 
     cell = tuple(map(Content.take, reached, machine.depths))
     deep_enough = list(map(len, cell)) == machine.depths
     holds(deep_enough, "run-end", f"{run.path}: the cylinder is too shallow")
     outcome = machine.outcome(cell) if machine.step(cell) is None else "running"
-    detail = f"{run.path}.outcome: the machine is {outcome}"
-    holds(run["outcome"].of(str) == outcome, "run-outcome", detail)
+    holds(run.outcome == outcome, "run-outcome", f"{run.path}.outcome: the machine is {outcome}")
 
-    origin = "a configuration set from outside" if resumed else "its start"
-    return f"From {origin}, {show(start)}, it takes {steps:,} steps to {show(end)}: {outcome}."
+    origin = "a configuration set from outside" if run.resumed else "its start"
+    journey = f"From {origin}, {show(run.start)}, it takes {run.steps:,} steps to {show(run.end)}"
+    return f"{journey}: {outcome}."
 
 
 def show(configuration: list[Content]) -> str:
     """The sides, parted by bars. The word in (...)* repeats for ever."""
     texts = []
     for content in configuration:
-        text = " ".join(content.symbols[:24])
-        if len(content.symbols) > 24:
-            text += " ..."
-        if content.repeat:
-            text += f" ({' '.join(content.repeat[:8])})*"
-        texts.append(text.strip())
-    return ascii(" | ".join(texts))
+        endless = f"({show_word(content.repeat)})*" if content.repeat else ""
+        texts.append(f"{show_word(content.symbols)} {endless}".strip())
+    return "'" + " | ".join(texts) + "'"
+
+
+def show_word(word: Word) -> str:
+    """No two words read the same: odd symbols are quoted, and a shortened word has a digest."""
+    shown = [name if re.fullmatch(r"\w+", name, re.ASCII) else json.dumps(name) for name in word[:48]]
+    if len(word) > 48:
+        digest = hashlib.sha256(json.dumps(word).encode()).hexdigest()
+        shown.append(f"[{len(word) - 48:,} more; sha256 {digest[:32]}]")
+    return " ".join(shown)
 
 
 # ==================================================================================================
@@ -1072,32 +1341,48 @@ def show(configuration: list[Content]) -> str:
 def check(path: str, limits: Limits) -> list[str]:
     """The claim in words, if it holds. Every other way out of this function raises an exception."""
     root = read_file(path, limits)
-    root.header("exactnda-certificate")
-    root["machine"].header("exactnda-machine")
-    machine = read_machine(root["machine"], limits)
+    version = root.version("exactnda-certificate", 2)
+    root["machine"].version("exactnda-machine", 1)
+    if version > 1 and "derived" in root:
+        machine = read_derived(root["machine"], root["derived"], limits)
+    else:
+        machine = read_machine(root["machine"], limits)
     network = read_network(root["network"], limits)
     encoding = network.encoding
-    limits.require("steps", sum(run["steps"].within(0, None) for run in root["runs"]))
-
     require_same_alphabets(machine, encoding)
-    cells = check_commutation(machine, network, limits)
-    runs = [check_run(machine, encoding, run, limits) for run in root["runs"]]
+    runs = [read_run(run, encoding) for run in root["runs"]]
+    refuse_unread_keys(root)
+    limits.require("steps", sum(run.steps for run in runs))
 
-    scope = {
-        "goedel": ", except those with a side that ends for ever in a non-zero top digit",
-        "cantor": "",
-        "cylinder": f" of finite words that are at least {machine.depths} symbols deep",
-    }
-    later = [f"part {n} ({LATER_PARTS[n]})" for n in sorted(limits.later_parts)]
+    cells = check_commutation(machine, network, limits)
+    run_lines = [check_run(machine, run, limits) for run in runs]
+
     return [
         f"HOLDS. The certificate's machine is {machine.title}; its network has {network.units:,} units.",
         f"Under the {encoding.kind} encoding, one pass of the network is one step of the machine "
-        f"on every configuration{scope[encoding.kind]}.",
+        f"on every configuration{scope(machine, encoding)}.",
         f"This was proved from the weights, on {cells:,} cells.",
-        *runs,
+        *(["Each side is written nearest symbol first; (...)* repeats for ever."] if runs else []),
+        *run_lines,
         "The network follows each of these runs, by induction." if runs else "No run is claimed.",
-        f"This verdict rests on parts 1 to 6 of the checker, and on {', '.join(later) or 'no other'}.",
+        f"This verdict rests on parts 1 to 6 of the checker, and on {later_parts(limits)}.",
     ]
+
+
+def scope(machine: Machine, encoding: Encoding) -> str:
+    """Which configurations the encoding admits."""
+    if encoding.kind == "cylinder":
+        return f" of finite words that are at least {machine.depths} symbols deep"
+    if encoding.kind == "cantor":
+        return ""
+    tops = [show_word(side.tail[-1:]) if len(side.tail) > 1 else "-" for side in encoding.sides]
+    return f", except those with a side that ends for ever in its top digit ({' | '.join(tops)})"
+
+
+def later_parts(limits: Limits) -> str:
+    """The parts after the sixth that the check has used."""
+    names = [f"part {n} ({LATER_PARTS[n]})" for n in sorted(limits.later_parts)]
+    return ", ".join(names) or "no other"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -1177,9 +1462,16 @@ class Automaton:
                 next=rule["next"].among(self.moves),
                 path=rule.path,
             )
+            uses_marker = any(self.blank in word for word in (move.read, *move.pop, *move.push))
+            detail = f"{rule.path}: the blank marks the end of the input and of each stack"
+            well_formed(self.endless or not uses_marker, "contradiction", detail)
             self.moves[move.state].append(move)
         self.final = set(node["accept"].word(self.moves))
-        self.intermediate = set(node.get("intermediate", {}).of(dict))  # These never accept.
+        never_accepts = not (self.endless and self.final)
+        well_formed(never_accepts, "contradiction", f"{node.path}.accept: the input is endless")
+        # States that stand for half a transition, and the state that it left. They never accept.
+        self.intermediate = node.get("intermediate", Table()).pairs(self.moves)
+        Json(list(self.intermediate.values()), f"{node.path}.intermediate").word(self.moves)
         self.start = node["start"].among(self.moves)
         self.first_stacks = self.on_stacks(node, "stack")
 
@@ -1209,7 +1501,7 @@ class Automaton:
         return self.accept_by != "final" and all(stack[0] == self.blank for stack in stacks)
 
     def step(self, words: Words) -> Words | None:
-        """Apply the rule that fits. The proof tries every cell, so it finds any two that clash."""
+        """Apply the rule that fits. The proof calls this wherever one does, so it finds any clash."""
         state, unread, stacks = self.split(words)
         fitting = [
             move
@@ -1224,6 +1516,16 @@ class Automaton:
         after = [move.push[n] + stack[len(move.pop[n]) :] for n, stack in enumerate(stacks)]
         return self.join(move.next, unread[len(move.read) :], after)
 
+    def describe(self) -> str:
+        """All that decides how the table is understood."""
+        rules = sum(map(len, self.moves.values()))
+        text = f"an automaton of {self.stacks} stack(s), {len(self.states)} states and {rules} rules"
+        ways = {"final": "final state", "empty": "empty stack", "either": "final state or empty stack"}
+        text += " on an endless input" if self.endless else f" that accepts by {ways[self.accept_by]}"
+        if self.intermediate:
+            text += f", but never in its intermediate states {show_word(tuple(self.intermediate))}"
+        return text
+
     def outcome(self, words: Words) -> str:
         """What it means to stop here."""
         if self.endless:
@@ -1232,16 +1534,24 @@ class Automaton:
 
 
 def read_automaton(node: Json, limits: Limits) -> Machine:
-    """An automaton. A step is given as many symbols as the longest rule needs, and at least one."""
-    automaton = Automaton(node)
+    """A finite or pushdown automaton."""
+    return as_machine(Automaton(node))
+
+
+def as_machine(automaton: Automaton) -> Machine:
+    """An automaton's step is given as many symbols as its longest rule needs, and at least one."""
     moves = list(itertools.chain(*automaton.moves.values()))
     read_depth = max([1, *(len(move.read) for move in moves)])
     pop_depths = [max([1, *(len(move.pop[n]) for move in moves)]) for n in range(automaton.stacks)]
     first_depth, *other_depths = pop_depths or [0]
     first_alphabet, *other_alphabets = automaton.stack_symbols or [(automaton.blank,)]
-    sizes = f"{automaton.stacks} stack(s), {len(automaton.states)} states and {len(moves)} rules"
+    loses = [0] * (2 + len(other_depths))
+    for move in moves:
+        taken = automaton.join(move.state, move.read, move.pop)
+        given = automaton.join(move.next, (), move.push)
+        loses = [max(most, len(taken[k]) - len(given[k])) for k, most in enumerate(loses)]
     return Machine(
-        title=f"an automaton of {sizes}",
+        title=automaton.describe(),
         sides=[
             Side((automaton.states,), first_alphabet),
             Side((), automaton.symbols),
@@ -1249,10 +1559,13 @@ def read_automaton(node: Json, limits: Limits) -> Machine:
         ],
         depths=[1 + first_depth, read_depth, *other_depths],
         step=automaton.step,
+        cases=[automaton.join(move.state, move.read, move.pop) for move in moves],
         starts=list(automaton.join(automaton.start, (), automaton.first_stacks)),
         input_sides={1},
         outcome=automaton.outcome,
+        marks_end=not automaton.endless,
         endless=1 if automaton.endless else None,
+        loses=loses,
     )
 
 
@@ -1323,9 +1636,12 @@ def read_grammar(node: Json, limits: Limits) -> Machine:
         sides=[Side((), stack_symbols), Side((), symbols)],
         depths=[1, 1],
         step=step,
+        cases=[((), ())],  # Every configuration begins so.
         starts=[(start,), ()],
         input_sides={1},
         outcome=outcome,
+        marks_end=True,
+        loses=[1, 1],
     )
 
 
@@ -1374,8 +1690,13 @@ def read_shift(node: Json, limits: Limits) -> Machine:
         sides=[Side((), symbols), Side((), symbols)],
         depths=[reads_left + passes_left, reads_right + passes_right],
         step=step,
+        cases=[(old[:reads_left][::-1], old[reads_left:]) for old in table],
         starts=[(), ()],
         input_sides={0, 1},
+        loses=[
+            max([0, *(reads_left - new.dot for new in table.values())]),
+            max([0, *(reads_right - len(new.word) + new.dot for new in table.values())]),
+        ],
     )
 
 
@@ -1493,29 +1814,29 @@ def strongest(region: Region, x: int) -> Region:
     return list(best.values())
 
 
-def solve(region: Region, unknowns: Sequence[int], limits: Limits) -> Form | None:
+def solve(region: Region, unknowns: Iterable[int], limits: Limits) -> Form | None:
     """A point of a bounded region, or None if it has none: Fourier–Motzkin elimination.
 
     Some x lies between its lower and its upper bounds exactly if each lower bound is below each
     upper one. These comparisons no longer hold x, and are solved in the same way.
     """
-    if not unknowns:
-        for form, strict in region:
-            constant = form.get(CONSTANT, ZERO)
-            if constant < 0 or (strict and constant == 0):
-                return None
-        return {CONSTANT: ONE}
-    x, *others = unknowns
-    region = strongest(region, x)
-    lower = [constraint for constraint in region if constraint.form.get(x) == 1]
-    upper = [constraint for constraint in region if constraint.form.get(x) == -1]
-    without_x = [constraint for constraint in region if x not in constraint.form]
-    limits.spend("cuts", len(lower) * len(upper) // 4)
-    for below, above in itertools.product(lower, upper):
-        total = combine([(ONE, below.form), (ONE, above.form)])
-        without_x.append(Constraint(total, below.strict or above.strict))
-    point = solve(without_x, others, limits)
-    if point is not None:
+    bounds_of = {}
+    for x in unknowns:
+        region = strongest(region, x)
+        lower = [constraint for constraint in region if constraint.form.get(x) == 1]
+        upper = [constraint for constraint in region if constraint.form.get(x) == -1]
+        bounds_of[x] = lower, upper
+        limits.spend("cuts", len(lower) * len(upper) // 4 + len(region) // 16)
+        region = [constraint for constraint in region if x not in constraint.form]
+        for below, above in itertools.product(lower, upper):
+            total = combine([(ONE, below.form), (ONE, above.form)])
+            region.append(Constraint(total, below.strict or above.strict))
+    for form, strict in region:
+        constant = form.get(CONSTANT, ZERO)
+        if constant < 0 or (strict and constant == 0):
+            return None
+    point = {CONSTANT: ONE}
+    for x, (lower, upper) in reversed(bounds_of.items()):
         least = max(-value_at(constraint.form, point) for constraint in lower)
         most = min(value_at(constraint.form, point) for constraint in upper)
         point[x] = (least + most) / 2
@@ -1565,7 +1886,7 @@ def ways_round(encoding: Encoding, k: int, x: int, value: Fraction, limits: Limi
             return outside({x: ONE}, low + width, low + 2 * width)
 
 
-def has_encoding(proof: Proof, region: Region, sides: Iterable[int]) -> bool:
+def has_encoding(proof: Proof, box: Bounds, region: Region, sides: Iterable[int]) -> bool:
     """Whether some point of the region is an encoding on all of these sides.
 
     Take any point. If it is no encoding, replace the region by cases that leave that point out and
@@ -1589,7 +1910,7 @@ def has_encoding(proof: Proof, region: Region, sides: Iterable[int]) -> bool:
     while pending:
         limits.spend("cuts")
         region = pending.popleft()
-        point = solve(region, proof.inputs, limits)
+        point = solve(region, box, limits)
         if point is not None:
             cases = [region + case for case in cases_without(point)]
             if not cases:
@@ -1623,26 +1944,35 @@ def affine_pieces(
         on = Constraint(first.input)
         off = Constraint(negative(first.input), strict=True)
         for case, value in ((on, value_if_on), (off, {})):
-            if solve([*region, case], proof.inputs, proof.limits) is not None:
+            if solve([*region, case], box, proof.limits) is not None:
                 decided = Circuit([Gate(first.node, "linear", value), *later], circuit.outputs)
                 pending.append(([*region, case], fold(decided, box, proof.sums)))
 
 
-def is_right_inside_cell(proof: Proof, box: Bounds, circuit: Circuit, expected: list[Form]) -> bool:
-    """Whether the circuit gives the expected values at every encoding in the cell's box.
+def is_right_inside_cell(
+    proof: Proof,
+    sides: list[int],
+    box: Bounds,
+    task: Task,
+    expected: dict[int, Any],
+) -> bool:
+    """Whether the task's outputs have the expected values at every encoding in the box.
+
+    They and the expected values depend only on `sides`, on which the box is one cell. So the other
+    sides are left out: whatever they hold, the answer is the same.
 
     An output is wrong where it is above its expected value, or below it. Such a region is harmless
     if it holds no encoding. To be sure of that it is enough that one side alone has none there,
     which is quicker to see, so each side is tried before all of them together.
     """
     proof.limits.later_parts.add(9)
-    every_side = range(len(proof.encoding.sides))
-    attempts: list[Iterable[int]] = [*([k] for k in every_side), every_side]
-    for region, outputs in affine_pieces(proof, box, circuit):
-        for error in filter(None, map(minus, outputs, expected)):
+    box = {node: box[node] for c, node in enumerate(proof.inputs) if proof.side_of(c) in sides}
+    attempts = [*([k] for k in sides), sides]
+    for region, outputs in affine_pieces(proof, box, task.circuit):
+        for error in filter(None, map(minus, outputs, map(expected.__getitem__, task.coordinates))):
             for excess in (error, negative(error)):
                 wrong = [*region, Constraint(excess, strict=True)]
-                if all(has_encoding(proof, wrong, sides) for sides in attempts):
+                if all(has_encoding(proof, box, wrong, attempt) for attempt in attempts):
                     return False
     return True
 
@@ -1656,13 +1986,12 @@ def is_right_inside_cell(proof: Proof, box: Bounds, circuit: Circuit, expected: 
 # ==================================================================================================
 
 
-def upper_span_of(encoding: Encoding, k: int, first: Word, last: Word) -> Span:
-    """A span that holds the upper end of every word that begins with one from `first` to `last`."""
-    bottom = encoding.interval(k, first)
-    top = encoding.interval(k, last)
-    if len(encoding.sides[k].tail) == 1:  # A longer word has the same interval.
-        return Span(bottom.low + bottom.width, top.low + top.width)
-    return Span(bottom.low, top.low + top.width, low_open=True)
+def upper_span(strip: Strip) -> Span:
+    """A span that holds the upper end of every word of the strip."""
+    lowest, highest = strip.ends
+    if strip.only_blanks_follow():  # A longer word has the same interval.
+        return Span(lowest.low + lowest.width, highest.low + highest.width)
+    return Span(lowest.low, highest.low + highest.width, low_open=True)
 
 
 def ways_round_cylinder(proof: Proof, k: int, point: Form) -> list[Region]:
@@ -1731,6 +2060,7 @@ def read_component(
 ) -> Component:
     """A component, bound to different sides that have a state wherever it writes one."""
     well_formed(entry["class"].value != "interactive", "unknown-name", f"{entry.path}.class")
+    entry.get("name", "").of(str)  # It carries no claim.
     machine = read_machine(entry, limits)
     bound = [names.index(name) for name in entry["sides"].word(names)]
     one_each = len(set(bound)) == len(bound) == len(machine.sides)
@@ -1738,50 +2068,29 @@ def read_component(
     read_only = entry["read_only"].word(names)
     writes = {k for k in bound if names[k] not in read_only}
     when = entry["when"].word(() if selector is None else sides[selector].alphabet(0))
-    limits.spend("cuts", 500 + count_cells([sides[k] for k in bound], machine.depths) // 16)
+    limits.spend("cuts", 500)
     for own, k in zip(machine.sides, bound, strict=True):
         same_head = len(own.head) == len(sides[k].head)
         well_formed(same_head or k not in writes, "wrong-length", entry.path)
     return Component(machine, bound, writes, when)
 
 
-def most_lost(component: Component, sides: list[Side]) -> Counter[int]:
-    """For each shared side, the most symbols by which one step of the component shortens it."""
-    lost: Counter[int] = Counter()
-    choices = map(Side.words, [sides[k] for k in component.sides], component.machine.depths)
-    for cell in itertools.product(*choices):
-        after = component.machine.step(cell) or cell
-        for n, k in enumerate(component.sides):
-            if k in component.writes:
-                lost[k] = max(lost[k], len(cell[n]) - len(after[n]))
-    return lost
+def require_one_writer(components: list[Component], path: str) -> None:
+    """Refuse two components that may run at once, and write the same side."""
+    for first, second in itertools.combinations(components, 2):
+        together = not first.when or not second.when or set(first.when) & set(second.when)
+        well_formed(not (together and first.writes & second.writes), "two-writers", path)
 
 
-def make_stage(
-    components: list[Component],
-    sides: list[Side],
-    selector: int | None,
-    path: str,
-) -> Stage:
-    """The components side by side. The first symbol of the selector's side says which of them run."""
-    depths = [len(side.head) for side in sides]
-    if selector is not None:
-        depths[selector] = 1
-    for component in components:
-        for k, depth in zip(component.sides, component.machine.depths, strict=True):
-            depths[k] = max(depths[k], depth)
-
-    def runs(component: Component, words: Words) -> bool:
-        """Whether the component is selected."""
-        return selector is None or not component.when or words[selector][0] in component.when
+def side_by_side(components: list[Component], selector: int | None) -> Step:
+    """One stage's step. The first symbol of the selector's side says which components run."""
 
     def step(words: Words) -> Words | None:
         """Let each running component write its sides. None if all of them have stopped."""
-        running = [component for component in components if runs(component, words)]
-        written = [k for component in running for k in component.writes]
-        well_formed(len(set(written)) == len(written), "two-writers", path)
         after, moved = list(words), False
-        for component in running:
+        for component in components:
+            if selector is not None and component.when and words[selector][0] not in component.when:
+                continue
             result = component.machine.step(tuple(words[k] for k in component.sides))
             if result is not None:
                 moved = True
@@ -1790,7 +2099,36 @@ def make_stage(
                         after[k] = word
         return tuple(after) if moved else None
 
-    return Stage(depths, step)
+    return step
+
+
+def stage_depths(components: list[Component], sides: list[Side], selector: int | None) -> list[int]:
+    """How many symbols of each side a stage looks at."""
+    depths = [len(side.head) for side in sides]
+    if selector is not None:
+        depths[selector] = 1
+    for component in components:
+        for k, depth in zip(component.sides, component.machine.depths, strict=True):
+            depths[k] = max(depths[k], depth)
+    return depths
+
+
+def by_writers(components: list[Component], depths: list[int], selector: int | None) -> list[Stage]:
+    """A stage in pieces that cover its sides. A side's new content depends on its writers alone."""
+    groups: dict[tuple[int, ...], set[int]] = {}
+    for k in range(len(depths)):
+        writers = tuple(n for n, component in enumerate(components) if k in component.writes)
+        groups.setdefault(writers, set()).add(k)
+    pieces = []
+    for writers, written in groups.items():
+        chosen = [components[n] for n in writers]
+        cases = []
+        for component in chosen:
+            for case in component.machine.cases:
+                placed = dict(zip(component.sides, case, strict=True))
+                cases.append(tuple(placed.get(k, ()) for k in range(len(depths))))
+        pieces.append(Stage(depths, side_by_side(chosen, selector), cases, written))
+    return pieces
 
 
 def read_interactive(node: Json, limits: Limits) -> Machine:
@@ -1803,26 +2141,31 @@ def read_interactive(node: Json, limits: Limits) -> Machine:
         sides.append(Side(head, side["symbols"].alphabet()))
 
     # A stage sees further into a side by as much as the earlier stages may have taken from it.
-    stages = []
+    steps, stages = [], []
     depths = [0] * len(sides)
     lost_so_far: Counter[int] = Counter()
     for entry in node["stages"]:
         selector = names.index(entry["selector"].among(names)) if "selector" in entry else None
         components = [read_component(c, names, sides, selector, limits) for c in entry["components"]]
-        stage = make_stage(components, sides, selector, entry.path)
-        stages.append(stage)
-        depths = [max(depths[k], lost_so_far[k] + stage.depths[k]) for k in range(len(sides))]
+        require_one_writer(components, entry.path)
+        limits.spend("cuts", len(sides) * len(components) // 16)
+        looks = stage_depths(components, sides, selector)
+        steps.append(side_by_side(components, selector))
+        stages.append(by_writers(components, looks, selector))
+        depths = [max(depths[k], lost_so_far[k] + looks[k]) for k in range(len(sides))]
         lost_here: Counter[int] = Counter()
         for component in components:
-            lost_here |= most_lost(component, sides)  # `|` keeps the larger count.
+            for k, lost in zip(component.sides, component.machine.loses, strict=True):
+                if k in component.writes:
+                    lost_here[k] = max(lost_here[k], lost)
         lost_so_far += lost_here
     well_formed(stages, "wrong-length", f"{node.path}.stages: none")
 
     def step(words: Words) -> Words | None:
         """Run every stage, each on the result of the one before."""
         moved = False
-        for stage in stages:
-            result = stage.step(words)
+        for stage_step in steps:
+            result = stage_step(words)
             if result is not None:
                 words, moved = result, True
         return words if moved else None
@@ -1832,6 +2175,7 @@ def read_interactive(node: Json, limits: Limits) -> Machine:
         sides=sides,
         depths=depths,
         step=step,
+        cases=[((),) * len(sides)],  # Every configuration begins so.
         starts=[side["start"].word() for side in node["sides"]],
         input_sides={names.index(node["input_side"].among(names))},
         stages=stages,
@@ -1845,16 +2189,78 @@ def prove_by_stages(machine: Machine, network: Network, limits: Limits) -> int |
     the layer before holds ψ of a configuration, then the last holds ψ of the whole step's result.
     """
     layers = [network.inputs, *network.between, network.outputs]
-    if not network.between or len(layers) != len(machine.stages) + 1:
+    if len(layers) != len(machine.stages) + 1:
         return None
     if any(CONSTANT in layer for layer in layers):  # It could not stand for an unknown.
         return None
-    cells = sum(count_cells(machine.sides, stage.depths) for stage in machine.stages)
-    limits.require("cells", cells - network.units)
-    for stage, (before, after) in zip(machine.stages, itertools.pairwise(layers), strict=True):
-        if Proof(network, before, after, stage, limits).find_fault() is not None:
-            return None
-    return cells
+    for pieces, (before, after) in zip(machine.stages, itertools.pairwise(layers), strict=True):
+        for piece in pieces:
+            allow_for_table(piece, network, limits)
+            if Proof(network, before, after, piece, limits).find_fault() is not None:
+                return None
+    return sum(count_cells(machine.sides, pieces[0].depths) for pieces in machine.stages)
+
+
+# ==================================================================================================
+# 12. Derived machines
+#
+# The network may be built for another machine than the one that the author wrote. The certificate
+# then holds both. Parts 4 and 5 are about the derived one, and this part ties it to the written one.
+# ==================================================================================================
+
+
+def read_derived(written: Json, derived: Json, limits: Limits) -> Machine:
+    """The network's machine, once it is established that it does what the written one does."""
+    limits.later_parts |= {7, 12}
+    derived["kind"].among(("split",))
+    derived["machine"].version("exactnda-machine", 1)
+    for node in (written, derived["machine"]):
+        node["class"].among(("finite-state", "pushdown"))
+    original, automaton = Automaton(written), Automaton(derived["machine"])
+    check_split(original, automaton)
+    machine = as_machine(automaton)
+    machine.title = (
+        f"{original.describe()}. Its rules are split through {len(automaton.intermediate)} added "
+        "states, and each chain of these was checked to spell one rule. What follows is about the "
+        "split machine, which takes a step for each link of a chain, and has the same outcomes"
+    )
+    return machine
+
+
+def check_split(written: Automaton, split: Automaton) -> None:
+    """Establish that the chains through the added states spell the written rules, one each.
+
+    The split automaton is deterministic (part 4 sees to that), and pushes nothing before a chain
+    ends. So where a written rule fits, it follows that rule's chain, to the same configuration.
+    Where none fits, it can finish no chain, and stops in a state that does not accept.
+    """
+    added = split.intermediate
+    shared = ["start", "final", "accept_by", "blank", "endless", "symbols", "stack_symbols", "first_stacks"]
+    for name in shared:
+        same = getattr(written, name) == getattr(split, name)
+        holds(same, "derivation", f"the split machine differs in its {name}")
+    same_states = sorted(split.states) == sorted([*written.states, *added])
+    holds(same_states and not written.intermediate, "derivation", "the states do not correspond")
+    entering = [move for moves in split.moves.values() for move in moves if move.next in added]
+    one_way_in = sorted(move.next for move in entering) == sorted(added)
+    holds(one_way_in, "derivation", "an added state is not entered by exactly one rule")
+    pushes_early = any(any(move.push) for move in entering)
+    holds(not pushes_early, "derivation", "a rule pushes before the end of its chain")
+
+    # Each added state has one way in, so the chains form trees, and this loop ends.
+    unfinished = [move for state in written.states for move in split.moves[state]]
+    finished = []
+    while unfinished:
+        chain = unfinished.pop()
+        if chain.next not in added:
+            finished.append(chain)
+            continue
+        for link in split.moves[chain.next]:
+            pop = list(map(operator.add, chain.pop, link.pop))
+            unfinished.append(Move(chain.state, chain.read + link.read, pop, link.push, link.next, ""))
+    rules = itertools.chain(*written.moves.values())
+    spelled, wanted = ([move._replace(path="") for move in moves] for moves in (finished, rules))
+    holds(sorted(spelled) == sorted(wanted), "derivation", "the chains do not spell the rules")
 
 
 if __name__ == "__main__":

@@ -25,6 +25,8 @@ class Construction:
     shift: Shift
     nda: PiecewiseMap
     network: Network
+    is_ours: bool = False
+    """Whether we built the network, so that its proof is known to need no budget."""
 
     @property
     def encoding(self) -> Encoding:
@@ -40,17 +42,25 @@ def construct(
 ) -> Construction:
     """Build every level, or every level but the network if one is given."""
     kind = require_choice("encoding", encoding or (network.encoding.kind if network else "goedel"), ENCODINGS)
-    machine = machine.compact()
-    tables = [count_units(partition, kind) for partition in machine.partitions()]
-    _require_size(sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1, max_units)
-    if network is not None:
+    if network is None or not _has_states_of(network, machine):
+        machine = machine.compact()
+    if network is None:
+        tables = [count_units(partition, kind) for partition in machine.partitions()]
+        _require_size(sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1, max_units)
+    else:
         _require_fit(network, machine, kind)
     with without_collector():
         shift = machine.lower()
         nda = shift_to_nda(shift, network.encoding if network else shared_encoding(kind, machine.sides))
-        network = network or nda_to_network(nda, machine.side_names)
-    _require_size(len(network.units), max_units)
-    return Construction(machine, shift, nda, network)
+        built = Construction(machine, shift, nda, network or nda_to_network(nda, machine.side_names), network is None)
+    _require_size(len(built.network.units), max_units)
+    return built
+
+
+def _has_states_of(network: Network, machine: Machine) -> bool:
+    """Whether a given network is meant for the machine as written, and not for one with its long rules split."""
+    sides = zip(network.encoding.sides[:1], machine.sides, strict=False)
+    return all(list(map(set, given.head)) == list(map(set, own.head)) for given, own in sides)
 
 
 def _require_size(units: int, max_units: int) -> None:

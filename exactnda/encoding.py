@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -83,6 +84,20 @@ class Encoding:
             value += numbers[position] * scale
             scale *= self.base(side, position)
         return mpq(value * self.spread, scale), mpq(1, scale)
+
+    def beginning(self, side: int, value: Rational, depth: int) -> Word:
+        """The word of this length whose interval holds the value, or is the last one below it."""
+        bases = [self.base(side, position) for position in range(depth)]
+        scale = math.prod(bases)
+        rest = min(max(int(value.numerator * scale // value.denominator), 0), scale - 1)
+        alphabets, word, beyond = self.sides[side], [], False
+        for position, base in enumerate(bases):
+            scale //= base
+            digit, rest = divmod(rest, scale)
+            alphabet = alphabets.alphabet(position)
+            word.append(alphabet[-1] if beyond else alphabet[digit // self.spread])
+            beyond = beyond or digit % self.spread > 0
+        return tuple(word)
 
     def value(self, side: int, stream: Stream) -> Rational:
         """ψ of one side. For a finite word, that of the word followed by blanks."""

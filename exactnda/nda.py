@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
@@ -47,6 +47,7 @@ class PiecewiseMap(ABC):
         """The switching rule Θ: the branch of the cell that holds the point."""
 
     def branch(self, cell: Words) -> Branch:
+        """The words may reach deeper than the shift looks."""
         return self.branch_at(tuple(self.encoding.interval(k, word)[0] for k, word in enumerate(cell)))
 
     def step(self, point: Point) -> Point:
@@ -56,12 +57,19 @@ class PiecewiseMap(ABC):
 
 @dataclass(frozen=True)
 class NDA(PiecewiseMap):
-    """The NDA of one versatile shift."""
+    """The NDA of one versatile shift. It works out a cell's branch from the shift's rule when it is asked."""
 
     encoding: Encoding
-    depths: tuple[int, ...]
-    branches: Mapping[Words, Branch]
-    """Every cell, in the order of their encodings."""
+    shift: VersatileShift
+
+    @property
+    def depths(self) -> tuple[int, ...]:
+        return self.shift.depths
+
+    @cached_property
+    def branches(self) -> dict[Words, Branch]:
+        """Every cell, in the order of their encodings. Only for those who must list them."""
+        return {cell: self.branch(cell) for cell in cells_of(self.encoding.sides, self.depths)}
 
     @cached_property
     def words(self) -> tuple[list[Word], ...]:
@@ -75,14 +83,27 @@ class NDA(PiecewiseMap):
 
     def cell(self, point: Point) -> Words:
         """The cell that holds the point, or the lower corner of a cylinder."""
-        found = zip(self.words, self.edges, point, strict=False)
-        return tuple([words[bisect_right(edges, value) - 1] for words, edges, value in found])
+        return tuple([self.encoding.beginning(k, point[k], depth) for k, depth in enumerate(self.depths)])
 
     def branch(self, cell: Words) -> Branch:
-        return self.branches[cell]
+        pushed = self.shift.rule(cell) or cell
+        return tuple(map(self._pop_then_push, range(len(cell)), cell, pushed))
 
     def branch_at(self, point: Point) -> Branch:
-        return self.branches[self.cell(point)]
+        cell = self.cell(point)
+        return self._met.get(cell) or self._met.setdefault(cell, self.branch(cell))
+
+    @cached_property
+    def _pop_then_push(self) -> Callable[[int, Word, Word], Affine]:
+        return _pop_then_push(self.encoding)
+
+    def __getstate__(self) -> dict[str, object]:
+        """What is cached stays behind when an NDA is sent to a worker."""
+        return {"encoding": self.encoding, "shift": self.shift}
+
+    @cached_property
+    def _met(self) -> dict[Words, Branch]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -133,13 +154,12 @@ def shift_to_nda(shift: Shift, encoding: Encoding) -> PiecewiseMap:
     if isinstance(shift, Cascade):
         return CascadeNDA(encoding, tuple(_stage_to_nda(stage, encoding) for stage in shift.stages))
     assert isinstance(shift, VersatileShift)
-    return _table_to_nda(shift, encoding)
+    return NDA(encoding, shift)
 
 
 def _stage_to_nda(stage: Stage, encoding: Encoding) -> StageNDA:
     parts = (
-        _table_to_nda(part.shift, Encoding(encoding.kind, tuple(encoding.sides[k] for k in part.sides)))
-        for part in stage.parts
+        NDA(Encoding(encoding.kind, tuple(encoding.sides[k] for k in part.sides)), part.shift) for part in stage.parts
     )
     return StageNDA(encoding, stage, tuple(parts))
 
@@ -160,12 +180,3 @@ def _pop_then_push(encoding: Encoding) -> Callable[[int, Word, Word], Affine]:
         return Affine(slope, offset)
 
     return pop_then_push
-
-
-def _table_to_nda(shift: VersatileShift, encoding: Encoding) -> NDA:
-    sides, pop_then_push = range(len(encoding.sides)), _pop_then_push(encoding)
-    branches = {
-        cell: tuple(map(pop_then_push, sides, cell, shift.rules.get(cell, cell)))
-        for cell in cells_of(encoding.sides, shift.depths)
-    }
-    return NDA(encoding, shift.depths, branches)

@@ -14,6 +14,7 @@ from exactnda.support.files import PathLike
 ENGINES = ("auto", "full", "window")
 DEFAULT_STEPS = 100_000
 FOREVER = 2**62
+MAX_SYMBOLS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,12 @@ class Options:
     max_digits: int = MAX_DIGITS
     many: bool = False
     """Whether this process verifies many machines, so that loading Numba is paid for once."""
+    max_symbols: int = MAX_SYMBOLS
 
     def __post_init__(self) -> None:
         require_choice("engine", self.engine, ENGINES)
         require_choice("encoding", self.encoding or "goedel", ENCODINGS)
-        for name, least in (("max_units", 1), ("budget", 0), ("jobs", 1)):
+        for name, least in (("max_units", 1), ("budget", 0), ("jobs", 1), ("max_symbols", 1)):
             if type(getattr(self, name)) is not int or getattr(self, name) < least:
                 raise InputError(f"--{name.replace('_', '-')} must be a whole number of at least {least}")
         if self.engine == "full" and (self.jobs > 1 or self.scheduler):

@@ -95,7 +95,9 @@ def walk(result: Verification, visit: Callable[[Point, set[int]], None]) -> None
             self.delivered += len(arrived)
             fresh = self.point is None or arrived
             self.point = built.encoding.encode(engine.configuration()) if fresh else built.nda.step(self.point or ())
-            visit(self.point, {event.side for event in arrived})
+            # Input to a split automaton may also undo half a transition, on any side.
+            undoes = arrived and "split" in built.machine.derived()
+            visit(self.point, set(range(len(start))) if undoes else {event.side for event in arrived})
 
     course = Course(built, result.document, Walker())
     scout = PlainScout(course.rules)

@@ -1,7 +1,9 @@
 """Versatile shifts on n sides: the one form that every machine class is lowered to.
 
-With its shift folded in, a rule pops one word from each side and pushes another. `Stage` and `Cascade`
-put shifts side by side and one after another; they keep no table of their own.
+With its shift folded in, a rule pops one word from each side and pushes another. The Turing rule "in q on a,
+write b, go left, enter p" needs ``q`` on side 0 and ``a`` on side 1, gives ``p`` and ``b`` in their place, and
+carries one further symbol from side 0 to side 1. A shift answers from such rules, and never lists its cells.
+`Stage` and `Cascade` put shifts side by side and one after another.
 """
 
 from __future__ import annotations
@@ -9,12 +11,13 @@ from __future__ import annotations
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from exactnda.support.errors import InputError
-from exactnda.words import Configuration, Side, Stream, Word, Words, front
+from exactnda.words import Configuration, Side, Stream, Words, begins_with, front
 
 
 class Shift(ABC):
@@ -34,7 +37,11 @@ class Shift(ABC):
 
     @abstractmethod
     def rule(self, cell: Words) -> Words | None:
-        """The words pushed in this cell, or None where no rule applies."""
+        """What replaces these words, which reach at least as deep as the shift looks; None where no rule applies."""
+
+    def cases(self) -> list[Words]:
+        """Beginnings of the sides. No rule applies to a configuration that has none of them."""
+        return [((),) * len(self.sides)]
 
     def cells(self) -> Iterator[Words]:
         return cells_of(self.sides, self.depths)
@@ -43,42 +50,89 @@ class Shift(ABC):
     def cell_count(self) -> int:
         return math.prod(side.count(depth) for side, depth in zip(self.sides, self.depths, strict=True))
 
-    def rewrite(self, words: Words) -> Words | None:
-        """One step on finite words that reach at least as deep as the shift looks."""
-        depths = self.depths
-        pushed = self.rule(tuple(word[:depth] for word, depth in zip(words, depths, strict=True)))
-        if pushed is None:
-            return None
-        return tuple(push + word[depth:] for push, word, depth in zip(pushed, words, depths, strict=True))
-
     def step(self, configuration: Configuration) -> Configuration:
         """Ω. A cell without a rule leaves the configuration as it is."""
         pushed = self.rule(front(configuration, self.depths))
         return configuration if pushed is None else replace_front(self.sides, configuration, self.depths, pushed)
 
 
+class Carry(NamedTuple):
+    """The dot passes over `length` symbols that the rule has not read: one by one they change sides."""
+
+    source: int
+    target: int
+    length: int = 1
+
+
+class Rewrite(NamedTuple):
+    """Where the sides begin with `needs`, but not with `unless`, put `gives` in their place; then carry."""
+
+    needs: Words
+    gives: Words
+    carries: tuple[Carry, ...] = ()
+    unless: Words | None = None
+
+    def applies(self, words: Words) -> bool:
+        return begins_with(words, self.needs) and not (self.unless and begins_with(words, self.unless))
+
+    def apply(self, words: Words) -> Words:
+        fronts = list(self.gives)
+        rests = [word[len(needed) :] for word, needed in zip(words, self.needs, strict=True)]
+        for source, target, count in self.carries:
+            fronts[target] = rests[source][:count][::-1] + fronts[target]
+            rests[source] = rests[source][count:]
+        return tuple([word + rest for word, rest in zip(fronts, rests, strict=True)])
+
+    def growth(self, side: int) -> int:
+        carried = sum(count * ((target == side) - (source == side)) for source, target, count in self.carries)
+        return len(self.gives[side]) - len(self.needs[side]) + carried
+
+
+class _Fork(NamedTuple):
+    """Rules sorted by the symbol that they all need at one place."""
+
+    side: int
+    position: int
+    ways: dict[str, _Fork | list[Rewrite]]
+
+
+def _sorted_by_needs(rules: list[Rewrite], known: tuple[int, ...]) -> _Fork | list[Rewrite]:
+    """A decision tree for rules that agree on the first `known` symbols of each side."""
+    used = list(known)
+    for side in range(len(known)) if len(rules) > 1 else ():
+        while all(len(rule.needs[side]) > used[side] for rule in rules):
+            position = used[side]
+            used[side] += 1
+            groups: dict[str, list[Rewrite]] = {}
+            for rule in rules:
+                groups.setdefault(rule.needs[side][position], []).append(rule)
+            if len(groups) > 1:
+                return _Fork(side, position, {s: _sorted_by_needs(group, tuple(used)) for s, group in groups.items()})
+    return rules
+
+
 @dataclass(frozen=True)
 class VersatileShift(Shift):
-    """A shift given by its table: for each cell that has a rule, the words to push."""
+    """A shift given by its rules, of which at most one applies anywhere. It leaves the sides `kept` as they are."""
 
     sides: tuple[Side, ...]
     domain_of_dependence: tuple[int, ...]
-    rules: Mapping[Words, Words]
+    rules: tuple[Rewrite, ...]
+    kept: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
-        for k, (side, depth) in enumerate(zip(self.sides, self.depths, strict=True)):
-            for word in {pushed[k] for pushed in self.rules.values()}:
+        for k, side in enumerate(self.sides):
+            if k in self.kept:
+                continue
+            for popped, word in {(len(rule.needs[k]), rule.gives[k]) for rule in self.rules}:
                 side.numbers(word)
-                if len(word) != depth and min(len(word), depth) < len(side.head):
+                if len(word) != popped and min(len(word), popped) < len(side.head):
                     raise InputError("a rule would move a symbol into or out of the place of a state")
-
-    @classmethod
-    def tabulate(
-        cls, sides: tuple[Side, ...], depths: tuple[int, ...], rule: Callable[[Words], Words | None]
-    ) -> VersatileShift:
-        """The shift that has `rule`'s answer in every cell."""
-        answers = ((cell, rule(cell)) for cell in cells_of(sides, depths))
-        return cls(sides, depths, {cell: pushed for cell, pushed in answers if pushed is not None})
+        for start, carry in {(len(rule.needs[c.source]), c) for rule in self.rules for c in rule.carries}:
+            source = self.sides[carry.source]
+            for position in range(start, min(start + carry.length, max(start, len(source.head)) + 1)):
+                if carry.target not in self.kept:
+                    self.sides[carry.target].numbers(source.alphabet(position))
 
     @property
     def depths(self) -> tuple[int, ...]:
@@ -86,11 +140,30 @@ class VersatileShift(Shift):
 
     @cached_property
     def growth(self) -> tuple[tuple[int, int], ...]:
-        changes = [{0, *(len(p[k]) - depth for p in self.rules.values())} for k, depth in enumerate(self.depths)]
+        changes = [{0, *(rule.growth(k) for rule in self.rules if k not in self.kept)} for k in range(len(self.sides))]
         return tuple((min(change), max(change)) for change in changes)
 
+    @cached_property
+    def _tree(self) -> _Fork | list[Rewrite]:
+        return _sorted_by_needs(list(self.rules), (0,) * len(self.sides))
+
+    def rewrite_for(self, cell: Words) -> Rewrite | None:
+        node = self._tree
+        while not isinstance(node, list):
+            node = node.ways.get(cell[node.side][node.position], [])
+        for rule in node:
+            if rule.applies(cell):
+                return rule
+        return None
+
     def rule(self, cell: Words) -> Words | None:
-        return self.rules.get(cell)
+        if (rewrite := self.rewrite_for(cell)) is None:
+            return None
+        after = rewrite.apply(cell)
+        return tuple([cell[k] if k in self.kept else word for k, word in enumerate(after)]) if self.kept else after
+
+    def cases(self) -> list[Words]:
+        return [rule.needs for rule in self.rules]
 
 
 @dataclass(frozen=True)
@@ -133,11 +206,15 @@ class Stage(Shift):
         """The parts that run when the selector shows this symbol."""
         return [n for n, part in enumerate(self.parts) if part.when is None or selected in part.when]
 
+    def cases(self) -> list[Words]:
+        count = len(self.sides)
+        return [placed(case, part.sides, count) for part in self.parts for case in part.shift.cases()]
+
     def rule(self, cell: Words) -> Words | None:
         result, applied = list(cell), False
         for n in self.running(None if self.selector is None else cell[self.selector][0]):
             part = self.parts[n]
-            words = part.shift.rewrite(tuple(cell[k] for k in part.sides))
+            words = part.shift.rule(tuple(cell[k] for k in part.sides))
             if words is not None:
                 applied = True
                 for k, word in zip(part.sides, words, strict=True):
@@ -172,8 +249,14 @@ class Cascade(Shift):
     def rule(self, cell: Words) -> Words | None:
         result = None
         for stage in self.stages:
-            result = stage.rewrite(result or cell) or result
+            result = stage.rule(result or cell) or result
         return result
+
+
+def placed(words: Words, sides: Sequence[int], count: int) -> Words:
+    """A part's words on its places among `count` shared sides."""
+    by_side = dict(zip(sides, words, strict=True))
+    return tuple(by_side.get(k, ()) for k in range(count))
 
 
 def cells_of(sides: Sequence[Side], depths: Sequence[int]) -> Iterator[Words]:
@@ -190,14 +273,3 @@ def replace_front(
         side.stream(word + rest.symbols, rest.repeat) if rest.repeat else Stream(word + rest.symbols)
         for side, word, rest in zip(sides, pushed, rests, strict=True)
     )
-
-
-def move_dot(left: Word, right: Word, amount: int) -> tuple[Word, Word]:
-    """σ^F on a dotted word, both halves nearest symbol first. A positive F moves the dot to the left.
-
-    >>> move_dot(("n", "o"), ("d", "e"), 1)
-    (('o',), ('n', 'd', 'e'))
-    """
-    if amount >= 0:
-        return left[amount:], left[:amount][::-1] + right
-    return right[:-amount][::-1] + left, right[-amount:]

@@ -14,8 +14,9 @@ from exactnda.loading import Source, load
 from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
 from exactnda.network import Network, read_network
+from exactnda.network.growth import require_modest_numbers
 from exactnda.notebook import verification_html
-from exactnda.options import DEFAULT_STEPS, Options
+from exactnda.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
 from exactnda.prover.counterexample import Counterexample
 from exactnda.prover.proof import BUDGET, Proof, prove
 from exactnda.replay.lockstep import Replay, check_start, replay
@@ -64,7 +65,7 @@ class Verification:
             "replay": self.replay.to_json(),
             "counterexample": self.counterexample and self.counterexample.to_json(),
             **({"tag": self.tag.to_json()} if self.tag else {}),
-            "understood": summarize(self.document),
+            "understood": summarize(self.document, self.construction.machine),
         }
 
     def _repr_html_(self) -> str:
@@ -133,9 +134,11 @@ def build(document: Document, options: Options, network: Network | PathLike | No
         given = read_network(network, max_megabytes=options.max_megabytes, max_digits=options.max_digits)
     try:
         built = construct(document.machine, options.encoding, given, options.max_units)
+        if given is not None:
+            require_modest_numbers(built.circuit, options.max_digits)
         check_start(built, document)
     except InputError as error:
-        from_file = error.place.startswith("encoding") and isinstance(network, (str, os.PathLike))
+        from_file = error.place.startswith(("encoding", "weights")) and isinstance(network, (str, os.PathLike))
         error.file = error.file or (str(network) if from_file else document.name)
         raise
     return built
@@ -191,6 +194,7 @@ def verify(
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
     resume: bool = False,
+    max_symbols: int = MAX_SYMBOLS,
     progress: Progress = silent,
 ) -> Verification:
     """Prove that a network follows its machine on every configuration, and replay one run.
@@ -201,6 +205,8 @@ def verify(
     >>> result.verdict, result.units, result.replay.steps, result.replay.nonblank
     ('certified', 35, 6, 4)
     """
-    options = Options(steps, engine, encoding, max_units, budget, jobs, scheduler, checkpoint, resume)
+    options = Options(
+        steps, engine, encoding, max_units, budget, jobs, scheduler, checkpoint, resume, max_symbols=max_symbols
+    )
     document, probe = prepare(machine, input, head, repeat, push, set_unit, until, tag)
     return run(document, options, network, progress, probe)

@@ -129,6 +129,11 @@ def front(configuration: Configuration, depths: Sequence[int]) -> Words:
     return tuple(stream.take(depth) for stream, depth in zip(configuration, depths, strict=True))
 
 
+def begins_with(words: Words, beginnings: Words) -> bool:
+    """Whether each side begins with its word of `beginnings`."""
+    return all(word[: len(beginning)] == beginning for word, beginning in zip(words, beginnings, strict=True))
+
+
 def parse_word(text: str | Sequence[str], alphabet: Collection[str]) -> Word:
     """One symbol a character; where the alphabet has longer symbols, they are separated by spaces.
 
@@ -154,9 +159,17 @@ def parse_word(text: str | Sequence[str], alphabet: Collection[str]) -> Word:
 
 
 def show_word(word: Word, limit: int = 60, *, spaced: bool | None = None) -> str:
-    """A word for display; the middle of a long one is left out."""
+    """A word for display. Of a long one the middle is left out, and counted.
+
+    >>> show_word(tuple("abcdefgh"), 4), show_word(("up", "a b"))
+    ('ab…(4 more)…gh', 'up "a b"')
+    """
     if spaced is None:
         spaced = any(len(symbol) > 1 for symbol in set(word))
     if len(word) > limit:
-        word = (*word[: limit // 2], "…", *word[-(limit // 2) :])
-    return printable((" " if spaced else "").join(word))
+        half = limit // 2
+        ends = (show_word(end, limit, spaced=spaced) for end in (word[:half], word[-half:]))
+        return f"{' ' * spaced}…({len(word) - 2 * half:,} more)…{' ' * spaced}".join(ends)
+    if not spaced:
+        return printable("".join(word))
+    return printable(" ".join(f'"{symbol}"' if " " in symbol else symbol for symbol in word))

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from gmpy2 import mpq
 
-from exactnda import checker, load
+from exactnda import checker, load, verify
 from exactnda.construction import construct
 from exactnda.evidence.certificate import certificate_to_json
-from exactnda.network import step
+from exactnda.network import Unit, step
 from exactnda.options import Options
 from exactnda.prover.counterexample import machine_step
 from exactnda.replay.lockstep import replay
@@ -95,4 +95,26 @@ def rewired(network, order):
         schedule=tuple(map(moved, network.schedule)),
         state=moved(network.state),
         stages=tuple(map(moved, network.stages)),
+    )
+
+
+def judged(machine, network, **options):
+    """The verdict, once the checker agrees with it and any counterexample has gone wrong."""
+    result = verify(machine, network=network, **{"steps": 12, **options})
+    assert check(result)[0] == {"certified": 0, "refuted": 1}[result.verdict]
+    assert result.proof.verdict == result.verdict
+    if result.verdict == "refuted":
+        assert goes_wrong(result.construction, result.counterexample.configuration)
+    return result
+
+
+def with_units(network, group, *units):
+    """Add units, each as (name, activation, {source: weight}), as a group of the schedule."""
+    fresh = tuple(range(len(network.units), len(network.units) + len(units)))
+    inputs = (tuple((unit(network, s), mpq(w)) for s, w in terms.items()) for _, _, terms in units)
+    return replace(
+        network,
+        units=(*network.units, *(Unit(name, "extra", activation) for name, activation, _ in units)),
+        inputs=(*network.inputs, *inputs),
+        schedule=(*network.schedule[:group], fresh, *network.schedule[group:]),
     )

@@ -16,7 +16,7 @@ from exactnda.formats.document import Document
 from exactnda.formats.summary import warnings_of
 from exactnda.loading import load
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
-from exactnda.options import Options
+from exactnda.options import MAX_SYMBOLS, Options
 from exactnda.prover.proof import BUDGET
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import printable
@@ -100,9 +100,10 @@ class Building:
     budget: Annotated[int, option("--budget", "N", "The most cuts that the proof may make inside cells.")] = BUDGET
     max_megabytes: Annotated[int, option("--max-megabytes", "N", "Refuse a larger network file.")] = MAX_MEGABYTES
     max_digits: Annotated[int, option("--max-digits", "N", "Refuse a longer number in it.")] = MAX_DIGITS
+    max_symbols: Annotated[int, option("--max-symbols", "N", "Stop a run that holds more symbols.")] = MAX_SYMBOLS
 
     def options(self, **more: Any) -> Options:
-        names = ("encoding", "max_units", "budget", "max_megabytes", "max_digits")
+        names = ("encoding", "max_units", "budget", "max_megabytes", "max_digits", "max_symbols")
         return Options(**{name: getattr(self, name) for name in names}, **more)
 
 

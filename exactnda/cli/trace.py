@@ -67,5 +67,6 @@ def trace(
         emit_json({"trace": records, "replay": end.to_json()}, output)
     else:
         notes = [("note", assumption) for assumption in document.assumptions]
+        notes += wording.derivation(built.machine, checked=False)
         emit(columns(rows, right={0}) + "\n" + columns([*notes, *wording.replay(built.machine, end)]), output)
     return 1 if end.mismatch else 0

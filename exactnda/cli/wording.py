@@ -8,11 +8,12 @@ from typing import TypeAlias
 
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
-from exactnda.machines import Machine
+from exactnda.machines import Automaton, Machine
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.prover.counterexample import Counterexample
 from exactnda.prover.proof import Proof
+from exactnda.replay.checkpoint import digest
 from exactnda.replay.lockstep import Replay
 from exactnda.replay.tags import TagProbe
 from exactnda.reports.census import LAYERS
@@ -20,9 +21,11 @@ from exactnda.support.errors import listing, quote
 from exactnda.support.exact import Point, shorten, show_point
 from exactnda.support.terminal import columns
 from exactnda.verification import Interrupted, Verification
-from exactnda.words import show_word
+from exactnda.words import Word, show_word
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
+
+LONGEST_WORD = 60
 
 _SCOPE = {
     "goedel": "every configuration in which no side ends in a non-zero top digit for ever",
@@ -35,6 +38,7 @@ def verification(result: Verification) -> str:
     machine = result.construction.machine
     rows = [
         *understood(result.document),
+        *derivation(machine, checked=result.proof.verdict == "certified"),
         ("network", _network(result.network)),
         *_proof(result.proof, result.network.encoding.kind),
         *(counterexample(machine, result.proof.counterexample) if result.proof.counterexample else ()),
@@ -70,10 +74,39 @@ def understood(document: Document) -> Rows:
         yield "start", summary["start"]
     blank = "" if summary["blank"] is None else f" (blank {quote(summary['blank'])})"
     yield "symbols", listing(summary["symbols"]) + blank
-    if document.input:
-        yield "input", show_word(document.input) + (f", head at {document.head}" if document.head else "")
+    if document.input or document.repeat:
+        yield "input", _input(document)
+    for event in document.events:
+        side = document.machine.side_names[event.side]
+        what = f"push {_spelled(event.push, document)} on" if event.value is None else f"set {event.value} on"
+        yield "outside", f"after step {event.step:,}, {what} {side}"
     for assumption in document.assumptions:
         yield "note", assumption
+
+
+def _input(document: Document) -> str:
+    text = _spelled(document.input, document)
+    if document.repeat:
+        text += f"{', then ' * bool(text)}{_spelled(document.repeat, document)} for ever"
+    if document.head:
+        text += f", head at {document.head}"
+    return text + (f", arriving after step {document.arrival:,}" if document.arrival else "")
+
+
+def _spelled(word: Word, document: Document) -> str:
+    """No two words read the same: one that is shortened is followed by a digest of all of it."""
+    symbols = (symbol for side in document.machine.sides for symbol in side.tail)
+    text = show_word(word, LONGEST_WORD, spaced=any(len(symbol) > 1 for symbol in symbols))
+    if text != text.strip():
+        text = f'"{text}"'
+    return text + (f" [sha256 {digest(word)[:32]}]" if len(word) > LONGEST_WORD else "")
+
+
+def derivation(machine: Machine, *, checked: bool) -> Rows:
+    """How the network's machine comes from the written one."""
+    if isinstance(machine, Automaton) and machine.split_from is not None:
+        added = counted(len(machine.intermediate), "added state")
+        yield "derived", f"long rules are split into single symbols, through {added}" + "; proved right" * checked
 
 
 def _network(network: Network) -> str:
@@ -127,10 +160,12 @@ def replay(machine: Machine, run: Replay) -> Rows:
         return
     where = "" if run.state is None else f" in {run.state}"
     why = f", by the observer of {quote(run.observer, 80)}" if run.observer else ""
-    yield "outcome", run.outcome + where + (" at the step limit; see --steps" if run.outcome == "running" else why)
+    if run.outcome == "running" and not any("--max-symbols" in note for note in run.notes):
+        why = " at the step limit; see --steps"
+    yield "outcome", run.outcome + where + why
     if run.tape is not None:
         yield "tape", f"{show_word(run.tape) or '(empty)'}  ({counted(run.nonblank or 0, 'non-blank cell')})"
-    yield "end", machine.show(run.configuration, 16)
+    yield "end", machine.show(machine.as_written(run.configuration), 16)
     yield "point", show_point(run.point)
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from exactnda.formats.native_writer import machine_to_tree
+from exactnda.machines import Automaton, Machine
 from exactnda.network import network_to_json
 from exactnda.support.files import PathLike, dump_json, write_whole
 from exactnda.verification import Verification
 from exactnda.words import Configuration, front
 
-FORMAT, VERSION = "exactnda-certificate", 1
+FORMAT = "exactnda-certificate"
 
 
 def certificate_to_json(result: Verification) -> dict[str, Any]:
@@ -31,8 +32,16 @@ def certificate_to_json(result: Verification) -> dict[str, Any]:
         }
         for n, leg in enumerate(result.replay.legs)
     ]
-    levels = {"machine": machine_to_tree(built.machine), "network": network_to_json(built.network)}
-    return {"format": FORMAT, "version": VERSION, **levels, "runs": runs}
+    levels = {**_machines(built.machine), "network": network_to_json(built.network)}
+    return {"format": FORMAT, "version": 2 if "derived" in levels else 1, **levels, "runs": runs}
+
+
+def _machines(machine: Machine) -> dict[str, Any]:
+    """The machine as written and, if the network is for another, that one too."""
+    if isinstance(machine, Automaton) and machine.split_from is not None:
+        derived = {"kind": "split", "machine": machine_to_tree(machine)}
+        return {"machine": machine_to_tree(machine.split_from), "derived": derived}
+    return {"machine": machine_to_tree(machine)}
 
 
 def write_certificate(result: Verification, path: PathLike) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from exactnda.construction import Construction
+from exactnda.construction import MAX_UNITS, Construction
 from exactnda.network.circuit import HEAVISIDE
+from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
 from exactnda.words import Words
 
@@ -16,18 +17,24 @@ _HULL = (
 )
 
 
-def claim_to_smt(built: Construction) -> str:
+def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
     """Unsatisfiable if the network follows the machine's own step on every cell.
 
     No name from the user's files is written, so none can be taken for a command.
     """
     encoding, circuit = built.encoding, built.circuit
+    if built.shift.cell_count * encoding.dimension > max_units:
+        raise InputError(
+            f"the claim lists {encoding.dimension} equations for each of {built.shift.cell_count:,} cells, "
+            f"above the limit of {max_units:,}; see --max-units"
+        )
     point = [f"u{node}" for node in circuit.inputs]
     lines = [
         "; The claim that one pass of the network is one step of its machine, negated. Made by exactnda.",
         f"; The encoding is {encoding.kind}. uN is unit N; higher numbers are the state units' new values.",
         "; unsat: the network is right on every configuration.",
         _EXACT if encoding.kind == "goedel" else _HULL,
+        *(f"; The machine is derived ({kind}); this claim leaves that out." for kind in built.machine.derived()),
         "(set-logic QF_LRA)",
         *(f"(declare-const {name} Real)" for name in point),
     ]

@@ -37,7 +37,8 @@ def _look_alikes(machine: Machine) -> list[str]:
     return [f"{quote(first)} and {quote(name)} look alike, but are different names" for first, name in pairs][:5]
 
 
-def summarize(document: Document) -> dict[str, Any]:
+def summarize(document: Document, built_for: Machine | None = None) -> dict[str, Any]:
+    """`built_for` is the machine of the network, where that may not be the document's."""
     machine = document.machine
     k = machine.input_index()
     holding = [side for side in machine.sides if len(side.tail) > 1]
@@ -51,6 +52,7 @@ def summarize(document: Document) -> dict[str, Any]:
         "blank": None if machine.is_endless(k) else machine.sides[k].blank,
         "start": getattr(machine, "start", None),
         **({"generalized": machine.is_generalized} if isinstance(machine, DottedShift) else {}),
+        "derived": [*document.derived, *(built_for or machine).derived()],
         "assumptions": list(document.assumptions),
         "warnings": warnings_of(document),
     }

@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import ClassVar
 
 from exactnda.machines.base import Machine, counted, numbered, other_place, require_no_head, unreachable
+from exactnda.shift import Rewrite
 from exactnda.support.errors import InputError, printable, quote, require_choice
-from exactnda.words import Configuration, Side, Word, Words, show_word
+from exactnda.words import Configuration, Side, Stream, Word, Words, show_word
 
 MAX_DIRECT_CELLS = 4096
 """Rules that read whole words widen every cell. Beyond this many cells they are split into single symbols."""
@@ -43,7 +44,8 @@ class Automaton(Machine):
 
     `blank` marks the end of the input and the bottom of each stack. An `endless` automaton reads a stream
     without end and never accepts. `stacks` holds each stack's first content, top first. `intermediate`
-    pairs each state that stands for half a transition with the state that the transition left.
+    pairs each state that stands for half a transition with the state that the transition left, and
+    `split_from` is the automaton as written, if those states are ours.
     """
 
     rules: tuple[AutomatonRule, ...]
@@ -57,6 +59,7 @@ class Automaton(Machine):
     stack_symbols: tuple[Word, ...] = ()
     accept_by: str = "final"
     intermediate: tuple[tuple[str, str], ...] = ()
+    split_from: Automaton | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_choice("way of accepting", self.accept_by, ("final", "empty", "either") if self.stacks else ("final",))
@@ -103,13 +106,6 @@ class Automaton(Machine):
         return groups
 
     @cached_property
-    def _by_needs(self) -> dict[str, dict[tuple[int, ...], dict[Words, AutomatonRule]]]:
-        index: dict[str, dict[tuple[int, ...], dict[Words, AutomatonRule]]] = {}
-        for rule in self.rules:
-            index.setdefault(rule.state, {}).setdefault(tuple(map(len, rule.needs)), {})[rule.needs] = rule
-        return index
-
-    @cached_property
     def _origins(self) -> dict[str, str]:
         return dict(self.intermediate)
 
@@ -151,15 +147,28 @@ class Automaton(Machine):
                 return ((rule.next, *below), unread[len(rule.read) :], *after[1:])
         return None
 
-    def rule(self, cell: Words) -> Words | None:
-        state, unread, stacks = self._split(cell)
-        seen = (unread, *stacks)
-        for lengths, rules in self._by_needs.get(state, {}).items():
-            rule = rules.get(tuple(word[:length] for word, length in zip(seen, lengths, strict=True)))
-            if rule is not None and not self._accepts(cell):
-                kept = [word[length:] for word, length in zip(seen, lengths, strict=True)]
-                pushed = [push + rest for push, rest in zip(rule.push, kept[1:], strict=True)] or [()]
-                return ((rule.next, *pushed[0]), kept[0], *pushed[1:])
+    def _join(self, state: str, unread: Word, stacks: Words) -> Words:
+        """The inverse of `_split`."""
+        first, *others = stacks or ((),)
+        return ((state, *first), unread, *others)
+
+    def cases(self) -> list[Words]:
+        return [self._join(rule.state, rule.read, rule.pop) for rule in self.rules]
+
+    def rewrites(self, sides: tuple[Side, ...]) -> list[Rewrite]:
+        return [
+            Rewrite(self._join(r.state, r.read, r.pop), self._join(r.next, (), r.push), unless=self._accepting(r))
+            for r in self.rules
+        ]
+
+    def _accepting(self, rule: AutomatonRule) -> Words | None:
+        """How the sides begin where the rule would fit, but the automaton has accepted and so stops."""
+        if self.endless or rule.read or rule.state in self._origins:
+            return None
+        if self.accept_by != "empty" and rule.state in self.accept:
+            return self._join(rule.state, (self.blank,), rule.pop)
+        if self.accept_by != "final" and not any(rule.pop):
+            return self._join(rule.state, (self.blank,), ((self.blank,),) * len(self.stacks))
         return None
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
@@ -177,7 +186,44 @@ class Automaton(Machine):
         return "halted" if self.endless else "accepted" if self._accepts(cell) else "rejected"
 
     def completes(self, pushed: Words) -> bool:
-        return pushed[0][0] not in self._origins
+        return pushed[0][0] not in self._uncounted
+
+    @cached_property
+    def _uncounted(self) -> set[str]:
+        """The intermediate states from which a transition must end. A loop of others would escape the step limit."""
+        onward = {s: {r.next for r in self._by_state.get(s, ())} & self._origins.keys() for s in self._origins}
+        sources: dict[str, list[str]] = {}
+        for state, targets in onward.items():
+            for target in targets:
+                sources.setdefault(target, []).append(state)
+        ending = [state for state, targets in onward.items() if not targets]
+        for state in ending:
+            for source in sources.get(state, ()):
+                onward[source].remove(state)
+                if not onward[source]:
+                    ending.append(source)
+        return set(ending)
+
+    def derived(self) -> tuple[str, ...]:
+        return () if self.split_from is None else ("split",)
+
+    def is_midway(self, cell: Words) -> bool:
+        return self.split_from is not None and cell[0][0] in self._origins
+
+    @cached_property
+    def _leading_to(self) -> dict[str, AutomatonRule]:
+        return {rule.next: rule for rule in self.rules if rule.next in self._origins}
+
+    def as_written(self, configuration: Configuration) -> Configuration:
+        """Put back what an unfinished transition has taken."""
+        words = tuple(stream.symbols for stream in configuration)
+        while self.is_midway(words):
+            state, unread, stacks = self._split(words)
+            rule = self._leading_to[state]
+            restored = tuple(pop + stack for pop, stack in zip(rule.pop, stacks, strict=True))
+            words = self._join(rule.state, rule.read + unread, restored)
+        sides = zip(self.sides, words, (stream.repeat for stream in configuration), strict=True)
+        return tuple(side.stream(word, repeat) if repeat else Stream(word) for side, word, repeat in sides)
 
     def state(self, configuration: Configuration) -> str:
         state = configuration[0].symbols[0]
@@ -200,6 +246,8 @@ class Automaton(Machine):
 
     def symbol_by_symbol(self) -> Automaton:
         """The same automaton with intermediate states, so that a step takes one symbol of each side at most."""
+        if self.intermediate:
+            return self
         taken = set(self.states)
         names = (name for name in _fresh_names() if name not in taken)
         rules: list[AutomatonRule] = []
@@ -221,11 +269,11 @@ class Automaton(Machine):
                     rules.append(replace(rests[0], state=state, read=first[0], pop=first[1:]))
                     continue
                 name = next(names)
-                added.append((name, self._origins.get(origin, origin)))
+                added.append((name, origin))
                 rules.append(AutomatonRule(state, first[0], name, first[1:], ((),) * len(self.stacks)))
                 pending.append((name, origin, rests))
         states = (*self.states, *(name for name, _ in added))
-        return replace(self, rules=tuple(rules), states=states, intermediate=(*self.intermediate, *added))
+        return replace(self, rules=tuple(rules), states=states, intermediate=tuple(added), split_from=self)
 
     def describe(self) -> str:
         name = "pushdown automaton" if self.stacks else "finite-state machine"

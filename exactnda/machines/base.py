@@ -4,13 +4,27 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from typing import ClassVar, TypeAlias
+from functools import cached_property
+from typing import ClassVar, NamedTuple, TypeAlias
 
-from exactnda.shift import Shift, VersatileShift
+from exactnda.shift import Rewrite, Shift, VersatileShift, cells_of
 from exactnda.support.errors import InputError, listing, quote, suggestion
 from exactnda.words import Configuration, Side, Word, Words, require_alphabet, show_word
 
 Step: TypeAlias = Callable[[Words], Words | None]
+
+
+class Writer(NamedTuple):
+    """How a stage gets the new content of some sides: by `step`, which stops wherever none of `cases` holds.
+
+    `components` are the numbers, within the stage, of those that write these sides.
+    """
+
+    sides: tuple[int, ...]
+    step: Step
+    cases: list[Words]
+    components: tuple[int, ...] = ()
+
 
 OUTCOMES = ("halted", "accepted", "rejected")
 
@@ -18,8 +32,8 @@ OUTCOMES = ("halted", "accepted", "rejected")
 class Machine(ABC):
     """An immutable machine that validates itself when built.
 
-    A class says twice what its step is: `step` is the textbook meaning, `rule` is the lowering to a shift.
-    The proof compares the two in every cell, so they must not be written in terms of each other.
+    A class says twice what its step is: `step` is the textbook meaning, `rewrites` the lowering to a shift.
+    The proof compares the two everywhere, so they must not be written in terms of each other.
     """
 
     kind: ClassVar[str]
@@ -42,9 +56,21 @@ class Machine(ABC):
     def step(self, words: Words) -> Words | None:
         """One transition on the nearest symbols of each side, or None where the machine stops."""
 
-    @abstractmethod
+    def cases(self) -> list[Words]:
+        """Beginnings of the sides, such that `step` stops on every configuration that has none of them.
+
+        The proof takes this on trust, so it is read straight off the class's own table.
+        """
+        return [((),) * len(self.sides)]
+
+    def rewrites(self, sides: tuple[Side, ...]) -> list[Rewrite]:
+        """The shift's rules, for sides that may be wider than its own. A class defines this, or else `rule`."""
+        answers = ((cell, self.rule(cell)) for cell in cells_of(sides, self.depths))
+        return [Rewrite(cell, pushed) for cell, pushed in answers if pushed is not None]
+
     def rule(self, cell: Words) -> Words | None:
         """The shift's rule for this cell."""
+        return self.lower().rule(cell)
 
     @abstractmethod
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
@@ -55,11 +81,19 @@ class Machine(ABC):
         """The class and size of the machine in a few words."""
 
     def lower(self) -> Shift:
-        return VersatileShift.tabulate(self.sides, self.depths, self.rule)
+        return self._shift
+
+    @cached_property
+    def _shift(self) -> Shift:
+        return VersatileShift(self.sides, self.depths, tuple(self.rewrites(self.sides)))
 
     def stage_steps(self) -> tuple[Step, ...]:
         """The machine's step as a sequence of stages."""
         return (self.step,)
+
+    def stage_writers(self) -> list[list[Writer]]:
+        """For each stage, its sides in groups that can be proved apart; empty for a machine without stages."""
+        return []
 
     def partitions(self) -> list[tuple[int, ...]]:
         """For each table of the lowered machine, the number of intervals on each of its sides."""
@@ -68,6 +102,18 @@ class Machine(ABC):
     def compact(self) -> Machine:
         """The machine to build a network for: this one, unless a far smaller network does the same."""
         return self
+
+    def derived(self) -> tuple[str, ...]:
+        """The rewritings by which this machine came from the one that the user wrote. The proof checks them."""
+        return ()
+
+    def is_midway(self, cell: Words) -> bool:
+        """Whether the cell lies within one transition of the machine as written."""
+        return False
+
+    def as_written(self, configuration: Configuration) -> Configuration:
+        """The configuration of the written machine that this one stands for."""
+        return configuration
 
     def input_index(self) -> int:
         """The side that holds the input."""
@@ -92,7 +138,7 @@ class Machine(ABC):
         return ()
 
     def show(self, configuration: Configuration, limit: int = 24) -> str:
-        """The configuration as dotted sequences, two sides to each."""
+        """The configuration as dotted sequences, two sides to each. A word in (…)* repeats for ever."""
         halves = [self.show_side(k, configuration, limit) for k in range(len(configuration))]
         pairs = (" . ".join(halves[k : k + 2]).strip() for k in range(0, len(halves), 2))
         return " | ".join(pairs)
@@ -100,14 +146,17 @@ class Machine(ABC):
     def show_side(self, k: int, configuration: Configuration, limit: int, *, leftwards: bool | None = None) -> str:
         side = self.sides[k]
         stream = side.stream(configuration[k].symbols, configuration[k].repeat)
-        word = stream.symbols[:limit]
-        if len(stream.symbols) > limit:
-            word += ("…",)
-        elif stream.repeat != (side.blank,) or self.is_endless(k):
-            word += (*stream.repeat[:limit], *stream.repeat[:limit], "…")
-        if k % 2 == 0 if leftwards is None else leftwards:
-            word = word[::-1]
-        return show_word(tuple("␣" if symbol == " " else symbol for symbol in word), 4 * limit, spaced=True)
+        backwards = k % 2 == 0 if leftwards is None else leftwards
+
+        def spelled(word: Word) -> str:
+            pieces = [show_word(("␣" if symbol == " " else symbol,), spaced=True) for symbol in word[:limit]]
+            pieces += [f"…({len(word) - limit:,} more)"] if len(word) > limit else []
+            return " ".join(pieces[::-1] if backwards else pieces)
+
+        parts = [spelled(stream.symbols)]
+        if stream.repeat != (side.blank,) or self.is_endless(k):
+            parts.append(f"({spelled(stream.repeat)})*")
+        return " ".join(filter(None, parts[::-1] if backwards else parts))
 
     def is_endless(self, side: int) -> bool:
         """Whether digit 0 of this side is a symbol like any other, rather than a blank."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 from exactnda.machines.base import Machine, counted, numbered, other_place, two_way_start, two_way_tape
-from exactnda.shift import move_dot
+from exactnda.shift import Carry, Rewrite
 from exactnda.support.errors import InputError, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
@@ -100,12 +100,19 @@ class DottedShift(Machine):
         dot = first + len(rule.write[0]) - rule.shift
         return tuple(reversed(sequence[:dot])), tuple(sequence[dot:])
 
-    def rule(self, cell: Words) -> Words | None:
-        (left, right), (reach_left, reach_right) = cell, self._window
-        rule = self._table.get((left[:reach_left][::-1], right[:reach_right]))
-        if rule is None:
-            return None
-        return move_dot(rule.write[0][::-1] + left[reach_left:], rule.write[1] + right[reach_right:], rule.shift)
+    def cases(self) -> list[Words]:
+        return [(left[::-1], right) for left, right in self._table]
+
+    def rewrites(self, sides: tuple[Side, ...]) -> list[Rewrite]:
+        rewrites = []
+        for rule in self.rules:
+            written = rule.write[0] + rule.write[1]
+            dot = len(rule.write[0]) - rule.shift
+            within = min(max(dot, 0), len(written))
+            beyond = Carry(0, 1, -dot) if dot < 0 else Carry(1, 0, dot - within)
+            gives = written[:within][::-1], written[within:]
+            rewrites.append(Rewrite((rule.read[0][::-1], rule.read[1]), gives, (beyond,) if beyond.length else ()))
+        return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
         return two_way_start(self.sides, (), word, head, repeat)

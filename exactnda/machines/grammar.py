@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from exactnda.machines.base import Machine, counted, numbered, other_place, reachable, require_no_head
+from exactnda.shift import Rewrite
 from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
@@ -147,13 +148,17 @@ class Grammar(Machine):
             return stack[1:], unread[1:]
         return None
 
-    def rule(self, cell: Words) -> Words | None:
-        (top,), (ahead,) = cell
-        if top not in self._alternatives:
-            return ((), ()) if top == ahead and top != self.blank else None
-        only, *others = self._alternatives[top]
-        chosen = self._predictions.get((top, ahead)) if others else only
-        return None if chosen is None else (chosen.right, (ahead,))
+    def rewrites(self, sides: tuple[Side, ...]) -> list[Rewrite]:
+        stack, unread = sides
+        terminals = [s for s in stack.alphabet(0) if s not in self._alternatives and s != self.blank]
+        rewrites = [Rewrite(((s,), (s,)), ((), ())) for s in terminals if s in unread.numbering(0)]
+        for top, (only, *others) in self._alternatives.items():
+            if not others:
+                rewrites.append(Rewrite(((top,), ()), (only.right, ())))
+        for (top, ahead), rule in self._predictions.items():
+            if len(self._alternatives[top]) > 1:
+                rewrites.append(Rewrite(((top,), (ahead,)), (rule.right, (ahead,))))
+        return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
         require_no_head(head)

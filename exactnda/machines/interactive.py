@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import ClassVar
 
-from exactnda.machines.base import Machine, Step, counted, require_no_head
-from exactnda.shift import Cascade, Part, Stage, VersatileShift
+from exactnda.machines.base import Machine, Step, Writer, counted, require_no_head
+from exactnda.shift import Cascade, Part, Stage, VersatileShift, placed
 from exactnda.support.errors import InputError, located, printable, quote, suggestion
 from exactnda.words import Configuration, Side, Word, Words, outside, require_alphabet
 
@@ -141,6 +141,26 @@ class InteractiveMachine(Machine):
     def stage_steps(self) -> tuple[Step, ...]:
         return tuple(partial(self._turn, stage) for stage in self.stages)
 
+    def stage_writers(self) -> list[list[Writer]]:
+        return [self._writers(stage) for stage in self.stages]
+
+    def _writers(self, stage: Turn) -> list[Writer]:
+        """A side's new content is decided by the components that write it, whatever the others do."""
+        groups: dict[tuple[int, ...], list[int]] = {}
+        for k, name in enumerate(self.side_names):
+            numbers = tuple(n for n, component in enumerate(stage.components) if name in component.writes)
+            groups.setdefault(numbers, []).append(k)
+        writers = []
+        for numbers, sides in groups.items():
+            turn = Turn(tuple(stage.components[n] for n in numbers), stage.selector)
+            cases = [
+                placed(case, list(map(self._index, component.sides)), len(self.sides))
+                for component in turn.components
+                for case in component.machine.cases()
+            ]
+            writers.append(Writer(tuple(sides), partial(self._turn, turn), cases, numbers))
+        return writers
+
     def step(self, words: Words) -> Words | None:
         moved = False
         for stage in self.stages:
@@ -149,16 +169,11 @@ class InteractiveMachine(Machine):
         return words if moved else None
 
     def _part(self, component: Component) -> Part:
-        def rule(cell: Words) -> Words | None:
-            pushed = component.machine.rule(cell)
-            if pushed is None:
-                return None
-            choices = zip(component.sides, cell, pushed, strict=True)
-            return tuple(old if name in component.read_only else new for name, old, new in choices)
-
         indices = tuple(map(self._index, component.sides))
+        sides = tuple(self.sides[k] for k in indices)
+        kept = frozenset(n for n, name in enumerate(component.sides) if name in component.read_only)
         with located(place=component.place or f"component {quote(component.name)}"):
-            shift = VersatileShift.tabulate(tuple(self.sides[k] for k in indices), component.machine.depths, rule)
+            shift = VersatileShift(sides, component.machine.depths, tuple(component.machine.rewrites(sides)), kept)
         writes = frozenset(map(self._index, component.writes))
         return Part(component.name, shift, indices, writes, frozenset(component.when) or None)
 
@@ -176,9 +191,6 @@ class InteractiveMachine(Machine):
 
     def lower(self) -> Cascade:
         return self._cascade
-
-    def rule(self, cell: Words) -> Words | None:
-        return self._cascade.rule(cell)
 
     def partitions(self) -> list[tuple[int, ...]]:
         return [

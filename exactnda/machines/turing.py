@@ -15,7 +15,7 @@ from exactnda.machines.base import (
     two_way_tape,
     unreachable,
 )
-from exactnda.shift import move_dot
+from exactnda.shift import Carry, Rewrite
 from exactnda.support.errors import InputError, printable, quote, require_choice
 from exactnda.words import Configuration, Side, Word, Words
 
@@ -127,14 +127,19 @@ class TuringMachine(Machine):
         result[0] = (rule.next, *result[0])
         return tuple(result)
 
-    def rule(self, cell: Words) -> Words | None:
-        rule = self._table.get((cell[0][0], sum(cell[1::2], ())))
-        if rule is None:
-            return None
-        pushed: list[Word] = []
-        for tape, move in enumerate(rule.move):
-            pushed += move_dot(cell[2 * tape][-1:], (rule.write[tape],), {"L": 1, "R": -1, "S": 0}[move])
-        return ((rule.next, *pushed[0]), *pushed[1:])
+    def cases(self) -> list[Words]:
+        return [_under_heads(state, read) for state, read in self._table]
+
+    def rewrites(self, sides: tuple[Side, ...]) -> list[Rewrite]:
+        rewrites = []
+        for rule in self.rules:
+            gives: list[Word] = []
+            for written, move in zip(rule.write, rule.move, strict=True):
+                gives += [(written,), ()] if move == "R" else [(), (written,)]
+            gives[0] = (rule.next, *gives[0])
+            carries = tuple(Carry(2 * tape, 2 * tape + 1) for tape, move in enumerate(rule.move) if move == "L")
+            rewrites.append(Rewrite(_under_heads(rule.state, rule.read), tuple(gives), carries))
+        return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
         first = two_way_start(self.sides, (self.start,), word, head, repeat)
@@ -158,3 +163,9 @@ class TuringMachine(Machine):
         symbols = {symbol for alphabet in self.symbols for symbol in alphabet}
         sizes = [counted(len(self.states), "state"), counted(len(symbols), "symbol"), counted(len(self.rules), "rule")]
         return ", ".join(["Turing machine", *([counted(self.tapes, "tape")] if self.tapes > 1 else []), *sizes])
+
+
+def _under_heads(state: str, read: Word) -> Words:
+    """How the sides begin in this state, with these symbols under the heads."""
+    halves = [half for symbol in read for half in ((), (symbol,))]
+    return ((state,), *halves[1:])

@@ -1,149 +1,149 @@
-"""Prove that a circuit computes the right branch on every cell, by bisection with pruning.
+"""Prove that a circuit follows the machine on every cell, by halving blocks of cells.
 
-The grid of cells is halved again and again. At each level the gates that have become constant or affine
-are folded into their readers and dropped, so the work is about N log N rather than cells × synapses.
-Nothing is assumed about the wiring.
+At each halving the gates that have become constant or affine are folded into their readers and dropped. An
+output is *closed* on a block once it has folded to the very map that the machine's step has on that whole block.
+Nothing is assumed about the wiring, and an output that is not closed is always pursued further. So the three
+shortcuts only choose where to halve:
+
+1. While rules meet a block only in part, halve where they look. Where none meets it, the step is the identity.
+2. Then take each output apart, and halve only the sides on which it, or the machine's value for it, depends.
+3. If those sides are down to one cell and the output is still open, `cuts` looks inside that cell.
+
+A block of 10⁹ cells without a rule thus closes at once if the network is plainly the identity there. A unit that
+errs in one of those cells keeps its output open, and the halving follows it down to that cell.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from exactnda.encoding import Encoding
-from exactnda.nda import Branch
-from exactnda.network.circuit import HEAVISIDE, LINEAR, Circuit, needed
+from exactnda.nda import IDENTITY, Affine
+from exactnda.network.circuit import Circuit, needed
+from exactnda.prover.blocks import Block, LookedAt, box_around, halves, widest
+from exactnda.prover.cuts import Fault, find_fault_inside
 from exactnda.prover.folding import Folder, Form, Residual
-from exactnda.prover.regions import Box, Budget, Constraint, Span, inner_point, tighten, walls
-from exactnda.prover.witness import find_configuration
-from exactnda.support.exact import ONE, ZERO, Rational
-from exactnda.words import Configuration, Words
+from exactnda.prover.links import Links, Waiting
+from exactnda.prover.regions import Box, Budget
+from exactnda.words import Words
 
 
-class Piece(NamedTuple):
-    """Part of a cell on which every output is affine, and the gates at whose sign it was cut off."""
+class _Task(NamedTuple):
+    """`residual.outputs` are still open on `block`; `coordinates` says which they are.
 
-    box: Box
-    planes: tuple[Constraint, ...]
-    outputs: list[Form]
-    cutters: tuple[int, ...]
+    `cases` are those that meet the block. `maps` is what a larger block has told of the machine's step.
+    """
 
-
-class Fault(NamedTuple):
-    configuration: Configuration
-    cutters: tuple[int, ...]
+    block: Block
+    residual: Residual
+    coordinates: list[int]
+    cases: list[Words]
+    maps: dict[int, Affine | Waiting] | None = None
 
 
 class Bisection:
-    """`depths` cover each side's leading positions. `margin` widens every cell, as far as the unit cube reaches."""
+    """`on_box` is called for each block examined, with the number of gates that it has to fold."""
 
-    def __init__(
-        self, circuit: Circuit, encoding: Encoding, depths: Sequence[int], budget: Budget, margin: Rational = ZERO
-    ) -> None:
-        self.circuit, self.encoding, self.budget, self.margin = circuit, encoding, budget, margin
-        self.depths = depths
+    def __init__(self, circuit: Circuit, grid: Block, budget: Budget, on_box: Callable[[int], None]) -> None:
+        self.circuit, self.grid, self.budget, self.on_box = circuit, grid, budget, on_box
         self.folder = Folder(circuit)
-        self._known_spans: dict[tuple[int, tuple[int, int]], tuple[Span, Span]] = {}
-        self.words = [side.words(depth) for side, depth in zip(encoding.sides, self.depths, strict=True)]
-        self.intervals = [[encoding.interval(k, word) for word in words] for k, words in enumerate(self.words)]
+        self._side_of_input = {node: 1 << c % len(grid) for c, node in enumerate(circuit.inputs)}
 
-    def find_fault(self, branch_of: Callable[[Words], Branch]) -> Fault | None:
-        """A configuration on which the circuit differs from its cell's branch; None if there is none."""
-        for cell, box, residual in self._cells():
-            expected = self._forms(branch_of(cell))
-            if not residual.gates and residual.outputs == expected:
+    def find_fault(self, links: Links) -> Fault | None:
+        """A configuration on which the circuit gets one of the links' sides wrong; None if there is none."""
+        count = len(self.grid)
+        coordinates = [c for c in range(len(self.circuit.outputs)) if c % count in links.sides]
+        cases = [case for case in links.cases if all(self.grid[k].meets(word) for k, word in enumerate(case) if word)]
+        pending = [_Task(self.grid, _only(self.folder.whole, coordinates), coordinates, cases)]
+        while pending:
+            task = pending.pop()
+            self.on_box(len(task.residual.gates))
+            box = box_around(task.block)
+            task = task._replace(residual=self.folder.fold(task.residual, box))
+            maps = task.maps or _machine_maps(task, links)
+            if isinstance(maps, Waiting):
+                pending += _halved(task, maps.side)
                 continue
-            for piece in self._pieces(box, residual):
-                for errs in self._differences(piece.outputs, expected):
-                    region = [*walls(piece.box), *piece.planes, errs]
-                    if found := find_configuration(self.encoding, self.depths, region, self.budget):
-                        return Fault(found, piece.cutters)
+            for sides, part in self._open_outputs(task._replace(maps=maps), maps, box):
+                if wide := [k for k in sides if not task.block[k].is_single]:
+                    pending += _halved(part, widest(task.block, wide))
+                    continue
+                expected = [self._form(c, maps[c % count], box) for c in part.coordinates]
+                if fault := find_fault_inside(self.folder, task.block, sides, part.residual, expected, self.budget):
+                    return fault
         return None
 
-    def follows_branches(self, branch_of: Callable[[Words], Branch]) -> bool:
-        """Whether at every point of every widened cell, real or not, the circuit gives max(0, branch)."""
-        for cell, box, residual in self._cells():
-            forms = self._forms(branch_of(cell))
-            for piece in self._pieces(box, residual):
-                for output, form in zip(piece.outputs, forms, strict=True):
-                    positive = self._constraint(form)._replace(strict=True)
-                    for case, wanted in ((positive, form), (positive.negation(), (ZERO, ()))):
-                        part = tighten(piece.box, case)
-                        for errs in self._differences([output], [wanted]) if part else ():
-                            if inner_point([*walls(piece.box), *piece.planes, case, errs], Budget(self.budget.allowed)):
-                                return False
-        return True
+    def _form(self, c: int, affine: Affine | Waiting, box: Box) -> Form:
+        """What coordinate c should become, written as folding would write it."""
+        if isinstance(affine, Waiting):
+            raise AssertionError("the machine's step reaches beyond its domain of dependence")
+        if box[c].low == box[c].high:
+            return affine.slope * box[c].low + affine.offset, ()
+        return affine.offset, ((self.circuit.inputs[c], affine.slope),)
 
-    def _forms(self, branch: Branch) -> list[Form]:
-        """What each output should be."""
-        affines = zip(self.circuit.inputs, branch * self.encoding.corners, strict=True)
-        return [(offset, ((node, slope),)) for node, (slope, offset) in affines]
-
-    def _cells(self) -> Iterator[tuple[Words, Box, Residual]]:
-        pending = [([(0, len(words)) for words in self.words], self.folder.whole)]
-        while pending:
-            ranges, residual = pending.pop()
-            box = self._box(ranges)
-            residual = self.folder.fold(residual, box)
-            sizes = [end - start for start, end in ranges]
-            k = sizes.index(max(sizes))
-            if sizes[k] == 1:
-                yield tuple([words[start] for words, (start, _) in zip(self.words, ranges, strict=True)]), box, residual
+    def _open_outputs(
+        self, task: _Task, maps: dict[int, Affine | Waiting], box: Box
+    ) -> Iterator[tuple[list[int], _Task]]:
+        """The outputs that are not closed, in groups, each with the sides that it or its map depends on."""
+        count, groups = len(self.grid), dict[int, list[int]]()
+        reads: dict[int, int] | None = None
+        for n, (c, output) in enumerate(zip(task.coordinates, task.residual.outputs, strict=True)):
+            affine = maps[c % count]
+            sides = 1 << c % count  # A set of sides, as one bit for each.
+            if isinstance(affine, Waiting):
+                sides |= 1 << affine.side
+            elif output == self._form(c, affine, box):
                 continue
-            start, end = ranges[k]
-            middle = (start + end) // 2
-            for half in ((middle, end), (start, middle)):
-                pending.append(([*ranges[:k], half, *ranges[k + 1 :]], residual))
+            reads = reads or self._sides_read(task.residual)
+            for node, _ in output[1]:
+                sides |= reads[node]
+            groups.setdefault(sides, []).append(n)
+        for sides, members in groups.items():
+            part = task
+            if len(members) < len(task.coordinates):
+                coordinates = [task.coordinates[n] for n in members]
+                part = task._replace(residual=_only(task.residual, members), coordinates=coordinates)
+            yield [k for k in range(count) if sides >> k & 1], part
 
-    def _box(self, ranges: Sequence[tuple[int, int]]) -> Box:
-        """The least box around all configurations in these ranges of cells."""
-        lower, upper = zip(*map(self._spans, range(len(ranges)), ranges), strict=True)
-        return (*lower, *upper) if self.encoding.corners == 2 else tuple(lower)
+    def _sides_read(self, residual: Residual) -> dict[int, int]:
+        """For each node, the set of sides that its value can depend on."""
+        reads = dict(self._side_of_input)
+        for node, _, _, terms in residual.gates:
+            sides = 0
+            for source, _ in terms:
+                sides |= reads[source]
+            reads[node] = sides
+        return reads
 
-    def _spans(self, k: int, cells: tuple[int, int]) -> tuple[Span, Span]:
-        """Where side k's value lies, and where a cylinder's upper corner does."""
-        if spans := self._known_spans.get((k, cells)):
-            return spans
-        (low, width), (last, _) = self.intervals[k][cells[0]], self.intervals[k][cells[1] - 1]
-        if self.encoding.tail_base(k) == 1:
-            lower, upper = Span(low, last), Span(low + width, last + width)
-        else:
-            # A cell holds its lower edge only; a Cantor cell holds both, and an upper corner the upper.
-            lower, upper = Span(low, last + width, False, self.encoding.spread == 1), Span(low, last + width, True)
-        if self.margin:
-            lower = Span(max(lower.low - self.margin, ZERO), min(lower.high + self.margin, ONE))
-        return self._known_spans.setdefault((k, cells), (lower, upper))
 
-    def _pieces(self, box: Box, residual: Residual) -> Iterator[Piece]:
-        """Cut a cell wherever a gate that matters changes sign."""
-        pending: list[tuple[Box, tuple[Constraint, ...], Residual, tuple[int, ...]]] = [(box, (), residual, ())]
-        while pending:
-            box, planes, residual, cutters = pending.pop()
-            gates, _ = needed(residual.gates, (node for _, terms in residual.outputs for node, _ in terms))
-            if not gates:
-                yield Piece(box, planes, residual.outputs, cutters)
-                continue
-            self.budget.spend(1 + len(gates) // 64)
-            # Gates come in order, so the first reads only the point.
-            node, activation, constant, terms = gates[0]
-            on = self._constraint((constant, terms))
-            active = (node, LINEAR, *((ONE, ()) if activation == HEAVISIDE else (constant, terms)))
-            for case, gate in ((on, active), (on.negation(), (node, LINEAR, ZERO, ()))):
-                part, cuts = (tighten(box, case), planes) if len(terms) == 1 else (box, (*planes, case))
-                if part and (not cuts or inner_point([*walls(part), *cuts], self.budget)):
-                    rest = self.folder.fold(Residual([gate, *gates[1:]], residual.outputs), part)
-                    pending.append((part, cuts, rest, (*cutters, node)))
+def _machine_maps(task: _Task, links: Links) -> dict[int, Affine | Waiting] | Waiting:
+    """The step's map for each side, or else the side that must be halved before it is known which rule applies."""
+    if not task.cases:
+        return dict.fromkeys(links.sides, IDENTITY)
+    for case in task.cases:
+        for strip, word in zip(task.block, case, strict=True):
+            if len(word) > len(strip.known):
+                return Waiting(strip.k)
+    try:
+        return links.maps(task.block)
+    except LookedAt as looked:
+        return Waiting(looked.side)
 
-    def _constraint(self, form: Form) -> Constraint:
-        """form ≥ 0."""
-        weights = dict(form[1])
-        return Constraint(tuple(weights.get(node, ZERO) for node in self.circuit.inputs), form[0])
 
-    def _differences(self, actual: Sequence[Form], expected: Sequence[Form]) -> Iterator[Constraint]:
-        """Half-spaces that together hold every point at which some output is wrong."""
-        for first, second in zip(actual, expected, strict=True):
-            if first != second:
-                p, q = self._constraint(first), self._constraint(second)
-                slopes = tuple(a - b for a, b in zip(p.coefficients, q.coefficients, strict=True))
-                above = Constraint(slopes, p.constant - q.constant, True)
-                yield from (above, above.mirror())
+def _halved(task: _Task, side: int) -> Iterator[_Task]:
+    """Maps stay true on a half. They are worked out again only when a symbol that they wait for is known."""
+    if task.block[side].is_single:
+        raise AssertionError("the machine's step reaches beyond its domain of dependence")
+    waits = task.maps is not None and any(isinstance(m, Waiting) and m.side == side for m in task.maps.values())
+    for block in halves(task.block, side):
+        strip = block[side]
+        learnt = len(strip.known) > len(task.block[side].known)
+        cases = [case for case in task.cases if strip.meets(case[side])]
+        yield _Task(block, task.residual, task.coordinates, cases, None if waits and learnt else task.maps)
+
+
+def _only(residual: Residual, members: list[int]) -> Residual:
+    """The part of a residual that some of its outputs need."""
+    outputs = [residual.outputs[n] for n in members]
+    gates, _ = needed(residual.gates, (node for _, terms in outputs for node, _ in terms))
+    return Residual(gates, outputs)

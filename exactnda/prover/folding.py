@@ -39,6 +39,7 @@ class Folder:
     """Folds one circuit on ever smaller boxes inside the unit cube."""
 
     def __init__(self, circuit: Circuit) -> None:
+        self.inputs = circuit.inputs
         self.coordinate = {node: c for c, node in enumerate(circuit.inputs)}
         gates, self._ranges = share_sums(circuit)
         size = circuit.size + len(self._ranges)
@@ -50,9 +51,11 @@ class Folder:
 
     def fold(self, residual: Residual, box: Box) -> Residual:
         """A circuit with the same outputs at every point of the box."""
-        for node, c in self.coordinate.items():
-            self._low[node], self._high[node] = box[c].low, box[c].high
         settled, kept = self._settled, []
+        for node, (low, high, _, _) in zip(self.inputs, box, strict=True):
+            self._low[node], self._high[node] = low, high
+            # A coordinate that has only one value is that constant, so that equal maps have equal forms.
+            settled[node] = (low, ()) if low == high else None
         for node, activation, constant, terms in residual.gates:
             # Most gates of a large network are ramps that are off, which shows before anything is rebuilt.
             top, reads_settled = self._quick_top(constant, terms)
@@ -104,20 +107,20 @@ class Folder:
         if activation == RAMP and top <= ZERO:
             return OFF
         constant, terms = total
+        if activation == HEAVISIDE:
+            if top < ZERO or (top == ZERO and self._stays_below_top(terms, box)):
+                return OFF
+            return ON if self._extreme(constant, terms, self._low, self._high) >= ZERO else None
         for source, _ in terms:
             if source not in self.coordinate:
                 return None
-        if activation == LINEAR:
-            return total
-        if activation == HEAVISIDE and (top < ZERO or (top == ZERO and self._stays_below_top(terms, box))):
-            return OFF
-        if self._extreme(constant, terms, self._low, self._high) < ZERO:
+        if activation == RAMP and self._extreme(constant, terms, self._low, self._high) < ZERO:
             return None
-        return ON if activation == HEAVISIDE else total
+        return total
 
     def _stays_below_top(self, terms: Terms, box: Box) -> bool:
         """H(0) = 1, so a supremum of 0 leaves a unit off only if an open edge keeps it out of reach."""
-        spans = ((box[self.coordinate[source]], weight) for source, weight in terms)
+        spans = ((box[self.coordinate[source]], weight) for source, weight in terms if source in self.coordinate)
         return any(span.high_open if weight > ZERO else span.low_open for span, weight in spans)
 
     def _bound(self, node: int, activation: int, top: Rational) -> None:

@@ -1,41 +1,28 @@
-"""The first two links, cell by cell: machine against shift, and shift against NDA."""
+"""The first two links, block by block: machine against shift, and shift against NDA."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from exactnda.encoding import Encoding
 from exactnda.machines.base import Step
-from exactnda.nda import Affine, Branch, PiecewiseMap
+from exactnda.nda import IDENTITY, Affine, PiecewiseMap
+from exactnda.prover.blocks import Block, LookedAt, Strip, Unknown, first_cell
 from exactnda.shift import Shift
-from exactnda.words import Word, Words
-
-
-class _LookedTooFar(Exception):
-    pass
-
-
-class _Unread:
-    """Stands for all that lies beyond a cell. A step may carry it along, but not look at it."""
-
-    def __eq__(self, other: object) -> bool:
-        raise _LookedTooFar
-
-    def __hash__(self) -> int:
-        raise _LookedTooFar
+from exactnda.words import Words
 
 
 def agrees_with_machine(step: Step, cell: Words, pushed: Words | None) -> bool:
     """Run the machine's own step on the cell followed by anything at all, and compare with the shift's rule."""
-    marks: list[Any] = [_Unread() for _ in cell]
+    marks: list[Any] = [Unknown(k) for k in range(len(cell))]
+
+    def marked(words: Words) -> Words:
+        return tuple([(*word, mark) for word, mark in zip(words, marks, strict=True)])
+
     try:
-        result = step(tuple([(*word, mark) for word, mark in zip(cell, marks, strict=True)]))
-        if result is None:
-            return pushed is None
-        if not all(word and word[-1] is mark for word, mark in zip(result, marks, strict=True)):
-            raise _LookedTooFar
-        return tuple([word[:-1] for word in result]) == pushed
-    except _LookedTooFar:
+        return step(marked(cell)) == (pushed and marked(pushed))
+    except LookedAt:
         raise AssertionError(f"the machine's step reaches beyond its domain of dependence in {cell}") from None
 
 
@@ -47,24 +34,56 @@ class BrokenLink(Exception):
         self.level, self.cell = level, cell
 
 
+class Waiting(NamedTuple):
+    """A side's new content depends on a symbol of this side that the block leaves open."""
+
+    side: int
+
+
 class Links:
-    """Hands out Φ's branches, each only after checking it against the machine's own step."""
+    """Hands out the affine maps of some sides, each only after checking it against the machine's own step.
 
-    def __init__(self, step: Step, shift: Shift, nda: PiecewiseMap, encoding: Encoding) -> None:
-        self.step, self.shift, self.nda, self.encoding = step, shift, nda, encoding
-        self._checked: dict[tuple[int, Word, Word], Affine] = {}
+    Neither `step` nor the shift has a rule for a configuration that begins with none of `cases`.
+    """
 
-    def branch(self, cell: Words) -> Branch:
-        """`cell` may reach deeper than the shift looks."""
-        pushed = self.shift.rewrite(cell)
-        if not agrees_with_machine(self.step, cell, pushed):
-            raise BrokenLink("shift", cell)
-        branch = self.nda.branch(tuple([word[:depth] for word, depth in zip(cell, self.shift.depths, strict=True)]))
-        for k, (old, new, affine) in enumerate(zip(cell, pushed or cell, branch, strict=True)):
-            if self._checked.get((k, old, new)) is not affine:
-                # ψ(word + rest) = low + width·ψ(rest), so the map must take one interval onto the other.
-                (low, width), (new_low, new_width) = self.encoding.interval(k, old), self.encoding.interval(k, new)
-                if affine.slope * low + affine.offset != new_low or affine.slope * width != new_width:
-                    raise BrokenLink("nda", cell)
-                self._checked[k, old, new] = affine
-        return branch
+    def __init__(
+        self, step: Step, cases: Sequence[Words], shift: Shift, nda: PiecewiseMap, sides: Sequence[int]
+    ) -> None:
+        self.step, self.shift, self.nda, self.sides = step, shift, nda, sides
+        self.cases = list(dict.fromkeys([*cases, *shift.cases()]))
+
+    def maps(self, block: Block) -> dict[int, Affine | Waiting]:
+        """What the step does to each side on the whole block, as far as the block decides that.
+
+        The step is run with marks for the open symbols. If it ends without looking at one, it does the same
+        whatever they are. If it does look, `LookedAt` is raised.
+        """
+        words = tuple([strip.known + strip.unknown for strip in block])
+        after = self.step(words)
+        if after != self.shift.rule(words):
+            raise BrokenLink("shift", first_cell(block))
+        maps = {k: _map_of(self.nda.encoding, block[k], (after or words)[k]) for k in self.sides}
+        # The NDA has no table of its own. It puts the shift's rule through pop and push, and a symbol that is
+        # popped and pushed again leaves no trace, so one cell shows its branch on all of the block.
+        cell = first_cell(block)
+        branch = self.nda.branch(cell)
+        if any(branch[k] != affine for k, affine in maps.items() if isinstance(affine, Affine)):
+            raise BrokenLink("nda", cell)
+        return maps
+
+
+def _map_of(encoding: Encoding, strip: Strip, after: tuple[Any, ...]) -> Affine | Waiting:
+    """The map of a side whose known symbols are replaced by known symbols, and whose open ones stay behind them."""
+    new, rest = after[: -len(strip.unknown)], after[-len(strip.unknown) :]
+    for symbol in new:
+        if isinstance(symbol, Unknown):
+            return Waiting(symbol.side)
+    stays = list(map(id, rest)) == list(map(id, strip.unknown))
+    if stays and new == strip.known:
+        return IDENTITY
+    if not stays or min(len(new), len(strip.known)) < len(encoding.sides[strip.k].head):
+        return Waiting(strip.k)
+    # ψ(word + rest) = low + width·ψ(rest), so the map takes one interval onto the other.
+    (low, width), (new_low, new_width) = encoding.interval(strip.k, strip.known), encoding.interval(strip.k, new)
+    slope = new_width / width
+    return Affine(slope, new_low - slope * low)

@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from exactnda.construction import Construction
-from exactnda.nda import Branch, CascadeNDA
+from exactnda.nda import CascadeNDA, PiecewiseMap
 from exactnda.network.circuit import Circuit
 from exactnda.prover.bisection import Bisection
+from exactnda.prover.blocks import Block, whole_grid
 from exactnda.prover.counterexample import Counterexample, confirm
+from exactnda.prover.derivation import find_flaw
 from exactnda.prover.links import BrokenLink, Links
+from exactnda.prover.margin import proved_margin
 from exactnda.prover.regions import Budget, BudgetSpent
-from exactnda.shift import Cascade
+from exactnda.shift import Shift
 from exactnda.support.collector import without_collector
 from exactnda.support.exact import Rational
 from exactnda.support.progress import Progress, silent
-from exactnda.words import Stream, Words
+from exactnda.words import Stream
 
 BUDGET = 200_000
 """Cuts inside cells. One cut takes a fraction of a millisecond on a small network."""
 
 CELLS_PER_CUT = 20
+"""A network with so few cells for each cut of the budget may be followed into all of them."""
+
+MARGIN_WORK = 50_000
+"""The Cantor margin is proved cell by cell, so only while cells times sides exceed the units by at most this."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +41,18 @@ class Proof:
     """How many stages were proved one by one."""
     counterexample: Counterexample | None = None
     reason: str | None = None
-    """Why the verdict is undecided."""
+    """Why the verdict is undecided, or what is wrong with a derived machine."""
     margin: Rational | None = None
     """Under the Cantor encoding, how far each coordinate may be off while the right cell is still selected."""
+    boxes: int = 0
+    """How many blocks of cells were examined."""
 
     def to_json(self) -> dict[str, Any]:
         margin = None if self.margin is None else str(self.margin)
         return {
             "verdict": self.verdict,
             "cells": self.cells,
+            "boxes": self.boxes,
             "stages": self.stages,
             "reason": self.reason,
             "margin": margin,
@@ -51,27 +60,27 @@ class Proof:
 
 
 class _Claim(NamedTuple):
-    """This circuit computes the branches that these links vouch for."""
+    """On this grid, the circuit computes what the links vouch for. Between them they cover every side."""
 
     circuit: Circuit
-    links: Links
-
-    @property
-    def depths(self) -> list[int]:
-        shift = self.links.shift
-        return [max(depth, len(side.head)) for depth, side in zip(shift.depths, shift.sides, strict=True)]
+    grid: Block
+    nda: PiecewiseMap
+    links: list[Links]
 
     @property
     def cells(self) -> int:
-        return math.prod(side.count(depth) for side, depth in zip(self.links.shift.sides, self.depths, strict=True))
+        return math.prod(strip.encoding.sides[strip.k].count(strip.depth) for strip in self.grid)
 
 
 def prove(built: Construction, budget: int = BUDGET, progress: Progress = silent) -> Proof:
     """Decide from the weights whether the network follows its machine on every configuration."""
+    machine, every_side = built.machine, range(len(built.machine.sides))
     with without_collector():
-        circuit = built.circuit
-        whole = _Claim(circuit, Links(built.machine.step, built.shift, built.nda, built.encoding))
-        stages = _stage_claims(built, circuit)
+        links = Links(machine.step, machine.cases(), built.shift, built.nda, every_side)
+        whole = _Claim(built.circuit, _grid(built, built.shift), built.nda, [links])
+        if flaw := find_flaw(machine):
+            return Proof("refuted", whole.cells, reason=flaw)
+        stages = _stage_claims(built)
         # Stages that are each right make a right step. One that is wrong may still be harmless, or never
         # be given the configuration that it errs on, so only the whole step can refute.
         if stages and (proof := _attempt(built, stages, budget, progress, refute=False)).verdict == "certified":
@@ -79,83 +88,86 @@ def prove(built: Construction, budget: int = BUDGET, progress: Progress = silent
         return _attempt(built, [whole], budget, progress, refute=True)
 
 
-def _stage_claims(built: Construction, circuit: Circuit) -> list[_Claim]:
-    if not (isinstance(built.shift, Cascade) and isinstance(built.nda, CascadeNDA)):
-        return []
+def _grid(built: Construction, shift: Shift) -> Block:
+    depths = [max(depth, len(side.head)) for depth, side in zip(shift.depths, shift.sides, strict=True)]
+    return whole_grid(built.encoding, depths)
+
+
+def _stage_claims(built: Construction) -> list[_Claim]:
+    circuit, stages = built.circuit, built.machine.stage_writers()
     layers = [circuit.inputs, *map(circuit.nodes, built.network.stages), circuit.outputs]
-    steps = built.machine.stage_steps()
-    if len(layers) != len(steps) + 1:
+    if not isinstance(built.nda, CascadeNDA) or len(layers) != len(stages) + 1:
         return []
     claims = []
-    for n, (step, shift, nda) in enumerate(zip(steps, built.shift.stages, built.nda.stages, strict=True)):
+    for n, (writers, nda) in enumerate(zip(stages, built.nda.stages, strict=True)):
         if (part := circuit.between(layers[n], layers[n + 1])) is None:
             return []
-        claims.append(_Claim(part, Links(step, shift, nda, built.encoding)))
+        links = []
+        for writer in writers:
+            parts = tuple(nda.stage.parts[number] for number in writer.components)
+            links.append(Links(writer.step, writer.cases, replace(nda.stage, parts=parts), nda, writer.sides))
+        claims.append(_Claim(part, _grid(built, nda.stage), nda, links))
     return claims
 
 
+class _Boxes:
+    """Counts the blocks examined, and stops a network that defeats the shortcuts."""
+
+    def __init__(self, built: Construction, claims: Sequence[_Claim], allowed: int, progress: Progress) -> None:
+        self.count = self.work = 0
+        self.progress = progress
+        units = len(built.network.units)
+        few_cells = sum(claim.cells for claim in claims) <= units + CELLS_PER_CUT * allowed
+        self.most = None if few_cells or built.is_ours else allowed + 4 * (units + sum(map(_table_size, claims)))
+
+    def examine(self, gates: int) -> None:
+        self.count += 1
+        self.work += 1 + gates // 64
+        if self.most is not None and self.work > self.most:
+            raise BudgetSpent(f"the budget is spent after {self.count:,} boxes of cells; raise it with --budget")
+        if self.count % 256 == 0:
+            self.progress("proof", self.count, None)
+
+
+def _table_size(claim: _Claim) -> int:
+    """About as many boxes as it takes to reach each rule, and there to go through each alphabet."""
+    sizes = [max(map(len, (*side.head, side.tail))) for side in claim.nda.encoding.sides]
+    symbols = sum(size * strip.depth for size, strip in zip(sizes, claim.grid, strict=True))
+    return (sum(len(links.cases) for links in claim.links) + max(sizes)) * symbols
+
+
 def _attempt(built: Construction, claims: list[_Claim], allowed: int, progress: Progress, *, refute: bool) -> Proof:
-    cells, budget, done = sum(claim.cells for claim in claims), Budget(allowed), 0
-    affordable = len(built.network.units) + CELLS_PER_CUT * allowed
-    if cells > affordable:
-        return Proof("undecided", cells, reason=f"the budget covers {affordable:,} cells; raise it with --budget")
-
-    def counting(links: Links) -> Callable[[Words], Branch]:
-        def branch(cell: Words) -> Branch:
-            nonlocal done
-            done += 1
-            if done % 256 == 0:
-                progress("proof", done, cells)
-            return links.branch(cell)
-
-        return branch
-
+    cells, budget = sum(claim.cells for claim in claims), Budget(allowed)
+    boxes = _Boxes(built, claims, allowed, progress)
     try:
         for claim in claims:
-            fault = Bisection(claim.circuit, built.encoding, claim.depths, budget).find_fault(counting(claim.links))
-            if fault is not None:
+            bisection = Bisection(claim.circuit, claim.grid, budget, boxes.examine)
+            for fault in filter(None, map(bisection.find_fault, claim.links)):
                 cutters = map(claim.circuit.unit, fault.cutters)
                 example = confirm(built, fault.configuration, cutters=cutters) if refute else None
-                return Proof("refuted", cells, counterexample=example)
+                return Proof("refuted", cells, counterexample=example, boxes=boxes.count)
     except BrokenLink as broken:
-        return Proof("refuted", cells, counterexample=_link_counterexample(built, broken) if refute else None)
+        example = _link_counterexample(built, broken) if refute else None
+        return Proof("refuted", cells, counterexample=example, boxes=boxes.count)
     except BudgetSpent as spent:
-        return Proof("undecided", cells, reason=str(spent))
-    margins = [_margin(built, claim, allowed) for claim in claims] if built.encoding.kind == "cantor" else []
-    return Proof(
-        "certified", cells, len(claims), margin=min(filter(None, margins)) if margins and all(margins) else None
-    )
+        return Proof("undecided", cells, reason=str(spent), boxes=boxes.count)
+    return Proof("certified", cells, len(claims), margin=_margin(built, claims, allowed), boxes=boxes.count)
+
+
+def _margin(built: Construction, claims: list[_Claim], allowed: int) -> Rational | None:
+    work = sum(claim.cells for claim in claims) * built.encoding.dimension
+    if built.encoding.kind != "cantor" or work > len(built.network.units) + MARGIN_WORK:
+        return None
+    margins = [proved_margin(claim.circuit, claim.nda, claim.grid, allowed) for claim in claims]
+    return min(filter(None, margins)) if all(margins) else None
 
 
 def _link_counterexample(built: Construction, broken: BrokenLink) -> Counterexample:
     """Two affine maps that differ do so on blanks or on some other continuation."""
     sides, finite = built.encoding.sides, built.encoding.corners == 2
+    examples = []
     for beyond in ([side.tail[:1] for side in sides], [side.tail[-1:] for side in sides]):
         words = [word + more for word, more in zip(broken.cell, beyond, strict=True)]
         streams = (Stream(word) if finite else side.stream(word) for side, word in zip(sides, words, strict=True))
-        example = confirm(built, tuple(streams), broken.level)
-        if example.expected != example.actual:
-            break
-    return example
-
-
-def _margin(built: Construction, claim: _Claim, allowed: int) -> Rational | None:
-    """The distance from the cells to the nearest kink between them, if the widened cells can be proved."""
-    grid = Bisection(claim.circuit, built.encoding, claim.depths, Budget(allowed))
-    distances = []
-    for k, (node, intervals) in enumerate(zip(claim.circuit.inputs, grid.intervals, strict=True)):
-        edges = [low for low, _ in intervals]
-        width = intervals[0][1] if built.encoding.tail_base(k) > 1 else 0
-        for _, _, constant, terms in claim.circuit.gates:
-            if len(terms) == 1 and terms[0][0] == node:
-                kink = -constant / terms[0][1]
-                above = bisect_right(edges, kink)
-                if 0 < above < len(edges) and kink > edges[above - 1] + width:
-                    distances.append(min(edges[above] - kink, kink - edges[above - 1] - width))
-    if not distances:
-        return None
-    try:
-        widened = Bisection(claim.circuit, built.encoding, claim.depths, Budget(allowed), min(distances))
-        return widened.margin if widened.follows_branches(claim.links.branch) else None
-    except BudgetSpent:
-        return None
+        examples.append(confirm(built, tuple(streams), broken.level))
+    return max(examples, key=lambda example: example.expected != example.actual)

@@ -94,7 +94,7 @@ def inner_point(constraints: Sequence[Constraint], budget: Budget) -> Point | No
         upper = [row for row in current if row.coefficients[c] < 0]
         if len(lower) * len(upper) > MAX_CONSTRAINTS:
             raise BudgetSpent(f"a region inside one cell is bounded by more than {MAX_CONSTRAINTS:,} planes")
-        budget.spend(len(lower) * len(upper) // 16)
+        budget.spend(len(lower) * len(upper) // 16 + len(current) * dimension // 512)
         eliminated.append((lower, upper))
         # Rows are scaled to a leading coefficient of ±1, so a plain sum cancels it.
         sums = (

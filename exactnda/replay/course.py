@@ -8,6 +8,7 @@ from typing import Protocol
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
+from exactnda.machines import Automaton
 from exactnda.machines.environment import Event, Observer
 from exactnda.network import step
 from exactnda.options import FOREVER
@@ -37,19 +38,29 @@ class Leg:
 class Course:
     """Drives an engine. While input is still to come the run does not end: a stopped machine waits for it."""
 
-    def __init__(self, built: Construction, document: Document, probe: Probe | None = None) -> None:
+    def __init__(
+        self, built: Construction, document: Document, probe: Probe | None = None, max_symbols: int = FOREVER
+    ) -> None:
         self.built, self.probe, self.observers = built, probe, document.observers
         self.rules = Rules(built, self._watched if probe or self.observers else None)
         self.events = deque(document.schedule())
         self.legs: list[Leg] = []
         self.stopped_by: Observer | None = None
+        self.max_symbols, self.is_full = max_symbols, False
+        """Whether the run was ended because its sides had outgrown `max_symbols`."""
+        self._most_added = max(sum(most for _, most in built.shift.growth), 1)
+        self._goes_on = bool(document.repeat) or built.machine.is_endless(built.machine.input_index())
         self.reach = [0] * len(built.encoding.sides)
         """For scouts: a bound on how deep the run has looked into each side of its start."""
 
     def _watched(self, cell: Words) -> bool:
-        return bool(self.probe and self.probe.wants(cell)) or any(
-            watching.may_hold(observer, self.built.encoding, cell) for observer in self.observers
-        )
+        return bool(self.probe and self.probe.wants(cell)) or bool(self._observers_of(cell))
+
+    def _observers_of(self, cell: Words) -> list[Observer]:
+        """Those that may hold in the cell. Halfway through a written transition there is nothing to observe."""
+        if self.built.machine.is_midway(cell):
+            return []
+        return [observer for observer in self.observers if watching.may_hold(observer, self.built.encoding, cell)]
 
     def begin(self, engine: Engine, start: Configuration) -> None:
         engine.load(start)
@@ -75,20 +86,34 @@ class Course:
                 seen = engine.steps, engine.moves
                 self.probe.record(engine)
             if not self.events:
-                for observer in self.observers if entry.watched else ():
+                for observer in self._observers_of(cell) if entry.watched else ():
                     if watching.holds(observer, engine):
                         self.stopped_by = observer
                         return observer.outcome
                 if entry.pushed is None and entry.faithful:
                     return self.built.machine.outcome(cell)
             if engine.steps >= limit:
+                return "running" if self.events else self._outcome_at_limit(engine)
+            room = self.max_symbols - engine.held()
+            if room < 0:
+                self.is_full = True
                 break
             until = min(limit, self.events[0].step if self.events else FOREVER, pause if pause >= 0 else FOREVER)
             if entry.pushed is None and entry.faithful:
                 self._wait(engine, engine.steps + 1 if probed else until)
             else:
-                engine.advance(until)
+                engine.advance(min(until, engine.steps + 1 + room // self._most_added))
         return "running"
+
+    def _outcome_at_limit(self, engine: Engine) -> str:
+        """A split automaton can begin a rule that the written one already sees does not fit."""
+        written = self.built.machine.split_from if isinstance(self.built.machine, Automaton) else None
+        if written is None:
+            return "running"
+        cell = engine.peek(written.depths)
+        # Beyond a cylinder's finite words come blanks, which no rule reads, unless the input goes on.
+        is_known = tuple(map(len, cell)) == written.depths or not self._goes_on
+        return written.outcome(cell) if is_known and written.step(cell) is None else "running"
 
     def _wait(self, engine: Engine, until: int) -> None:
         """A stopped machine's point is fixed, so one step of the other levels stands for all of them."""
@@ -101,7 +126,9 @@ class Course:
         engine.steps = until
 
     def _deliver(self, event: Event, configuration: Configuration) -> Configuration:
-        encoding, k = self.built.encoding, event.side
+        """Input meets the machine as written: what an unfinished transition has taken is put back first."""
+        machine, encoding, k = self.built.machine, self.built.encoding, event.side
+        configuration = machine.as_written(configuration)
         side, stream = encoding.sides[k], configuration[k]
         if event.value is None:
             states = len(side.head)
@@ -112,4 +139,6 @@ class Course:
                 if encoding.corners == 2:
                     raise InputError("a cylinder has two units for each side, so one cannot be set; push symbols")
                 stream = encoding.decode_side(k, event.value)
+                if k == 0 and machine.is_midway((stream.symbols,)):
+                    raise InputError("this value is a state that splitting has added, not one of the machine's own")
         return (*configuration[:k], stream, *configuration[k + 1 :])

@@ -9,7 +9,7 @@ from typing import Any
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
-from exactnda.options import FOREVER, Options
+from exactnda.options import FOREVER, MAX_SYMBOLS, Options
 from exactnda.prover.counterexample import Counterexample, confirm
 from exactnda.replay.checkpoint import Checkpoint
 from exactnda.replay.course import Course, Leg, Probe
@@ -84,8 +84,8 @@ def replay(
     built: Construction, document: Document, options: Options, progress: Progress = silent, probe: Probe | None = None
 ) -> Replay:
     """Run the document's input with shift, NDA and network compared at every step."""
-    limit, start = starting_point(built, document, options.limit)
-    course = Course(built, document, probe)
+    limit, start = starting_point(built, document, options.limit, options.max_symbols)
+    course = Course(built, document, probe, options.max_symbols)
     notes: list[str] = []
     checkpoint = options.checkpoint and Checkpoint(options.checkpoint, built, document, start, options.resume)
 
@@ -110,10 +110,15 @@ def replay(
         end = course.close_leg(engine)
     if exact := getattr(engine, "exact_steps", 0):
         notes.append(f"{exact:,} steps could not be decided in the window and were taken with the whole numbers")
+    if course.is_full:
+        notes.append(f"the sides have grown by more than {options.max_symbols:,} symbols; see --max-symbols")
     point = built.encoding.encode(end)
     if isinstance(engine, FullEngine) and engine.points != (point, point, point):
         raise AssertionError("the replay's points are not the encoding of its configuration")
-    tape = built.machine.tape(end)
+    # A cylinder holds only as much of an endless tape as the run looks at.
+    rests = [stream.repeat or start.repeat for stream, start in zip(end[:2], document.initial(), strict=False)]
+    is_endless = any(set(rest) != {side.blank} for rest, side in zip(rests, built.encoding.sides, strict=False))
+    tape = None if is_endless else built.machine.tape(end)
     return Replay(
         engine.name,
         engine.steps,
@@ -140,23 +145,32 @@ def check_start(built: Construction, document: Document) -> Configuration:
     return start
 
 
-def starting_point(built: Construction, document: Document, limit: int) -> tuple[int, Configuration]:
+def starting_point(
+    built: Construction, document: Document, limit: int, max_symbols: int = MAX_SYMBOLS
+) -> tuple[int, Configuration]:
     """The step limit and the start. A cylinder is padded as far as the run will look."""
     start = check_start(built, document)
     if built.encoding.corners == 1:
         return limit, start
-    course, scout, outcome = _scout_ahead(built, document, start, min(limit, SCOUTING_STEPS), PlainScout)
+    course, scout, outcome = _scout_ahead(built, document, start, min(limit, SCOUTING_STEPS), PlainScout, max_symbols)
     if outcome == "running" and limit > SCOUTING_STEPS:
-        course, scout, outcome = _scout_ahead(built, document, start, limit, fast_scout)
+        course, scout, outcome = _scout_ahead(built, document, start, limit, fast_scout, max_symbols)
     course.close_leg(scout)
     words = (stream.take(max(len(stream.symbols), reach)) for stream, reach in zip(start, course.reach, strict=True))
+    if course.is_full:
+        raise InputError(f"the run's cylinder would hold more than {max_symbols:,} symbols; see --max-symbols")
     return limit if outcome == "running" else min(limit, scout.steps + 1), tuple(map(Stream, words))
 
 
 def _scout_ahead(
-    built: Construction, document: Document, start: Configuration, limit: int, make: Callable[[Rules], Scout]
+    built: Construction,
+    document: Document,
+    start: Configuration,
+    limit: int,
+    make: Callable[[Rules], Scout],
+    max_symbols: int,
 ) -> tuple[Course, Scout, str]:
-    course = Course(built, document)
+    course = Course(built, document, max_symbols=max_symbols)
     scout = make(course.rules)
     course.begin(scout, start)
     with suppress(Diverged):  # The replay itself will meet the fault and report it.
@@ -194,7 +208,8 @@ def _choose(built: Construction, document: Document, start: Configuration, limit
     affordable = FULL_WORK // ((built.network.synapses + 300) * (1 + symbols // 1000))
     if limit <= affordable:
         return "full"
-    return "window" if _scout_ahead(built, document, start, affordable, PlainScout)[2] == "running" else "full"
+    _, _, outcome = _scout_ahead(built, document, start, affordable, PlainScout, options.max_symbols)
+    return "window" if outcome == "running" else "full"
 
 
 def _engine(name: str, rules: Rules, options: Options, notes: list[str], stack: ExitStack) -> Engine:

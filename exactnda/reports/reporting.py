@@ -92,6 +92,7 @@ class Report(Tabular):
             "bits": census.bits,
             "published": dict(result.document.published),
             "assumptions": list(result.document.assumptions),
+            "derived": [*result.document.derived, *subject.built.machine.derived()],
             "layers": subject.units().records(),
             **{name: self._table(subject, name).records() for name in listed},
             **({"audit": self._audits[subject].findings()} if "audit" in self.sections else {}),

@@ -79,6 +79,7 @@ class Subject:
         notes = [
             "Density is synapses over units squared. The bits hold a sign and a numerator over the common denominator.",
             *(f"Assumed: {assumption}." for assumption in self.result.document.assumptions),
+            *(f"The network is for a derived machine ({kind})." for kind in self.built.machine.derived()),
         ]
         return Table("summary", self.name, "The network", {"quantity": "Quantity", "value": "Value"}, rows, notes)
 

@@ -49,7 +49,9 @@ def printable(text: str) -> str:
 
 def quote(text: str, limit: int = 40) -> str:
     """The user's text in quotes, cut to a length that suits an error message."""
-    return '"' + printable(text if len(text) <= limit else text[: limit - 1] + "…") + '"'
+    if len(text) <= limit:
+        return f'"{printable(text)}"'
+    return f'"{printable(text[: limit - 1])}…" ({len(text):,} characters)'
 
 
 def listing(names: Iterable[str], limit: int = 12) -> str:

@@ -15,9 +15,9 @@ from exactnda.construction import construct
 from exactnda.encoding import Encoding
 from exactnda.evidence.smt import claim_to_smt
 from exactnda.nda import shift_to_nda
-from exactnda.network import Unit, nda_to_network, step
+from exactnda.network import nda_to_network, step
 from exactnda.words import Side
-from tests.helpers import TINY, built, check, goes_wrong, nudged, rewired, unit
+from tests.helpers import TINY, built, check, judged, nudged, rewired, unit, with_units
 from tests.strategies import CLASSES, encodings, turing_machines, with_tape
 
 
@@ -25,28 +25,6 @@ def solver_says(construction):
     solver = z3.Solver()
     solver.from_string(claim_to_smt(construction))
     return str(solver.check())
-
-
-def judged(machine, network, **options):
-    """The verdict, once the checker agrees with it and any counterexample has gone wrong."""
-    result = verify(machine, network=network, **{"steps": 12, **options})
-    assert check(result)[0] == {"certified": 0, "refuted": 1}[result.verdict]
-    assert result.proof.verdict == result.verdict
-    if result.verdict == "refuted":
-        assert goes_wrong(result.construction, result.counterexample.configuration)
-    return result
-
-
-def with_units(network, group, *units):
-    """Add units, each as (name, activation, {source: weight}), as a group of the schedule."""
-    fresh = tuple(range(len(network.units), len(network.units) + len(units)))
-    inputs = (tuple((unit(network, s), mpq(w)) for s, w in terms.items()) for _, _, terms in units)
-    return replace(
-        network,
-        units=(*network.units, *(Unit(name, "extra", activation) for name, activation, _ in units)),
-        inputs=(*network.inputs, *inputs),
-        schedule=(*network.schedule[:group], fresh, *network.schedule[group:]),
-    )
 
 
 def test_every_tiny_change_to_bb5():
@@ -61,6 +39,7 @@ def test_every_tiny_change_to_bb5():
     assert thresholds == 8
 
 
+@pytest.mark.guard
 def test_a_moved_threshold_needs_a_long_counterexample_and_is_blamed():
     result = judged("bb5", nudged(build_network("bb5"), "b_y[1]", "bias"))
     assert 95 <= len(result.counterexample.configuration[1].symbols) <= 115
@@ -68,6 +47,7 @@ def test_a_moved_threshold_needs_a_long_counterexample_and_is_blamed():
     assert result.replay.mismatch is None
 
 
+@pytest.mark.guard
 def test_blame_does_without_names():
     network = nudged(build_network("bb2"), "t_x[0,0]", "bias")
     nameless = replace(network, units=tuple(u._replace(name="") for u in network.units))
@@ -124,6 +104,7 @@ def test_weights_rounded_to_decimals(name, verdict):
 
 @pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
 @pytest.mark.parametrize(("error", "verdict"), [(0, "certified"), (TINY, "refuted")])
+@pytest.mark.guard
 def test_an_extra_layer_that_cuts_cells_obliquely(encoding, error, verdict):
     # R(x − y) − R(y − x) − x + y is zero everywhere.
     halves = ("p", "ramp", {"c_x": 1, "c_y": -1}), ("m", "ramp", {"c_x": -1, "c_y": 1})
@@ -133,6 +114,7 @@ def test_an_extra_layer_that_cuts_cells_obliquely(encoding, error, verdict):
     assert judged("bb2", network).verdict == verdict
 
 
+@pytest.mark.guard
 def test_an_error_at_one_endless_configuration_is_found():
     edges = ("above", "heaviside", {"c_y": 3, "bias": -1}), ("below", "heaviside", {"c_y": -3, "bias": 1})
     network = with_units(build_network("bb2"), 0, *edges)
@@ -143,6 +125,7 @@ def test_an_error_at_one_endless_configuration_is_found():
 
 
 @pytest.mark.parametrize(("centre", "verdict"), [("1/6", "certified"), ("1/4", "refuted")])
+@pytest.mark.guard
 def test_an_error_in_a_cantor_gap_is_harmless(centre, verdict):
     low, high = mpq(centre) - mpq(1, 100), mpq(centre) + mpq(1, 100)
     bump = ("up", "heaviside", {"c_y": 1, "bias": -low}), ("down", "heaviside", {"c_y": 1, "bias": -high})
@@ -151,6 +134,7 @@ def test_an_error_in_a_cantor_gap_is_harmless(centre, verdict):
 
 
 @pytest.mark.parametrize("encoding", ["goedel", "cantor"])
+@pytest.mark.guard
 def test_a_counterexample_is_finite_wherever_one_is(encoding):
     network = build_network("bb2", encoding=encoding)
     edge = mpq(1, 9) - TINY, mpq(1, 9) + TINY
@@ -159,37 +143,32 @@ def test_a_counterexample_is_finite_wherever_one_is(encoding):
     assert judged("bb2", network).counterexample.to_json()["repeat"] == [["0"], ["0"]]
 
 
+@pytest.mark.guard
 def test_a_sliver_beside_a_cylinders_corner_does_not_use_up_the_budget():
     # The first suspect region, 0 < x < 10⁻³⁰·x_upper, looks the same at every scale and holds no word.
     network = nudged(build_network("0RA1LA", encoding="cylinder"), "c_x", "c_x_upper", -TINY)
     assert judged("0RA1LA", network, budget=1000).verdict == "refuted"
 
 
+@pytest.mark.guard
 def test_between_the_states_of_a_finite_state_machine_nothing_matters():
     network = build_network("even-ones")
     assert judged("even-ones", nudged(network, "b_x[1]", "bias", mpq(1, 3))).verdict == "certified"
     assert judged("even-ones", nudged(network, "b_x[1]", "bias", -TINY)).verdict == "refuted"
 
 
+@pytest.mark.guard
 def test_stages_that_cancel_each_others_errors_are_certified_as_a_whole():
     network = build_network("garden-path")
     shifted = nudged(nudged(network, "CL2.c_input", "bias", 1), "CL3.c_input", "bias", -1)
     assert [judged("garden-path", n).proof.stages for n in (network, shifted)] == [3, 1]
 
 
+@pytest.mark.guard
 def test_a_spent_budget_is_undecided_and_says_so():
     result = verify("bb5", network=nudged(build_network("bb5"), "b_y[1]", "bias"), budget=0, steps=0)
     assert result.verdict == "undecided"
     assert "--budget" in result.proof.reason
-
-
-@pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
-@pytest.mark.parametrize("name", ["bb2", "copy-tape", "cpg", "anbn", "anbncn", "brackets", "wondered", "garden-path"])
-def test_each_class_and_encoding_is_refuted_with_a_wrong_weight(name, encoding):
-    network = build_network(name, encoding=encoding)
-    assert judged(name, network).verdict == "certified"
-    target = next(n for n, u in enumerate(network.units) if u.layer == "LTL")
-    assert judged(name, nudged(network, target, 0)).verdict == "refuted"
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -262,6 +241,7 @@ def test_prover_checker_and_z3_never_contradict_each_other(documents, encoding, 
     assert replace(window, engine="", notes=()) == replace(result.replay, engine="", notes=())
 
 
+@pytest.mark.guard
 def test_the_cantor_margin_is_right_and_tight():
     result = verify("bb2", encoding="cantor", steps=0)
     margin, network, construction = result.proof.margin, result.network, result.construction

@@ -1,6 +1,6 @@
 """Both engines against each other, against the machine's own step, and against planted faults."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 from gmpy2 import mpq
@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from exactnda import load, verify
 from exactnda.construction import construct
-from exactnda.nda import Affine, shift_to_nda
+from exactnda.nda import NDA, Affine, shift_to_nda
 from exactnda.network import Unit, nda_to_network
 from exactnda.prover.counterexample import machine_step
 from exactnda.prover.proof import prove
@@ -58,6 +58,7 @@ def test_sweeps_over_top_digits_cross_the_window_and_outgrow_the_stacks(encoding
 
 
 @pytest.mark.parametrize("table", ["0RA0RA", "0LA0LA", "1RA1RA"])
+@pytest.mark.guard
 def test_a_fixed_point_is_not_a_halt(table):
     full, _ = both(built(table), load(table), 5000)
     assert (full.steps, full.outcome) == (5000, "running")
@@ -77,19 +78,32 @@ def test_a_wrong_weight_shows_at_the_same_step_on_both_engines(name, encoding, d
 
 
 def wrong_rule(construction, cell):
-    rules = dict(construction.shift.rules)
-    left, right = rules[cell]
-    rules[cell] = (("q1", *left[1:]) if left[0] != "q1" else ("q2", *left[1:]), right)
-    shift = replace(construction.shift, rules=rules)
+    right = construction.shift.rewrite_for(cell)
+    left, rest = right.gives
+    wrong = right._replace(gives=(("q1" if left[0] != "q1" else "q2", *left[1:]), rest))
+    shift = replace(construction.shift, rules=tuple(wrong if r is right else r for r in construction.shift.rules))
     nda = shift_to_nda(shift, construction.encoding)
     return replace(construction, shift=shift, nda=nda, network=nda_to_network(nda))
 
 
+@dataclass(frozen=True)
+class OffsetNDA(NDA):
+    """Wrong in y wherever the rule of one cell applies."""
+
+    cell_at_fault: tuple
+    amount: object
+
+    def branch(self, cell):
+        x, y = super().branch(cell)
+        at_fault = self.shift.rewrite_for(cell) == self.shift.rewrite_for(self.cell_at_fault)
+        return x, Affine(y.slope, y.offset + self.amount * at_fault)
+
+    def __getstate__(self):
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+
 def wrong_branch(construction, cell, amount):
-    x, y = construction.nda.branches[cell]
-    nda = replace(
-        construction.nda, branches={**construction.nda.branches, cell: (x, Affine(y.slope, y.offset + amount))}
-    )
+    nda = OffsetNDA(construction.encoding, construction.shift, cell, amount)
     return replace(construction, nda=nda, network=nda_to_network(nda))
 
 
@@ -118,6 +132,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.guard
 def test_planted_faults(fault):
     plant, level, engine_that_runs = FAULTS[fault]
     faulty, document = plant(built("minsky-7-4")), load("minsky-7-4")
@@ -134,14 +149,16 @@ def test_planted_faults(fault):
         assert full.mismatch.step == first_wrong_step(faulty, document.initial(), 2000) > 1
 
 
+@pytest.mark.guard
 def test_a_rule_that_the_shift_lacks_is_not_taken_for_a_halt():
     construction = built("bb2")
-    shift = replace(construction.shift, rules={c: p for c, p in construction.shift.rules.items() if c[0][0] != "B"})
+    shift = replace(construction.shift, rules=tuple(r for r in construction.shift.rules if r.needs[0] != ("B",)))
     faulty = replace(construction, shift=shift)
     assert prove(faulty).verdict == "refuted"
     assert [run(faulty, load("bb2"), 10, engine).mismatch.step for engine in ENGINES] == [2, 2]
 
 
+@pytest.mark.guard
 def test_a_sign_that_no_window_settles_is_decided_with_the_whole_numbers():
     # An idle unit that switches at y = 1/3, which the input 010101… stays too close to for any window.
     document = load("0RA1RA").with_input("01" * 100)

@@ -92,6 +92,9 @@ class ArrayEngine(Engine):
             words.append(word + unread.take(depth - len(word)))
         return tuple(words)
 
+    def held(self) -> int:
+        return int(np.maximum(self.sides[:, at.TOP] - np.maximum(self.origins, 0), 0).sum())
+
     def advance(self, until: int) -> Stop:
         first_move, counters = self.moves, self.counters
         while self.steps < until:

@@ -77,6 +77,10 @@ class Engine(ABC):
         """The nearest symbols of each side, at a cost that does not grow with the tape."""
 
     @abstractmethod
+    def held(self) -> int:
+        """About how many symbols the run has added to the sides in memory."""
+
+    @abstractmethod
     def advance(self, until: int) -> Stop:
         """Step until `steps` reaches `until`. The first step is taken even if its cell is watched."""
 

@@ -33,6 +33,9 @@ class _ListEngine(Engine):
             words.append(word + self._ahead(k, depth - len(word)) if len(word) < depth else word)
         return tuple(words)
 
+    def held(self) -> int:
+        return sum(map(len, self._stacks))
+
     def _ahead(self, k: int, count: int) -> Word:
         stream, start = self._unread[k], self._read[k]
         word = stream.symbols[start : start + count]

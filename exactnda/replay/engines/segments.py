@@ -68,6 +68,9 @@ class SegmentedEngine(Engine):
     def peek(self, depths: tuple[int, ...]) -> Words:
         return self._scout.peek(depths)
 
+    def held(self) -> int:
+        return self._scout.held()
+
     def advance(self, until: int) -> Stop:
         scout = self._scout
         scout.steps, scout.moves = self.steps, self.moves

@@ -1,0 +1,132 @@
+"""Blocks of cells, and how they are halved.
+
+On each side a block fixes a word, and allows a range of symbols after it. With the states A to E and the symbols
+0 and 1, side 0 of the whole grid is "any of A to E". Its halves are "any of A to D" and "E, then 0 or 1". Ranges
+are cut at powers of two, so that a half always settles one more binary digit of a symbol's number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from exactnda.encoding import Encoding
+from exactnda.prover.regions import Box, Span
+from exactnda.support.exact import ONE, ZERO, Rational
+from exactnda.words import Word, Words
+
+REMEMBERED = 2
+"""Halves are kept for reuse up to this many symbols deep, which bounds the memory that they take."""
+
+
+class LookedAt(Exception):
+    """A step has read a symbol that the block leaves open."""
+
+    def __init__(self, side: int) -> None:
+        super().__init__(side)
+        self.side = side
+
+
+class Unknown:
+    """Stands for a symbol that a block leaves open. A step may carry it along, but not look at it."""
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+
+    def __eq__(self, other: object) -> bool:
+        raise LookedAt(self.side)
+
+    def __hash__(self) -> int:
+        raise LookedAt(self.side)
+
+
+class Strip:
+    """The words of length `depth` on side k that begin with `known`, and go on with a symbol numbered in `digits`."""
+
+    def __init__(self, encoding: Encoding, k: int, depth: int, known: Word = (), digits: range | None = None) -> None:
+        side = encoding.sides[k]
+        digits = digits or range(len(side.alphabet(0)))
+        while len(known) < depth and len(digits) == 1:
+            known += (side.alphabet(len(known))[digits[0]],)
+            digits = range(len(side.alphabet(len(known))))
+        self.encoding, self.k, self.depth, self.known, self.digits = encoding, k, depth, known, digits
+        self.is_single = len(known) == depth
+        self._halves: tuple[Strip, Strip] | None = None
+
+    def halves(self) -> tuple[Strip, Strip]:
+        if self._halves:
+            return self._halves
+        middle = 1 << ((len(self.digits) - 1).bit_length() - 1)
+        lower = Strip(self.encoding, self.k, self.depth, self.known, self.digits[:middle])
+        upper = Strip(self.encoding, self.k, self.depth, self.known, self.digits[middle:])
+        if len(self.known) < REMEMBERED:
+            self._halves = lower, upper
+        return lower, upper
+
+    def meets(self, beginning: Word) -> bool:
+        """Whether some word of the strip may begin so."""
+        position = len(self.known)
+        if len(beginning) <= position or self.is_single:
+            return beginning[:position] == self.known[: len(beginning)]
+        number = self.encoding.sides[self.k].numbering(position).get(beginning[position], -1)
+        return number in self.digits and beginning[:position] == self.known
+
+    @cached_property
+    def unknown(self) -> tuple[Any, ...]:
+        """One mark for each open position, and one for all that lies beyond the cell."""
+        return tuple(Unknown(self.k) for _ in range(self.depth + 1 - len(self.known)))
+
+    @cached_property
+    def first(self) -> Word:
+        """The strip's first word."""
+        if self.is_single:
+            return self.known
+        alphabet, position = self.encoding.sides[self.k].alphabet, len(self.known)
+        later = (alphabet(p)[0] for p in range(position + 1, self.depth))
+        return (*self.known, alphabet(position)[self.digits[0]], *later)
+
+    @cached_property
+    def spans(self) -> tuple[Span, Span]:
+        """Where the side's value lies, and where a cylinder's upper corner does."""
+        encoding, position = self.encoding, len(self.known)
+        low, width = encoding.interval(self.k, self.known)
+        last = low
+        if not self.is_single:
+            width /= encoding.base(self.k, position)
+            low, last = (low + width * encoding.spread * digit for digit in (self.digits[0], self.digits[-1]))
+            position += 1
+        if encoding.tail_base(self.k) == 1 and position >= len(encoding.sides[self.k].head):
+            return Span(low, last), Span(low + width, last + width)
+        # A cell holds its lower edge only; a Cantor cell holds both, and an upper corner the upper.
+        return Span(low, last + width, False, encoding.spread == 1), Span(low, last + width, True)
+
+
+Block: TypeAlias = tuple[Strip, ...]
+
+
+def whole_grid(encoding: Encoding, depths: Sequence[int]) -> Block:
+    """`depths` cover each side's leading positions."""
+    return tuple(Strip(encoding, k, depth) for k, depth in enumerate(depths))
+
+
+def halves(block: Block, side: int) -> list[Block]:
+    """The upper half first, so that a stack hands out the cells in rising order."""
+    return [(*block[:side], half, *block[side + 1 :]) for half in reversed(block[side].halves())]
+
+
+def first_cell(block: Block) -> Words:
+    return tuple([strip.first for strip in block])
+
+
+def box_around(block: Block, margin: Rational = ZERO) -> Box:
+    """A box that holds every configuration of the block, widened by `margin` as far as the unit cube reaches."""
+    lower = tuple([strip.spans[0] for strip in block])
+    if margin:
+        return tuple(Span(max(span.low - margin, ZERO), min(span.high + margin, ONE)) for span in lower)
+    return (*lower, *(strip.spans[1] for strip in block)) if block[0].encoding.corners == 2 else lower
+
+
+def widest(block: Block, sides: Sequence[int]) -> int:
+    """Of these sides, none of them single, the one with the most symbols left at its open position."""
+    return max(sides, key=lambda k: len(block[k].digits))

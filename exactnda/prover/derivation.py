@@ -1,0 +1,52 @@
+"""The link before all others: from the machine as written to the one that the network is built for.
+
+Nothing here uses the code that derives a machine. It looks only at the two tables.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from exactnda.machines import Automaton, AutomatonRule, Machine
+
+
+def find_flaw(machine: Machine) -> str | None:
+    """What is wrong with the machine's derivation; None if it is right, or if there is none."""
+    if isinstance(machine, Automaton) and machine.split_from is not None:
+        return _flaw_in_split(machine.split_from, machine)
+    return None
+
+
+def _flaw_in_split(written: Automaton, split: Automaton) -> str | None:
+    """Each chain through the added states must spell one written rule, and each written rule have one chain.
+
+    The split automaton is deterministic, and pushes nothing before a chain ends. So where a written rule fits, it
+    follows that rule's chain. Where none fits, it can finish no chain, and stops in a state that does not accept.
+    """
+    origins = dict(split.intermediate)
+    same = ("start", "accept", "accept_by", "blank", "endless", "symbols", "stacks", "stack_symbols")
+    if any(getattr(written, name) != getattr(split, name) for name in same) or written.intermediate:
+        return "splitting the long rules has changed more than the rules"
+    if Counter(split.states) != Counter([*written.states, *origins]):
+        return "the split automaton's states are not the written ones and the added ones"
+    entering = [rule for rule in split.rules if rule.next in origins]
+    if Counter(rule.next for rule in entering) != Counter(list(origins)) or any(any(r.push) for r in entering):
+        return "an added state is not entered by exactly one rule that pushes nothing"
+    leaving: dict[str, list[AutomatonRule]] = {}
+    for rule in split.rules:
+        leaving.setdefault(rule.state, []).append(rule)
+    # Each added state has one way in, so the chains form trees, and this walk ends.
+    chains = [rule for state in written.states for rule in leaving.get(state, ())]
+    for chain in chains:
+        if chain.next in origins:
+            if origins[chain.next] != chain.state:
+                return "an added state is reported under the name of another state"
+            chains += (_joined(chain, rule) for rule in leaving.get(chain.next, ()))
+    if Counter(chain for chain in chains if chain.next not in origins) != Counter(written.rules):
+        return "the chains of the split automaton do not spell the written rules"
+    return None
+
+
+def _joined(first: AutomatonRule, second: AutomatonRule) -> AutomatonRule:
+    pop = tuple(a + b for a, b in zip(first.pop, second.pop, strict=True))
+    return AutomatonRule(first.state, first.read + second.read, second.next, pop, second.push)
