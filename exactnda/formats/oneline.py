@@ -27,10 +27,26 @@ def recognize_file(text: str) -> bool:
     return bool(lines) and all(map(recognize, lines[:100]))
 
 
+def _unseparated_rows(line: str) -> list[str]:
+    """The most rows of equal length in which every state after A is entered, and every written symbol is read.
+
+    >>> _unseparated_rows("1RB1LB1LA1RZ"), _unseparated_rows("1RA1LA1LA1RZ")
+    (['1RB1LB', '1LA1RZ'], ['1RA1LA1LA1RZ'])
+    """
+    entered, written = set(line[2::3]), set(line[::3]) - {"-"}
+    for width in range(2, 11):
+        count, left_over = divmod(len(line), 3 * width)
+        all_entered = set(string.ascii_uppercase[1:count]) <= entered
+        if count and not left_over and all_entered and written <= set(string.digits[:width]):
+            return [line[n : n + 3 * width] for n in range(0, len(line), 3 * width)]
+    return [line]
+
+
 def read(text: str, options: ReadOptions) -> Document:
     if len(lines := _lines(text)) != 1:
         raise InputError(f"the file holds {len(lines):,} machines, not one; `exactnda batch` verifies a list")
-    rows = lines[0].upper().split("_")
+    line = lines[0].upper()
+    rows = line.split("_") if "_" in line else _unseparated_rows(line)
     width = len(rows[0]) // 3
     if len(rows) > 26 or not 1 <= width <= 10:
         raise InputError("a one-line table has 1 to 26 states and 1 to 10 symbols")
@@ -52,4 +68,9 @@ def read(text: str, options: ReadOptions) -> Document:
     if (blank := options.blank or "0") not in tuple(symbols):
         raise InputError(f"the table has no symbol {quote(blank)}", place="--blank")
     machine = turing_machine(rules, start, blank, states, symbols)
-    return Document(machine, format="oneline")
+    assumptions, warnings = [], []
+    if "_" not in line and len(rows) > 1:
+        assumptions.append(f"no _ separates the states, so the line is read as {'_'.join(rows)}")
+    elif len(rows) == 1 and width > 2 and {rule.next for rule in rules} - set("AHZ"):
+        warnings.append(f"the line is read as one state of {width} symbols; put _ between the states")
+    return Document(machine, format="oneline", assumptions=tuple(assumptions), warnings=tuple(warnings))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.tables import grid, rules, sheets, vocabulary
+from exactnda.formats.tables import grid, rules, sheets, vocabulary, workbooks
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
 from exactnda.support.errors import InputError, listing, quote
@@ -44,6 +44,9 @@ def has_header(lines: list[str]) -> bool:
 def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
     if tables := {str(n): rows for n, rows in enumerate(sheets.markdown_tables(text), start=1)}:
         return _read_one_of(tables, options, layout)
+    # Below a plain header, brackets may be part of the names.
+    if layout == "quintuples" or has_header(sheets.bracketed_lines(text)):
+        text = sheets.unbracketed(text)
     candidates = list(sheets.splittings(text))
     found = [table for rows in candidates if (table := _find(rows, layout))]
     if not found:
@@ -52,7 +55,7 @@ def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
 
 
 def read_workbook(data: bytes, options: ReadOptions, layout: str = "table") -> Document:
-    return _read_one_of(sheets.workbook_sheets(data), options, layout)
+    return _read_one_of(workbooks.sheets(data), options, layout)
 
 
 def _read_one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> Document:
@@ -81,11 +84,15 @@ def _nothing_found(candidates: list[list[Row]]) -> InputError:
                 "no header says which column is which; name them state, read, write, move and next, or give "
                 "--from quintuples for bare rows in that order (--from morphett for that site's text)"
             )
+    for rows in candidates:
+        for row in rows:
+            grid.require_no_errors(row)
     return InputError("this is neither a table of rules nor another format that exactnda knows; see --from")
 
 
 def _read(table: _Found, options: ReadOptions, layout: str) -> Document:
     draft, header, body = Draft(options), table.rows[table.header], table.rows[table.header + 1 :]
+    sheets.require_legible(header.cells, header.place)
     for row in table.rows[: table.header]:
         if not draft.take_setting(row, above=True) and len(row.cells) == len(header.cells):
             draft.warnings.append(f"{row.place} stands above the header and is skipped")

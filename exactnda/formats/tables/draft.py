@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.tables import vocabulary
-from exactnda.formats.tables.sheets import DATE, Row
+from exactnda.formats.tables import doubts, vocabulary
+from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringRule
 from exactnda.support.errors import InputError, listing, quote
 from exactnda.words import Word
@@ -31,6 +32,9 @@ class Draft:
     settings: dict[str, str] = field(default_factory=dict)
     stops: dict[tuple[str, Word], str] = field(default_factory=dict)
     """The rows that say that there is no rule."""
+    state_places: dict[str, str] = field(default_factory=dict)
+    symbol_places: dict[str, str] = field(default_factory=dict)
+    """The first cell of each name, for warnings."""
     marked_final: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -41,6 +45,7 @@ class Draft:
         match = _SETTING.fullmatch(first)
         if not match or (match[2] is None and not (above and rest)):
             return False
+        require_legible(rest, row.place)
         self._set(
             _SYNONYMS.get(match[1].lower(), match[1].lower()), " ".join([match[2] or "", *rest]).strip(), row.place
         )
@@ -56,11 +61,9 @@ class Draft:
             return True
         words = re.split(r"[\s,;|]+", row.filled[0])
         is_prose = len(words) > 1 and not (len(words) <= 6 and any(map(vocabulary.move, words)))
-        if row.cells[0].startswith(("# ", "//")) or (len(row.filled) == 1 and is_prose):
+        if row.cells[0].startswith(("# ", "//")) or (len(set(row.cells) - {""}) == len(row.filled) == 1 and is_prose):
             self.warnings.append(f"{row.place} is taken for a remark and skipped")
             return True
-        if DATE in row.cells:
-            raise InputError("the spreadsheet turned a cell into a date; format the cells as text", place=row.place)
         return False
 
     def state(self, label: str, place: str) -> str:
@@ -74,7 +77,13 @@ class Draft:
         if starts:
             self._set("start", name, place)
         self.marked_final += [name] * accepts
+        if name.strip("-–—∅"):
+            self.state_places.setdefault(name, place)
         return name
+
+    def note_symbols(self, symbols: Iterable[str], place: str) -> None:
+        for symbol in symbols:
+            self.symbol_places.setdefault(symbol, place)
 
     def _named(self, key: str, known: list[str]) -> frozenset[str]:
         names = frozenset(re.split(r"[\s,;{}]+", self.settings.get(key, ""))) - {""}
@@ -90,18 +99,17 @@ class Draft:
         start = chosen_start(self.options.start or self.settings.get("start"), states[0], states, "")
         if not self.options.start and "start" not in self.settings:
             self.assumptions.append(f"the start state is the table's first, {quote(start)}; --start changes it")
-        sources = {state.lower(): state for state in self.states}
         if len(final := states[len(set(self.states)) :]) > 1:
             self.assumptions.append(f"the states {listing(final)} have no rules, so the machine stops there")
-        for state in final:
-            if state.lower() in sources:
-                self.warnings.append(
-                    f"{quote(state)} has no rules and is not the state {quote(sources[state.lower()])}"
-                )
         if lists := [symbol for rule in rules for symbol in rule.read if "," in symbol.strip(",")]:
-            raise InputError(f"{quote(lists[0])} looks like several symbols; give each its own rule")
+            cause = f"{quote(lists[0])} looks like several symbols; give each its own rule"
+            raise InputError(cause, place=self.symbol_places[lists[0]])
         accept = self._named("accept", states) | frozenset(self.marked_final)
         machine = self._turing(start, states, accept) if self.turing else self._automaton(start, states, accept)
+        places = {state: self.state_places[state] for state in states if state in self.state_places}
+        self.warnings += doubts.about_states(places, set(self.states), {rule.next for rule in rules})
+        blank = machine.sides[machine.input_index()].blank
+        self.warnings += doubts.about_symbols(self.symbol_places, blank, self.turing)
         document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings))
         if not re.fullmatch(r"[0-9]{1,18}", self.settings.get("head", "0")):
             raise InputError("the head's place is a whole number from 0", place="head")
@@ -111,11 +119,6 @@ class Draft:
         for rule in self.turing:
             if place := self.stops.get((rule.state, rule.read)):
                 raise InputError(f"this rule conflicts with {place}, which says that there is none", place=rule.place)
-        read = {symbol for rule in self.turing for symbol in rule.read}
-        if "-" not in read and any("-" in rule.write for rule in self.turing):
-            self.warnings.append('"-" is written as a symbol; it does not mean that the cell is left as it is')
-        if "*" in read:
-            self.assumptions.append('"*" is a symbol, not a wildcard')
         used = dict.fromkeys([*(symbol for rule in self.turing for symbol in rule.read + rule.write), *self.symbols])
         verdicts = {
             "accept": accept,

@@ -21,12 +21,14 @@ from typing import NamedTuple
 from exactnda.formats.tables import readings, vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.readings import Reading
-from exactnda.formats.tables.sheets import Row
+from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.support.errors import InputError, quote
 
 HEADER_WITHIN = 12
 SAMPLE_ROWS = 8
+_ONE_LABEL = re.compile(r'.|"[^"]*"|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
+"""A label that holds a delimiter or a quote, and yet was not cut out wrongly."""
 
 
 class Header(NamedTuple):
@@ -44,8 +46,13 @@ class _Cell(NamedTuple):
 
 
 def find_header(rows: list[Row], states_down: bool | None) -> Header | None:
-    """The best choice of a header row; of equals, the first."""
-    return max(_possible_headers(rows, states_down), key=lambda header: header.fit, default=None)
+    """The best choice of a header row; of equals, the first that repeats no label, as a merged heading does."""
+
+    def merit(header: Header) -> tuple[int, bool]:
+        labels = rows[header.row].cells[1:]
+        return header.fit, len(set(labels)) == len(labels)
+
+    return max(_possible_headers(rows, states_down), key=merit, default=None)
 
 
 def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Header]:
@@ -67,19 +74,34 @@ def _may_head_an_automaton(rows: list[Row], n: int) -> bool:
     """Almost any names can pass for a finite-state machine's cells, so its header must be beyond doubt."""
     above, header, below = rows[:n], rows[n], rows[n + 1 :]
     labels = [*header.cells, *(row.cells[0] for row in below)]
-    is_first = all(len(row.cells) < len(header.cells) or ":" in row.cells[0] for row in above)
-    badly_cut = any(len(label) > 1 and re.search(r'[\t;|,"]', label) for label in labels)
+    is_first = all(_own_width(row) < len(header.cells) or ":" in row.cells[0] for row in above)
+    badly_cut = any(re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(label) for label in labels)
     has_names = any(map(str.isalnum, "".join(header.cells[1:])))
     return is_first and not badly_cut and has_names
+
+
+def _own_width(row: Row) -> int:
+    return len(row.filled) + row.cells.count("")
+
+
+def require_no_errors(row: Row) -> None:
+    """Every cell of a grid counts, and none may be a spreadsheet's error, be it only as text."""
+    require_legible(row.cells, row.place)
+    for column, cell in enumerate(row.cells, start=1):
+        if vocabulary.is_error(cell):
+            raise InputError(f"the cell holds the error {quote(cell)}; mend it", place=f"{row.place}, column {column}")
 
 
 def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -> None:
     """Add the grid's states, symbols and rules to the draft."""
     body = [row for row in body if not draft.take_note(row)]
+    for row in (header, *body):
+        require_no_errors(row)
     _check_first_column(header, body)
     blank = draft.options.blank or draft.settings.get("blank")
     reading = readings.choose(readings.candidates(header, body, states_down), blank)
     _check_shape(reading.header, body)
+    _note_labels(reading, draft)
     take = _take_automaton_rule if reading.is_automaton else _take_turing_rule
     for cell in _cells_by_state(reading, draft):
         take(cell, reading, draft)
@@ -118,6 +140,21 @@ def _check_labels(labels: list[tuple[str, str]]) -> None:
         if label in seen:
             raise InputError(f"the label {quote(label)} is repeated", place=place)
         seen.add(label)
+
+
+def _note_labels(reading: Reading, draft: Draft) -> None:
+    """A column of remarks passes for a symbol if its cells are empty or happen to name states."""
+    header = reading.header
+    across = [(label, f"{header.place}, column {n}") for n, label in enumerate(header.cells[1:], start=2)]
+    down = [(row.cells[0], f"{row.place}, column 1") for row in reading.body]
+    states, symbols = (down, across) if reading.states_down else (across, down)
+    for label, place in states:
+        draft.target(label, place)
+    for label, place in symbols:
+        draft.note_symbols([label], place)
+        is_title = vocabulary.column(label) or re.match(r"accept|final|start|initial", label, re.IGNORECASE)
+        if is_title and label.isalpha() and len(label) > 2:
+            draft.warnings.append(f"{place}: {quote(label)} is read as a symbol, as are all labels beside it")
 
 
 def _cells_by_state(reading: Reading, draft: Draft) -> Iterator[_Cell]:
@@ -159,5 +196,7 @@ def _take_turing_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:
     written = parts["write"]
     if written not in reading.symbols:
         draft.warnings.append(f"{cell.place}: {quote(cell.text)} writes {quote(written)}, which no state reads")
+    draft.note_symbols([written], cell.place)
+    draft.state_places.setdefault(parts["next"], cell.place)
     move = vocabulary.move(parts["move"]) or ""
     draft.turing.append(TuringRule(cell.state, (cell.symbol,), (written,), (move,), parts["next"], cell.place))

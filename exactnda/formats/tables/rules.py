@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from typing import TypeAlias
 
-from exactnda.formats.document import ReadOptions
 from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.draft import Draft
-from exactnda.formats.tables.sheets import Row
+from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
@@ -16,6 +16,10 @@ Columns: TypeAlias = dict[tuple[str, int], int]
 
 QUINTUPLE = Row("the header", ["state", "read", "write", "move", "next"])
 HEADER_WITHIN = 50
+_ACTIONS = ("write", "move", "next")
+_NO_WORD = re.compile(
+    r"\s(or|and|to|[-–/|,;…]|\.{2,3})\s|\S[/|;]\s|\A(not|non|except|any|all)\s|\A(['\"])\s\3\Z", re.IGNORECASE
+)
 
 
 def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
@@ -29,7 +33,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
         roles = {column[0] for column in found if column} - {"comment"}
         if len(roles) >= 3 and roles & {"state", "next"}:
             try:
-                fit = len(_columns(row, Draft(ReadOptions()))) - found.count(None)
+                fit = len(_columns(row)) - found.count(None)
             except InputError:
                 best = best or (None, n)
                 continue
@@ -38,7 +42,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
     return best
 
 
-def _columns(header: Row, draft: Draft) -> Columns:
+def _columns(header: Row) -> Columns:
     columns: Columns = {}
     unknown = []
     for n, title in enumerate(header.cells):
@@ -63,12 +67,26 @@ def _columns(header: Row, draft: Draft) -> Columns:
         raise InputError(
             f"the column {quote(header.cells[columns[key]])} does not go with the others", place=header.place
         )
-    draft.warnings += [f"the column {quote(title)} is ignored" for title in unknown]
     return columns
 
 
+def _report_unused(header: Row, body: list[Row], columns: Columns, draft: Draft) -> None:
+    """A column of remarks or of running numbers is meant to be left out. Any other may hold part of the rules."""
+    for n, title in enumerate(header.cells):
+        if n in columns.values():
+            continue
+        cells = [row.at(n) for row in body if row.at(n) and len(row.filled) > 1]
+        is_numbering = cells in ([str(k + first) for k in range(len(cells))] for first in (0, 1))
+        name = f"the column {quote(title)}" if title else f"column {n + 1}, which has no title,"
+        if vocabulary.column(title) and (any(map(str.isalpha, title)) or is_numbering):
+            draft.assumptions.append(f"{name} is taken for remarks")
+        else:
+            draft.warnings.append(f"{name} is ignored")
+
+
 def read(header: Row, body: list[Row], draft: Draft) -> None:
-    columns = _columns(header, draft)
+    columns = _columns(header)
+    _report_unused(header, body, columns, draft)
     tapes = range(1, 1 + sum(role == "read" for role, _ in columns))
     # Numbers are moves only beside a -1, since 0 and 1 alone could as well mean left and right.
     signed = any(row.at(n) in ("-1", "−1") for (role, _), n in columns.items() if role == "move" for row in body)
@@ -78,7 +96,8 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
             continue
         if len(row.cells) == 2 and row.cells[0] not in draft.states and draft.take_setting(row, above=True):
             continue
-        if row.cells[0].startswith("#") and len(row.cells[0]) > 1 and row.cells[0] not in targets:
+        require_legible(map(row.at, columns.values()), row.place)
+        if _is_commented_out(row.cells[0]) and row.cells[0] not in targets:
             draft.warnings.append(f"{row.place} is taken for a remark and skipped")
             continue
         if row.aligned and len(row.cells) < len(columns) and not vocabulary.means_no_rule(row.cells[-1]):
@@ -95,6 +114,7 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
             raise InputError("the cell for the state is empty", place=row.place)
         cells = {role: tuple(row.at(columns[role, t]) for t in tapes if (role, t) in columns) for role, _ in columns}
         cells["next"] = (draft.target(vocabulary.only_state(cells["next"][0], row.place), row.place),)
+        _note_symbols(row, header, columns, draft)
         if "move" in cells:
             _turing_rule(state, cells, row.place, signed, draft)
         else:
@@ -102,6 +122,23 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
 
 
 _DITTO = "a row without a state belongs to the state above it"
+
+
+def _is_commented_out(first_cell: str) -> bool:
+    return first_cell.startswith("#") and len(first_cell) > 1 and not vocabulary.is_error(first_cell)
+
+
+def _note_symbols(row: Row, header: Row, columns: Columns, draft: Draft) -> None:
+    """An automaton's cell holds a word, whose spaces make no list unless something like "or" stands between."""
+    has_tape = ("move", 1) in columns
+    has_rule = not all(vocabulary.means_no_rule(row.at(n)) for (role, _), n in columns.items() if role in _ACTIONS)
+    for (role, _), n in columns.items():
+        if role in ("read", "pop", "push") or (role == "write" and has_rule):
+            cell, place = row.at(n), f"{row.place}, column {quote(header.cells[n])}"
+            if has_tape:
+                draft.note_symbols([cell or " "], place)
+            else:
+                draft.note_symbols([cell] * bool(_NO_WORD.search(cell)) + cell.split(), place)
 
 
 def _turing_rule(state: str, cells: dict[str, Word], place: str, signed: bool, draft: Draft) -> None:

@@ -1,4 +1,4 @@
-"""Cells of text from delimited text, Markdown and workbooks."""
+"""Cells of text in rows, and how delimited text and Markdown are cut into them."""
 
 from __future__ import annotations
 
@@ -6,18 +6,42 @@ import contextlib
 import csv
 import io
 import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from exactnda.support.delimited import unguarded
 from exactnda.support.errors import InputError, quote
-from exactnda.support.files import MEGABYTE
-
-MAX_UNPACKED = 256 * MEGABYTE
-MAX_SHEET_CELLS = 10_000_000
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff"
 _LATEX = {r"\sqcup": "⊔", r"\square": "□", r"\Box": "□", r"\leftarrow": "←", r"\rightarrow": "→", r"\varepsilon": "ε"}
+
+
+_ILLEGIBLE = {
+    "date": "the spreadsheet turned the cell {} into a date; format the cells as text",
+    "error": "the cell {} holds the error {}; mend it",
+    "formula": "the cell {} is a formula without a stored value; recalculate and save the workbook in a spreadsheet",
+}
+_BRACKETED_LINE = re.compile(
+    r"(?m)^[ \t{]{0,80}[(\[{⟨<](?![^\s,;|]*[)\]}⟩>])(.*?[^\s,;|])[ \t]*[)\]}⟩>][ \t,;.}]{0,9}$"
+)
+
+
+class Echo(str):
+    """The text of a merged cell, in a further cell that it covers."""
+
+    __slots__ = ()
+
+
+def illegible(kind: str, address: str, shown: str = "") -> str:
+    """Stands for a workbook's cell whose text is lost. It is an error only where the table needs that cell."""
+    return "\0".join(["", kind, address, shown])
+
+
+def require_legible(cells: Iterable[str], place: str) -> None:
+    for cell in cells:
+        if cell.startswith("\0") and cell.count("\0") == 3:
+            _, kind, address, shown = cell.split("\0")
+            raise InputError(_ILLEGIBLE.get(kind, "").format(address, quote(shown)), place=place)
 
 
 class Row(NamedTuple):
@@ -31,27 +55,53 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+        """The cells with a text of their own."""
+        return [cell for cell in self.cells if _is_own(cell)]
 
 
-def _tidy(rows: list[Row]) -> list[Row]:
-    """Trim cells, and drop empty rows and empty columns."""
-    kept = []
-    for place, cells, _ in rows:
-        clean = [unguarded(cell.strip(_SPACE)) for cell in cells]
-        while clean and not clean[-1]:
-            clean.pop()
-        if clean:
-            kept.append(Row(place, clean))
-    used = sorted({n for row in kept if len(row.filled) > 1 for n, cell in enumerate(row.cells) if cell})
+def _is_own(cell: str) -> bool:
+    return bool(cell) and not isinstance(cell, Echo)
+
+
+def tidy(rows: list[Row]) -> list[Row]:
+    """Trim cells, and drop the rows and columns that have no text of their own."""
+    kept = [row for place, cells, _ in rows if (row := Row(place, _trimmed(cells))).filled]
+    used = sorted({n for row in kept if _is_tabular(row) for n, cell in enumerate(row.cells) if _is_own(cell)})
     return [
         Row(row.place, [row.cells[n] for n in used if n < len(row.cells)] if _within(row, used) else row.filled)
         for row in kept
     ]
 
 
+def _trimmed(cells: list[str]) -> list[str]:
+    """A row that is one merged cell, as a title often is, counts as one cell."""
+    clean = [type(cell)(unguarded(cell.strip(_SPACE))) for cell in cells]
+    is_one_cell = len(set(clean) - {""}) == 1
+    while clean and not (_is_own(clean[-1]) if is_one_cell else clean[-1]):
+        clean.pop()
+    return clean
+
+
+def _is_tabular(row: Row) -> bool:
+    return sum(map(bool, row.cells)) > 1
+
+
 def _within(row: Row, columns: list[int]) -> bool:
-    return len(row.filled) > 1 or len(row.cells) - 1 in columns
+    return _is_tabular(row) or len(row.cells) - 1 in columns
+
+
+def bracketed_lines(text: str) -> list[str]:
+    """What stands inside the lines that are wholly in brackets."""
+    return _BRACKETED_LINE.findall(text)
+
+
+def unbracketed(text: str) -> str:
+    """The text without the brackets around whole lines.
+
+    >>> unbracketed("(p, a, b, R, q),"), unbracketed("(p), a, b, R, (q)")
+    ('p, a, b, R, q', '(p), a, b, R, (q)')
+    """
+    return _BRACKETED_LINE.sub(r"\1", text)
 
 
 def markdown_tables(text: str) -> list[list[Row]]:
@@ -76,7 +126,7 @@ def markdown_tables(text: str) -> list[list[Row]]:
         tables.append(rows)
     elif tables:
         tables[-1][:0] = rows  # Settings below the last table count as well.
-    return [_tidy(table) for table in tables]
+    return [tidy(table) for table in tables]
 
 
 def _unmarked(cell: str) -> str:
@@ -95,9 +145,9 @@ def splittings(text: str) -> Iterator[list[Row]]:
         text = text[declared.end() - 1 :]
     for delimiter in [declared[1]] if declared else "\t;,|":
         if delimiter in text and delimiter != '"':
-            yield _tidy(list(_delimited(text, delimiter)))
+            yield tidy(list(_delimited(text, delimiter)))
     lines = enumerate(text.split("\n"), start=1)
-    rows = _tidy([Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\S+", line)) for n, line in lines])
+    rows = tidy([Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\S+", line)) for n, line in lines])
     yield [row._replace(aligned=True) for row in rows]
 
 
@@ -115,50 +165,3 @@ def _delimited(text: str, delimiter: str) -> Iterator[Row]:
         except (csv.Error, ValueError):
             raise InputError("the line cannot be split into cells", place=f"line {number}") from None
         yield Row(f"line {number}", line.split(delimiter) if line.count('"') % 2 else cells)
-
-
-def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
-    """The sheets of an xlsx file. A formula gives the value that was last shown; none is evaluated."""
-    from python_calamine import CalamineWorkbook
-
-    try:
-        _require_modest(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException:  # A damaged workbook can make the Rust library panic, which is no Exception.
-        raise InputError("this archive is not an xlsx workbook, or it is damaged") from None
-    sheets = {}
-    for name, grid in grids.items():
-        where = f" of sheet {quote(name)}" if len(grids) > 1 else ""
-        sheets[name] = _tidy([Row(f"row {n}{where}", list(map(_shown, row))) for n, row in enumerate(grid, start=1)])
-    return sheets
-
-
-def _require_modest(data: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one far cell in a small file could fill the memory."""
-    import zipfile
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        archive.getinfo("xl/workbook.xml")
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED // MEGABYTE} MB")
-        for member in archive.infolist():
-            places = re.findall(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)["']""", archive.read(member))
-            rows = max((int(row[:18]) for _, row in places), default=0)
-            letters = max((column.upper() for column, _ in places), key=lambda c: (len(c), c), default=b"")
-            if rows * sum((c - 64) * 26**n for n, c in enumerate(reversed(letters[:9]))) > MAX_SHEET_CELLS:
-                raise InputError(f"a sheet spans more than {MAX_SHEET_CELLS:,} cells")
-
-
-DATE = "\0date"
-"""Marks a cell that a spreadsheet holds as a date, whose typed text is lost."""
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return str(value) if isinstance(value, (str, int, float)) else DATE

@@ -9,6 +9,10 @@ from exactnda.support.errors import InputError, quote
 BLANKS = ("_", "□", "␣", "⊔", "blank", "☐", "⎵", "␢", "◻", "▢")
 EMPTY_WORDS = ("", "ε", "ϵ", "λ", "eps", "epsilon", "lambda", "-")
 _NO_RULE = re.compile(r"[-–—−∅]*|halt|halts|stop|undefined|n/a", re.IGNORECASE)
+_ERROR = re.compile(
+    r"#(N/A|NV|N/D|N/B|Н/Д|SPILL!?|GETTING_DATA|(DIV|ДЕЛ|DEEL)/0!|[¡¿]?[^\W\d]{3,12}[!?]|¡DIV/0!|#{3,})|Err:[0-9]{3}",
+    re.IGNORECASE,
+)
 
 _MOVES = {
     "L": "l left ← < <- ⇐ ⟵ ◀ ⬅ -1 −1",
@@ -55,6 +59,11 @@ def move(text: str) -> str | None:
 
 def means_no_rule(text: str) -> bool:
     return bool(_NO_RULE.fullmatch(text))
+
+
+def is_error(text: str) -> bool:
+    """Whether this is how a spreadsheet, in some language, shows an error."""
+    return bool(_ERROR.fullmatch(text))
 
 
 def is_blank(symbol: str) -> bool:

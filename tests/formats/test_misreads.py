@@ -1,0 +1,149 @@
+"""A cell is read as it was meant, or a warning or an error names it."""
+
+import io
+
+import openpyxl
+import pytest
+
+from exactnda import InputError, load
+from exactnda.formats.writers import write_document
+from tests.formats.writing import delimited, markdown, read
+
+BB2 = load("1RB1LB_1LA1RZ").machine
+HEADER = ["state", "read", "write", "move", "next"]
+RULES = [list(row) for row in ("A01RB", "A11LB", "B01LA", "B11RZ")]
+GRID = [["", "0", "1"], ["A", "1RB", "1LB"], ["B", "1LA", "1RZ"]]
+
+LISTS = ["0/1", "0|1", "0 or 1", "0-9", "a..z", "[a-z]", "0;1"]
+WILDCARDS = ["any", "Same", "other", "*", "ELSE", "not 0", "any other"]
+WRAPPED = ["' '", "'1'", "“1”", "[1]", "(blank)", "{1}"]
+LAYOUTS = {
+    "read": lambda cell: [HEADER, *RULES, ["A", cell, "1", "R", "B"]],
+    "write": lambda cell: [HEADER, *RULES, ["A", "2", cell, "R", "B"]],
+    "automaton": lambda cell: [["state", "read", "next"], ["p", "0", "*q"], ["q", cell, "p"]],
+    "grid": lambda cell: [["", "0", cell], ["A", "0RB", "0LB"], ["B", "0LA", "0RZ"]],
+    "grid across": lambda cell: [["", "A", "B"], ["0", "0RB", "0LB"], [cell, "0LA", "0RZ"]],
+    "automaton grid": lambda cell: [["state", "0", cell], ["p", "p", "q"], ["*q", "q", "p"]],
+}
+
+
+def sheet(rows, *merged):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append([cell or None for cell in row])
+    for cells in merged:
+        book.active.merge_cells(cells)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def warned_of(document, cell):
+    return [text for text in document.warnings if text.startswith("line ") and f'"{cell}"' in text]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("cell", LISTS + WILDCARDS + WRAPPED)
+def test_a_doubtful_symbol_is_named(layout, cell):
+    assert warned_of(read(delimited(LAYOUTS[layout](cell))), cell)
+
+
+@pytest.mark.parametrize("layout", ["read", "automaton", "grid", "automaton grid"])
+@pytest.mark.parametrize("cell", ["0,1", "{a,b}"])
+def test_a_list_with_commas_is_refused_at_its_cell(layout, cell):
+    with pytest.raises(InputError, match=r"line \d, column .*several symbols"):
+        read(delimited(LAYOUTS[layout](cell)))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("cell", ["a'", "(", "/", "x1", "#"])
+def test_a_plain_symbol_is_not(layout, cell):
+    assert not warned_of(read(delimited(LAYOUTS[layout](cell))), cell)
+
+
+@pytest.mark.parametrize("cell", ["same", "*", "A/B", "A or B", "'B'", "(B)", "B)", "#REF!", "b"])
+def test_a_doubtful_state_is_named(cell):
+    assert warned_of(read(delimited([HEADER, *RULES, ["A", "2", "1", "R", cell]])), cell)
+
+
+def test_states_that_differ_in_case():
+    document = read(delimited([HEADER, ["Up", "0", "1", "R", "up"], ["up", "0", "1", "L", "Up"]]))
+    assert document.warnings == ('line 2: "up" and "Up" differ only in letter case, but are two states',)
+
+
+def test_the_option_mends_a_quoted_blank():
+    text = markdown([HEADER, ["p", "' '", "0", "R", "q"]])
+    assert "--blank \"' '\"" in read(text).warnings[0]
+    assert read(text, blank="' '").warnings == ()
+
+
+@pytest.mark.parametrize("format", ["csv", "tsv", "markdown"])
+@pytest.mark.parametrize("cell", ["0/1", "any", "' '", "#N/A"])
+def test_what_convert_writes_opens_unchanged(format, cell):
+    document = read(delimited([HEADER, ["(p", cell, "0", "R", "q)"]]))
+    again = read(write_document(document, format))
+    assert again.machine == document.machine
+    assert again.machine.states == ("(p", "q)")
+    assert all(warned_of(again, name) for name in (cell, "(p", "q)"))
+
+
+@pytest.mark.parametrize(
+    "shape", ["({}, {}, {}, {}, {})", " [{},{},{},{},{}],", "⟨{} {} {} {} {}⟩", "<{};{};{};{};{}>"]
+)
+def test_rows_in_brackets(shape):
+    assert read("\n".join(shape.format(*row) for row in RULES), format="quintuples").machine == BB2
+    assert read("\n".join(shape.format(*row) for row in [HEADER, *RULES])).machine == BB2
+
+
+@pytest.mark.parametrize(("title", "warning"), [("weight", '"weight" is ignored'), ("", "column 1, which has no")])
+def test_an_unused_column(title, warning):
+    assert warning in read(delimited([[title, *HEADER], *(["x", *row] for row in RULES)])).warnings[0]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "=A1"])
+def test_a_lost_cell_is_refused_only_where_it_counts(cell):
+    for rows, address in [
+        ([*GRID[:2], ["B", "1LA", cell]], "C3"),
+        ([["", "0", cell], *GRID[1:]], "C1"),
+        ([HEADER, RULES[0], [cell, *RULES[1][1:]]], "A3"),
+        ([["input", cell], HEADER, *RULES], "B1"),
+    ]:
+        with pytest.raises(InputError, match=f"the cell {address} "):
+            read(sheet(rows))
+    assert read(sheet([[*HEADER, "note"], *([*row, cell] for row in RULES)])).machine == BB2
+
+
+def test_an_error_as_text_in_a_grid():
+    with pytest.raises(InputError, match=r"line 3, column 3: .*#NAME"):
+        read(delimited([*GRID[:2], ["B", "1LA", "#NAME?"]]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged", "meant"),
+    [
+        ([GRID[0], ["A", "1RB", ""], GRID[2]], ["B2:C2"], "1RB1RB_1LA1RZ"),
+        ([*GRID[:2], ["B", "1LA", ""]], ["C2:C3"], "1RB1LB_1LA1LB"),
+        ([["My machine"], *GRID], ["A1:C1"], "1RB1LB_1LA1RZ"),
+        ([["State", "Symbol"], *GRID], ["A1:A2", "B1:C1"], "1RB1LB_1LA1RZ"),
+        ([[a, b, "", c] for a, b, c in GRID], ["B1:C1", "B2:C2", "B3:C3"], "1RB1LB_1LA1RZ"),
+        ([HEADER, RULES[0], ["", "1"], *RULES[2:]], ["A2:A3", "C2:C3", "D2:D3", "E2:E3"], "1RB1RB_1LA1RZ"),
+    ],
+)
+def test_a_merged_cell_counts_wherever_it_reaches(rows, merged, meant):
+    assert read(sheet(rows, *merged)).machine == load(meant).machine
+
+
+def test_a_merged_setting_counts_once():
+    assert read(sheet([["input", "1"], HEADER, *RULES], "B1:E1")).input == ("1",)
+
+
+@pytest.mark.parametrize("line", ["1RB1LB_1LA---", "1RB2LB1RZ_2LA2RB1LB", "1RB1RZ_1LB0RC_1LC1LA"])
+def test_a_line_without_separators(line):
+    document = read(line.replace("_", ""))
+    assert document.machine == load(line).machine
+    assert line in document.assumptions[0]
+
+
+def test_one_state_stays_one_state():
+    assert read("1RA1LA0RA1RZ").machine.states == ("A", "Z")
+    assert read("1RA1LA0RA1RZ").warnings == ()
+    assert "one state of 3 symbols" in read("1RB1LB1LA").warnings[0]
