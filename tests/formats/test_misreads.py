@@ -42,7 +42,7 @@ def warned_of(document, cell):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("cell", LISTS + WILDCARDS + WRAPPED)
+@pytest.mark.parametrize("cell", [*LISTS, *WILDCARDS, *WRAPPED, "1.0", "2-Jan"])
 def test_a_doubtful_symbol_is_named(layout, cell):
     assert warned_of(read(delimited(LAYOUTS[layout](cell))), cell)
 
@@ -55,7 +55,7 @@ def test_a_list_with_commas_is_refused_at_its_cell(layout, cell):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("cell", ["a'", "(", "/", "x1", "#"])
+@pytest.mark.parametrize("cell", ["a'", "(", "/", "x1", "#", "b>"])
 def test_a_plain_symbol_is_not(layout, cell):
     assert not warned_of(read(delimited(LAYOUTS[layout](cell))), cell)
 
@@ -63,6 +63,17 @@ def test_a_plain_symbol_is_not(layout, cell):
 @pytest.mark.parametrize("cell", ["same", "*", "A/B", "A or B", "'B'", "(B)", "B)", "#REF!", "b"])
 def test_a_doubtful_state_is_named(cell):
     assert warned_of(read(delimited([HEADER, *RULES, ["A", "2", "1", "R", cell]])), cell)
+
+
+def test_quoted_labels_are_named_when_they_leave_a_doubt():
+    with pytest.raises(InputError, match="The label \"'0'\""):
+        read(delimited([["", "'0'", "'1'"], *GRID[1:]]))
+
+
+@pytest.mark.parametrize(("reads", "writes", "named"), [("01", "1", "01"), ("x", "1", "X"), ("1", "-", "-")])
+def test_symbols_that_are_doubtful_beside_the_others(reads, writes, named):
+    rows = [HEADER, *RULES, ["Z", reads, writes, "R", "A"], ["Z", "0", "X", "R", "A"]]
+    assert warned_of(read(delimited(rows)), named)
 
 
 def test_states_that_differ_in_case():

@@ -24,7 +24,9 @@ _WILDCARD = re.compile(
     re.IGNORECASE,
 )
 _SEPARATOR = re.compile(r"\s+(?:or|and|to)\s+|\s*(?:\.{2,3}|[/|,;∨…]|\s)\s*", re.IGNORECASE)
-_RANGE = re.compile(r"\w\s*[-–—−]\s*\w|[0-9]+\s*[-–—−]\s*[0-9]+|(\w[-–]\w)+")
+_RANGE = re.compile(r"\w\s*[-–—−+&]\s*\w|[0-9]+\s*[-–—−]\s*[0-9]+|(\w[-–]\w)+")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_RETYPED = re.compile(rf"[0-9]+\.0+|[0-9.]+e\+[0-9]+|nan|n/a|[0-9]+[-. ]+{_MONTH}|{_MONTH}[- ][0-9]+", re.IGNORECASE)
 _QUOTES = "'\"`‘’‚“”„«»‹›"
 _OPENING, _CLOSING = "([{⟨<", ")]}⟩>"
 _BLANK_WORDS = ("", "space", "empty")
@@ -55,13 +57,16 @@ def about_symbol(symbol: str) -> str | None:
     bare = _bare(symbol)
     if vocabulary.is_error(symbol):
         return _ERROR
+    if _RETYPED.fullmatch(symbol):
+        return "is a symbol as it stands, but looks retyped by a spreadsheet; format the cells as text"
     if bare.lower() in _BLANK_WORDS or (bare != symbol and vocabulary.is_blank(bare)):
         return f"is an ordinary symbol; if it means the blank of a tape, give --blank {quote(symbol)}"
     if _WILDCARD.fullmatch(bare) and symbol not in ("σ", "γ"):
         return "is a symbol, not a wildcard; give each symbol that is read its own rule, and spell out what it writes"
     if len(_items(bare)) > 1 or _RANGE.fullmatch(bare):
         return "is one symbol, not a list; give each symbol its own rule"
-    if bare != symbol:
+    # A lone < or > is an arrow, as in Rogozhin's b>.
+    if bare != symbol and symbol not in (f"<{bare}", f"{bare}>"):
         return f"is a symbol with its quotes or brackets; drop them to mean {quote(bare)}"
     return None
 

@@ -18,7 +18,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactnda.formats.tables import readings, vocabulary
+from exactnda.formats.tables import doubts, readings, vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.readings import Reading
 from exactnda.formats.tables.sheets import Row, require_legible
@@ -99,7 +99,7 @@ def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -
         require_no_errors(row)
     _check_first_column(header, body)
     blank = draft.options.blank or draft.settings.get("blank")
-    reading = readings.choose(readings.candidates(header, body, states_down), blank)
+    reading = _chosen_reading(header, body, states_down, blank)
     _check_shape(reading.header, body)
     _note_labels(reading, draft)
     take = _take_automaton_rule if reading.is_automaton else _take_turing_rule
@@ -107,6 +107,18 @@ def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -
         take(cell, reading, draft)
     layout = "down the rows" if reading.states_down else "across the columns"
     draft.assumptions.append(f"the states run {layout}, and a cell reads {', '.join(reading.order)}")
+
+
+def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blank: str | None) -> Reading:
+    """A label that is quoted or lists symbols matches no cell, which may be what leaves the doubt."""
+    try:
+        return readings.choose(readings.candidates(header, body, states_down), blank)
+    except InputError as error:
+        labels = [*header.cells[1:], *(row.cells[0] for row in body)]
+        for label in filter(None, labels):
+            if doubt := doubts.about_symbol(label):
+                raise InputError(f"{error}. The label {quote(label)} {doubt}") from None
+        raise
 
 
 def _check_first_column(header: Row, body: list[Row]) -> None:

@@ -122,6 +122,7 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
 
 
 _DITTO = "a row without a state belongs to the state above it"
+_READS_NOTHING = "a rule whose cell for read is empty, or only spaces, reads nothing"
 
 
 def _is_commented_out(first_cell: str) -> bool:
@@ -176,5 +177,7 @@ def _automaton_rule(state: str, cells: dict[str, Word], place: str, draft: Draft
     if not cells["next"][0].strip("-–—∅"):
         draft.symbols += word("read")
         return
+    if not cells["read"][0]:
+        draft.assumptions += [_READS_NOTHING] * (_READS_NOTHING not in draft.assumptions)
     pop, push = ((word("pop"),), (word("push"),)) if "pop" in cells else ((), ())
     draft.moves.append(AutomatonRule(state, word("read"), cells["next"][0], pop, push, place))
