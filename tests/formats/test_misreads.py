@@ -1,6 +1,8 @@
 """A cell is read as it was meant, or a warning or an error names it."""
 
 import io
+import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -158,3 +160,20 @@ def test_one_state_stays_one_state():
     assert read("1RA1LA0RA1RZ").machine.states == ("A", "Z")
     assert read("1RA1LA0RA1RZ").warnings == ()
     assert "one state of 3 symbols" in read("1RB1LB1LA").warnings[0]
+
+
+def with_stored_value(data, kind, value):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(saved, "w") as after:
+        for name in before.namelist():
+            cell = f'<c r="C3" t="{kind}"><f>A1</f><v>{value}</v></c>'
+            after.writestr(name, re.sub(r'<c r="C3"><f>.*?</c>', cell, before.read(name).decode()))
+    return saved.getvalue()
+
+
+def test_a_formula_gives_its_stored_value():
+    data = sheet([*GRID[:2], ["B", "1LA", "=A1"]])
+    assert read(with_stored_value(data, "str", "1RZ")).machine == BB2
+    assert read(with_stored_value(data, "str", "")).machine == load("1RB1LB_1LA---").machine
+    with pytest.raises(InputError, match="C3 is a formula without"):
+        read(with_stored_value(data, "n", "0"))
