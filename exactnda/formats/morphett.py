@@ -14,6 +14,8 @@ from exactnda.words import Word
 ANY = "*"
 MOVES = {"l": "L", "r": "R", "*": "S"}
 
+_OTHER_BLANKS = "□␣⊔ΔB#"
+
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(text.split("\n"), start=1):
@@ -77,6 +79,9 @@ def read(text: str, options: ReadOptions) -> Document:
     states = [state for state in dict.fromkeys([start, *named]) if state != ANY]
     if not {start, ANY} & {rule.state for rule in rules}:
         warnings.append(f"the start state {quote(start)} has no rule, so the machine stops at once; see --start")
+    seen = {rule.read[0] for rule in rules}
+    if not options.blank and not seen & {blank, ANY} and (rivals := [s for s in _OTHER_BLANKS if s in seen]):
+        warnings.append(f'no rule reads "_", the blank of morphett.info; if {quote(rivals[0])} is meant, see --blank')
 
     def widen(extra: Word) -> TuringMachine:
         used = [blank, *(rule.read[0] for rule in rules), *(rule.write[0] for rule in rules), *extra]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactnda.formats.common import chosen_start, open_document, turing_machine
+from exactnda.formats.common import MAX_WARNINGS, chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import TuringMachine, TuringRule
-from exactnda.support.errors import InputError, quote
+from exactnda.support.errors import InputError, quote, suggestion
 from exactnda.words import Word
 
 MOVES = {"<": "L", ">": "R", "-": "S"}
@@ -53,6 +53,11 @@ def read(text: str, options: ReadOptions) -> Document:
     accepting = frozenset(headers.get("accept", "").split(",")) - {""}
     if not accepting:
         warnings.append("there is no accept: line, which the site requires; a stop counts as halted")
+    warnings += [
+        f"no rule names the accepting state {quote(state)}{suggestion(state, sorted(states))}"
+        for state in sorted(accepting - {start, *states})[:MAX_WARNINGS]
+        if state.lower() != "none"
+    ]
 
     def widen(extra: Word) -> TuringMachine:
         verdicts = {"accept": accepting & {start, *states}, "otherwise": "rejected" if accepting else "halted"}

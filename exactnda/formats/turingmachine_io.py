@@ -8,15 +8,13 @@ from typing import NamedTuple
 from exactnda.formats import yaml_tree
 from exactnda.formats.common import chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.yaml_scalars import DATE, on_the_site
 from exactnda.formats.yaml_tree import Item
 from exactnda.machines import TuringRule
 from exactnda.support.errors import InputError, printable, quote, suggestion
 
-# Unquoted text that the site's parser turns into a number or a truth value and prints back differently.
-_RETYPED = re.compile(
-    r"[-+]?(0[0-7_]+|0b[01_]+|0x[0-9a-fA-F_]+|[0-9]{17,}|[1-9][0-9]*_[0-9_]*|[0-9][0-9_]*(:[0-5]?[0-9])+"
-    r"|[0-9]+\.([0-9]*0)?)|\+[0-9]+|True|TRUE|False|FALSE|~|Null|NULL"
-)
+_NO_INPUT = ("0", "false", "NaN")
+"""Values that JavaScript counts as false."""
 
 
 class _Instruction(NamedTuple):
@@ -50,6 +48,16 @@ def _mapping(item: Item, what: str) -> dict[str, Item]:
     return item.value
 
 
+def _retyped(item: Item, is_input: bool = False) -> str | None:
+    """What the site reads in place of this unquoted text, if that is something else."""
+    if not item.plain or not isinstance(item.value, str):
+        return None
+    theirs = on_the_site(item.value)
+    if is_input and theirs in _NO_INPUT:
+        return "no input"
+    return None if theirs == item.value else DATE if theirs == DATE else quote(theirs)
+
+
 class _Reader:
     def __init__(self, root: dict[str, Item]) -> None:
         self.root = {key: item for key, item in root.items() if not item.is_null or (key == "blank" and item.value)}
@@ -66,9 +74,9 @@ class _Reader:
     def text(self, item: Item, what: str) -> str:
         if not isinstance(item.value, str):
             raise item.fail(f"{what} must be a single value")
-        if item.plain and (_RETYPED.fullmatch(item.value) or (what == "input" and item.value == "0")):
+        if theirs := _retyped(item, what == "input"):
             self.warnings.append(
-                f"{item.place}: {quote(item.value)} is kept as typed; unquoted, the site reads it otherwise"
+                f"{item.place}: {quote(item.value)} is kept as typed; unquoted, the site reads it as {theirs}"
             )
         return item.value
 
@@ -99,6 +107,23 @@ class _Reader:
         write = self.symbol(fields["write"], "write") if "write" in fields else None
         return _Instruction(move, write, None if fields[move].is_null else self.state(fields[move], "the next state"))
 
+    def symbols(self, key: str, item: Item) -> list[str]:
+        """The symbols that a rule's key matches, with a warning for each piece that is lost here or on the site."""
+        assert item.key is not None
+        parts = item.key.value if isinstance(item.key.value, list) else [item.key]
+        retyped = {str(part.value): on_the_site(str(part.value)) for part in parts if _retyped(part)}
+        for symbol in _symbols(key):
+            theirs, named = retyped.get(symbol, symbol), f"{item.place}: {quote(symbol)}"
+            if len(symbol) == 1 and theirs != symbol:
+                self.warnings.append(f"{named} is kept as typed; unquoted, it does not match that symbol on the site")
+            elif len(symbol) != 1 and len(theirs) == 1:
+                self.warnings.append(
+                    f"{named} is not one character and is left out; on the site it matches {quote(theirs)}"
+                )
+            elif len(symbol) != 1:
+                self.warnings.append(f"{named} is not one character, so it never matches")
+        return [symbol for symbol in _symbols(key) if len(symbol) == 1]
+
     def rules(self, state: str) -> list[TuringRule]:
         entries = _mapping(self.table[state], f"the state {quote(state)}")
         rules: dict[str, TuringRule] = {}
@@ -106,10 +131,7 @@ class _Reader:
         for key in sorted(entries, key=lambda key: not re.fullmatch(r"0|[1-9][0-9]*", key)):
             item = entries[key]
             move, write, following = self.instruction(item)
-            for symbol in _symbols(key):
-                if len(symbol) != 1:
-                    self.warnings.append(f"{item.place}: {quote(symbol)} is not one character, so it never matches")
-                    continue
+            for symbol in self.symbols(key, item):
                 rule = TuringRule(state, (symbol,), (write or symbol,), (move,), following or state, item.place)
                 if rules.get(symbol, rule) != rule:
                     lost = rules[symbol].place
@@ -123,6 +145,9 @@ class _Reader:
             raise InputError("the key blank is missing; add it, or give --blank")
         if "" in self.table:
             raise self.table[""].fail("a state needs a name")
+        for item in self.table.values():
+            if item.key is not None and item.key.plain:
+                self.text(item.key, "a state")
         blank = options.blank or self.symbol(self.root["blank"], "blank") if "blank" in self.root else options.blank
         own = None
         if "start state" in self.root and options.start is None:

@@ -21,6 +21,8 @@ class Item:
     place: str
     plain: bool = False
     size: int = 1
+    key: Item | None = None
+    """The key that it stands under, as that was written."""
 
     @property
     def is_null(self) -> bool:
@@ -103,5 +105,5 @@ def _mapping(children: list[Item]) -> dict[str, Item]:
         if name in own:
             raise key.fail(f"the key {quote(name)} is repeated; it is also on {own[name]}")
         own[name] = key.place
-        result[name] = Item(value.value, key.place, value.plain, value.size)
+        result[name] = Item(value.value, key.place, value.plain, value.size, key)
     return result

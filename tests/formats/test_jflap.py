@@ -85,9 +85,40 @@ def test_a_variable_is_remembered_across_transitions():
     text = tm((0, 1, "a,b}w", "", "R"), (1, 1, "!", "~", "R"), (1, 3, "", "w", "S"))
     assert [ends(text, word)[3] for word in ("abb", "baa")] == ["bba", "aab"]
     assert ends(tm((0, 3, "a,b}w", "w", "R")), "b") == ("accepted", 1, "f", "b")
-    stuck = tm((0, 1, "a,b}w", "~", "R"), (1, 3, "w", "x", "R"))
-    assert [ends(stuck, word)[:3] for word in ("aa", "ab")] == [("accepted", 2, "f"), ("rejected", 1, "q")]
-    assert check(verify(read(stuck), "ab"))[0] == 0
+
+
+def test_a_variable_is_filled_in_only_where_it_is_written():
+    text = tm((0, 1, "x,y}v", "~", "R"), (1, 3, "v", "v", "R"))
+    assert [ends(text, word) for word in ("yy", "yv")] == [("rejected", 1, "q", "yy"), ("accepted", 2, "f", "yy")]
+    assert 'reads the letter "v"' in read(text).warnings[0]
+    assert check(verify(read(text), "yv"))[0] == 0
+    all_but = tm((0, 1, "x,y}v", "~", "R"), (1, 3, "!v", "~", "R"))
+    assert [ends(all_but, word)[0] for word in ("xx", "xv", "zx")] == ["accepted", "rejected", "rejected"]
+
+
+def test_variables_are_named_as_trusted():
+    document = read(tm((0, 1, "x,y}v", "~", "R"), (1, 3, "", "v", "R"))).with_input("xz")
+    assert document.derived == ("variables",)
+    assert any("trusted, not checked" in note for note in document.assumptions)
+    assert read(tm((0, 3, "~", "~", "R"))).derived == ()
+
+
+def test_a_turing_machine_without_a_final_state_is_warned_of():
+    assert read(tm((0, 0, "x", "y", "R"), states=[">p"])).warnings == ("no state is final, so no word is accepted",)
+
+
+@pytest.mark.parametrize("final", [None, 1, 2, 3])
+@pytest.mark.parametrize("entry", [1, 2, 3])
+def test_a_cycle_without_input_ends(entry, final):
+    states = [">p", *(f"c{n}" + "*" * (n == final) for n in (1, 2, 3))]
+    text = jff("fa", states, [(0, entry, tags(read="x")), (1, 2, ""), (2, 3, ""), (3, 1, ""), (3, 1, "")])
+    assert [ends(text, word)[0] for word in ("x", "xx")] == ["accepted" if final else "rejected", "rejected"]
+    assert "closes a cycle" in read(text).warnings[0]
+
+
+def test_a_chain_without_input_is_kept_and_may_follow_a_range():
+    text = jff("fa", [">p", "q", "r", "f*"], [(2, 3, ""), (0, 1, tags(read="[a-c]")), (1, 2, "")])
+    assert (ends(text, "b"), read(text).warnings) == (("accepted", 3, "f"), ())
 
 
 def test_tapes_and_a_wildcard_on_the_second():

@@ -51,12 +51,51 @@ def test_yaml_overlapping_keys_win_in_javascripts_order():
     ("typed", "warns"),
     [
         *((t, True) for t in ["0011", "0", "000", "1_1", "1.0", "0b11", "1:1", "1" * 17, "True"]),
-        *((t, False) for t in ["1011", "0019", "yes", "=", "1e3", "101#11"]),
+        *((t, True) for t in [".50", "2.5e+2", "false", "02.5", "2001-02-03", "_1", "-0", ".inf", "9" * 5000]),
+        *((t, False) for t in ["1011", "0019", "yes", "=", "1e3", "101#11", "1.5", "true", "-3", "1" + "0" * 17]),
     ],
 )
 def test_yaml_scalars_stay_as_typed(typed, warns):
     document = read(f"input: {typed}\n" + YAML)
     assert ("".join(document.input), bool(document.warnings)) == (typed, warns)
+
+
+@pytest.mark.parametrize(
+    ("key", "matched", "warning"),
+    [
+        ("~", "~", "does not match that symbol on the site"),
+        ("[x, ~]", "x~", "does not match that symbol on the site"),
+        ("07", "", 'on the site it matches "7"'),
+        ("[x, 2.0]", "x", 'on the site it matches "2"'),
+        ("'07'", "", "never matches"),
+        ("010101", "", "never matches"),
+    ],
+)
+def test_yaml_keys_that_the_site_reads_otherwise(key, matched, warning):
+    document = read(YAML + f"    {key}: R\n")
+    assert "".join(rule.read[0] for rule in document.machine.rules) == matched
+    assert [warning in text for text in document.warnings] == [True]
+
+
+def test_yaml_state_names_are_retyped_too_and_quotes_prevent_it():
+    assert 'reads it as "8"' in read(YAML + "  010:\n").warnings[0]
+    assert read(YAML + "    '~': R\n  '010':\n").warnings == ()
+
+
+@pytest.mark.parametrize("rules", ["0 a b R 0\n0 . a L z\n", "go\ta\tb\t1\tgo\n"])
+def test_tursi_is_refused_by_name(rules):
+    with pytest.raises(InputError, match=r"line 2: .*Tursi"):
+        read("# swap\n#! fill .\n" + rules)
+
+
+def test_morphett_points_out_another_blank():
+    text = "0 a b r 0\n0 # a l halt\n"
+    assert '"#" is meant' in read(text).warnings[0]
+    assert read(text, blank="#").warnings == read(text + "0 _ _ l halt\n").warnings == ()
+
+
+def test_simulator_points_out_a_misspelt_accepting_state():
+    assert 'did you mean "Done"' in read("init: p\naccept: done\np,a\nDone,a,>").warnings[0]
 
 
 def test_yaml_anchors_merges_and_tabs():

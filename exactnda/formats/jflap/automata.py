@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from exactnda.formats.common import chosen_start, end_marker, open_document, require_few_rules, with_unused
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.jflap.structure import Graph, Transition
+from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import Automaton, AutomatonRule, FiniteStateMachine, Grammar, Production, PushdownAutomaton
 from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
@@ -38,6 +39,27 @@ def _labels(transition: Transition, warnings: list[str]) -> list[str]:
     return [chr(code) for code in range(ord(ends[0]), ord(ends[1]) + 1)]
 
 
+def _closing_moves(rules: list[AutomatonRule], final: frozenset[str]) -> list[AutomatonRule]:
+    """One move of each cycle that reads nothing, such that a finite automaton accepts the same words without it.
+
+    It leaves a final state if the cycle has one, so every way into the cycle still reaches that state.
+    """
+    distinct = dict.fromkeys(rules)
+    choices = Counter(rule.state for rule in distinct)
+    unvisited = {rule.state: rule for rule in distinct if not rule.read and choices[rule.state] == 1}
+    closing = []
+    for state in list(unvisited):
+        path = []
+        while state in unvisited:
+            path.append(unvisited.pop(state))
+            state = path[-1].next
+        sources = [rule.state for rule in path]
+        if state in sources:
+            cycle = path[sources.index(state) :]
+            closing.append(max(reversed(cycle), key=lambda rule: rule.state in final))
+    return closing
+
+
 def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
     rules, warnings = [], list(graph.warnings)
     for transition in graph.transitions:
@@ -49,6 +71,13 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
         else:
             rules += [AutomatonRule(source, tuple(word), target, place=place) for word in _labels(transition, warnings)]
             require_few_rules(len(rules))
+    if not pushdown:
+        closing = dict.fromkeys(_closing_moves(rules, graph.final))
+        rules = [rule for rule in rules if rule not in closing]
+        warnings += [
+            f"{rule.place} closes a cycle of moves without input and is left out, so that a run ends, as in JFLAP"
+            for rule in closing
+        ]
     used = [symbol for rule in rules for word in (*rule.needs, *rule.push) for symbol in word]
 
     def widen(extra: Word) -> Automaton:
@@ -64,7 +93,7 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
     if pushdown and options.accept is None:
         assumptions.append("it accepts by final state, which the file does not say; --accept empty changes it")
     if not graph.final and options.accept != "empty":
-        warnings.append("no state is final, so no word is accepted" + "; try --accept empty" * pushdown)
+        warnings.append(NO_FINAL_STATE + "; try --accept empty" * pushdown)
     return open_document(widen, assumptions, warnings)
 
 

@@ -16,6 +16,7 @@ from exactnda.formats.document import ReadOptions
 from exactnda.support.errors import InputError, printable, quote
 
 MAX_DEPTH = 64
+NO_FINAL_STATE = "no state is final, so no word is accepted"
 _STATES = ("state", "block")
 
 

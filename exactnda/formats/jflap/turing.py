@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from exactnda.formats.common import open_document, require_few_rules, turing_machine
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.jflap.structure import Graph, Transition
+from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
 from exactnda.support.errors import InputError, printable, quote
@@ -49,6 +50,15 @@ def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
             warnings.append(f"{transition.place} is never used: the machine accepts on reaching a final state")
         else:
             arcs.setdefault(arc, transition.place)
+    if not graph.final:
+        warnings.append(NO_FINAL_STATE)
+    variables = _variables(arcs)
+    warnings += [
+        f"{place}: as in JFLAP, this reads the letter {quote(symbol)}; a variable is filled in only where it is written"
+        for arc, place in arcs.items()
+        for symbol in arc.read[0].symbols
+        if symbol in variables
+    ]
 
     def widen(extra: Word) -> TuringMachine:
         return _Expansion(graph, arcs, int(tapes), blank, extra).machine()
@@ -56,7 +66,17 @@ def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
     def read_input(text: str) -> tuple[Word, None]:
         return tuple(blank if symbol == BLANK else symbol for symbol in text), None
 
-    return open_document(widen, ["it accepts by final state, JFLAP's default"], warnings, read=read_input)
+    assumptions = ["it accepts by final state, JFLAP's default"]
+    if variables:
+        assumptions.append(
+            "variables are spelled out as copies of states; this is part of reading: trusted, not checked"
+        )
+    document = open_document(widen, assumptions, warnings, read=read_input)
+    return replace(document, derived=("variables",) if variables else ())
+
+
+def _variables(arcs: Iterable[_Arc]) -> set[str]:
+    return {read.variable for arc in arcs for read in arc.read if read.variable}
 
 
 def _arc(transition: Transition, tapes: int, blank: str) -> _Arc:
@@ -99,21 +119,16 @@ def _arc(transition: Transition, tapes: int, blank: str) -> _Arc:
 
 
 class _Expansion:
-    """A state gets a copy for each content of the variables that may still be used from there."""
+    """A state gets a copy for each content of the variables that may still be written from there."""
 
     def __init__(self, graph: Graph, arcs: dict[_Arc, str], tapes: int, blank: str, extra: Word) -> None:
         self.graph, self.arcs, self.tapes, self.blank = graph, arcs, tapes, blank
-        self.variables = {read.variable for arc in arcs for read in arc.read if read.variable}
+        self.variables = _variables(arcs)
         self.alphabets = [
             dict.fromkeys(
                 [
                     blank,
-                    *(
-                        s
-                        for arc in arcs
-                        for s in arc.read[k].symbols
-                        if arc.read[k].variable or s not in self.variables
-                    ),
+                    *(symbol for arc in arcs for symbol in arc.read[k].symbols),
                     *(arc.write[k] for arc in arcs if arc.write[k] not in {ANY, *self.variables}),
                     *(extra if k == 0 else ()),
                 ]
@@ -130,9 +145,7 @@ class _Expansion:
         before: dict[str, list[str]] = {}
         for arc in keeping:
             before.setdefault(arc.target, []).append(arc.source)
-        using = [
-            arc.source for arc in keeping if variable in arc.write + (arc.read[0].symbols * (not arc.read[0].variable))
-        ]
+        using = [arc.source for arc in keeping if variable in arc.write]
         return reachable(before, using)
 
     def machine(self) -> TuringMachine:
@@ -180,10 +193,10 @@ class _Expansion:
     def _cases(self, state: str, memory: dict[str, str]) -> Iterator[tuple[_Arc, Word, Word, dict[str, str]]]:
         taken: dict[Word, _Arc] = {}
         for arc in self.leaving.get(state, ()):
-            choices = []
-            for read, alphabet in zip(arc.read, self.alphabets, strict=True):
-                named = read.symbols if read.variable else [memory.get(symbol, symbol) for symbol in read.symbols]
-                choices.append([symbol for symbol in alphabet if (symbol in named) != read.others])
+            choices = [
+                [symbol for symbol in alphabet if (symbol in read.symbols) != read.others]
+                for read, alphabet in zip(arc.read, self.alphabets, strict=True)
+            ]
             require_few_rules(math.prod(map(len, choices)))
             for seen in itertools.product(*choices):
                 if taken.setdefault(seen, arc) is not arc:
