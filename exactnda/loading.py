@@ -10,9 +10,9 @@ from typing import Any, Protocol, TypeAlias
 from exactnda.catalog import catalog_names, entry_text
 from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.registry import MAX_BYTES, format_name, read_document
+from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
-from exactnda.support.errors import InputError, located, require_choice, suggestion
+from exactnda.support.errors import InputError, located, quote, require_choice, suggestion
 from exactnda.support.files import PathLike, read_bytes
 
 
@@ -45,39 +45,95 @@ def load(
     >>> load("bb5").machine.describe()
     'Turing machine, 6 states, 2 symbols, 10 rules'
     """
-    if accept is not None:
-        require_choice("way of accepting", accept, ("final", "empty"))
-    if start == "":
-        raise InputError("--start needs the name of a state")
-    options = ReadOptions(start, " " if blank == "" else blank, accept, charset, sheet)
+    options = _options(start, blank, accept, charset, sheet)
     if not isinstance(source, (str, os.PathLike)):
         if options != ReadOptions():
             raise InputError("a machine that is already built cannot be read with other options")
         if isinstance(source, (Document, Machine)):
             return source if isinstance(source, Document) else Document(source)
         return automata_lib.convert(source)
+    document = _read(source, options, format, shared=False)
+    if accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
+        raise InputError("--accept empty needs a machine with a stack", file=document.name)
+    return document
+
+
+def load_among(
+    source: Source,
+    *,
+    format: str | None = None,
+    start: str | None = None,
+    blank: str | None = None,
+    accept: str | None = None,
+    charset: str | None = None,
+    sheet: str | None = None,
+) -> Document:
+    """`load` for one of several machines that share these options: it takes only those that it leaves open.
+
+    A warning says where the machine keeps a start, a blank or a way of accepting other than the one given.
+
+    >>> load_among("bb2", blank="B").machine == load("bb2").machine
+    True
+    """
+    options = _options(start, blank, accept, charset, sheet)
+    document = _read(source, options, format, shared=True) if isinstance(source, (str, os.PathLike)) else load(source)
+    return replace(document, warnings=(*document.warnings, *_not_taken(document.machine, options)))
+
+
+def _options(
+    start: str | None, blank: str | None, accept: str | None, charset: str | None, sheet: str | None
+) -> ReadOptions:
+    if accept is not None:
+        require_choice("way of accepting", accept, ("final", "empty"))
+    if start == "":
+        raise InputError("--start needs the name of a state")
+    return ReadOptions(start, " " if blank == "" else blank, accept, charset, sheet)
+
+
+def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
+    settings = (
+        ("--start", options.start, getattr(machine, "start", None)),
+        ("--blank", options.blank, getattr(machine, "blank", None)),
+        ("--accept", options.accept, machine.accept_by if isinstance(machine, PushdownAutomaton) else None),
+    )
+    return [
+        f"it keeps its own {quote(own)}: among several machines, {flag} goes only to those that leave it open"
+        for flag, given, own in settings
+        if given is not None and own not in (None, given)
+    ]
+
+
+def _read(source: PathLike, options: ReadOptions, format: str | None, *, shared: bool) -> Document:
     text = os.fspath(source)
     label = "standard input" if text == "-" else text.removeprefix(_PREFIX)
+    read_file = read_among if shared else read_document
     with located(file=label):
-        document = _read(text, options, format and format_name(format), isinstance(source, str))
-        if accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
-            raise InputError("--accept empty needs a machine with a stack")
+        format = format and format_name(format)
+        # A catalog entry and a one-line table leave nothing open.
+        document = _read_name(text, ReadOptions() if shared else options) if isinstance(source, str) else None
+        if document is None:
+            data = _standard_input() if source == "-" else read_bytes(text, MAX_BYTES)
+            document = read_file(data, options, format)
     return replace(document, name=label)
 
 
-def _read(text: str, options: ReadOptions, format: str | None, may_be_name: bool) -> Document:
-    if text == "-" and may_be_name:
-        data = sys.stdin.buffer.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise InputError(f"the input is larger than the limit of {MAX_BYTES >> 20} MB")
-        return read_document(data, options, format)
+def _standard_input() -> bytes:
+    data = sys.stdin.buffer.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the input is larger than the limit of {MAX_BYTES >> 20} MB")
+    return data
+
+
+def _read_name(text: str, options: ReadOptions) -> Document | None:
+    """The one-line table or the catalog entry that this text is, unless it stands for a file."""
     name = text.removeprefix(_PREFIX)
-    if may_be_name and (name != text or not os.path.exists(text) or os.path.isdir(text)):
-        if oneline.recognize(text):
-            return oneline.read(text, options)
-        if name in catalog_names():
-            return replace(native.read(entry_text(name), options), format="catalog")
-        if not os.path.isdir(text):
-            hint = "" if os.sep in text else suggestion(name, catalog_names()) or "; `exactnda list` shows the catalog"
-            raise InputError(f"no such file{'' if os.sep in text else ' or catalog entry'}{hint}")
-    return read_document(read_bytes(text, MAX_BYTES), options, format)
+    if text == "-" or (name == text and os.path.exists(text) and not os.path.isdir(text)):
+        return None
+    if oneline.recognize(text):
+        return oneline.read(text, options)
+    if name in catalog_names():
+        return replace(native.read(entry_text(name), options), format="catalog")
+    if os.path.isdir(text):
+        return None
+    hint = "" if os.sep in text else suggestion(name, catalog_names()) or "; `exactnda list` shows the catalog"
+    raise InputError(f"no such file{'' if os.sep in text else ' or catalog entry'}{hint}")

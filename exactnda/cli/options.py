@@ -14,7 +14,7 @@ import typer
 from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
 from exactnda.formats.summary import warnings_of
-from exactnda.loading import load
+from exactnda.loading import load, load_among
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
 from exactnda.options import MAX_SYMBOLS, Options
 from exactnda.prover.proof import BUDGET
@@ -60,9 +60,9 @@ class Reading:
         given["format"] = given.pop("source_format")
         return given
 
-    def load(self, machine: str) -> Document:
+    def load(self, machine: str, *, among_several: bool = False) -> Document:
         """Read the machine, and put the warnings on standard error."""
-        document = load(machine, **self.keywords())
+        document = (load_among if among_several else load)(machine, **self.keywords())
         for warning in warnings_of(document):
             print(printable(f"warning: {document.name}: {warning}"), file=sys.stderr)
         return document

@@ -73,7 +73,7 @@ def report(
     require_machines(len(machines), building.network)
     options = building.options(steps=STEPS if steps is None else steps)
     check_output(output, *machines, building.network)
-    documents = [running.prepare(reading.load(machine))[0] for machine in machines]
+    documents = [running.prepare(reading.load(machine, among_several=len(machines) > 1))[0] for machine in machines]
     flags = flags_of(reading, running, building) | {"--steps": steps, "--include": added, "--only": chosen}
     result = Report(
         [certify(document, options, building) for document in documents],

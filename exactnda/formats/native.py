@@ -21,6 +21,7 @@ _DOCUMENT_KEYS = (
     *("format", "version", "name", "description", "source", "note"),
     *("input", "head", "repeat", "arrival", "events", "observers", "published", "runs"),
 )
+_OPTION_KEYS = {"start": "start", "blank": "blank", "accept": "accept_by"}
 _RUN_OPTIONS = ("input", "head", "repeat", "tag", "encoding", "limit", "set", "until")
 _FIGURES = ("units", "steps", "nonblank", "state", "outcome", "tape", "result")
 
@@ -35,10 +36,22 @@ def recognize(text: str) -> bool:
 
 
 def read(text: str, options: ReadOptions) -> Document:
+    return document_from_tree(_parse(text), options)
+
+
+def left_open(text: str) -> set[str]:
+    """The reading options whose keys this file may give, and does not."""
+    root = Node(_parse(text))
+    root.require_header(FORMAT, VERSION)
+    optional = {"turing": "blank", "shift": "blank", "pushdown": "accept"}.get(root["class"].choice(KEYS))
+    return {optional} if optional and not root[_OPTION_KEYS[optional]].given else set()
+
+
+def _parse(text: str) -> Any:
     if text.lstrip().startswith("{"):
-        return document_from_tree(parse_json(text), options)
+        return parse_json(text)
     try:
-        return document_from_tree(tomllib.loads(text), options)
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rstrip(")").rpartition(" (at ")
         raise InputError(
@@ -71,11 +84,27 @@ def document_from_tree(data: Any, options: ReadOptions | None = None) -> Documen
     document = document.with_input(given, root["head"].count() if root["head"].given else None, repeat)
     with root["input"].blamed():
         document.initial()
-    return document
+    return _without_stale_figures(document, root, options or ReadOptions())
+
+
+def _without_stale_figures(document: Document, root: Node, options: ReadOptions) -> Document:
+    """Published figures and known runs are about the machine as its file has it."""
+    given = {name: value for name in _OPTION_KEYS if (value := getattr(options, name)) is not None}
+    has_figures = document.published or document.known_runs
+    if not given or not has_figures or document.machine == read_machine(root, _DOCUMENT_KEYS):
+        return document
+    flags = " ".join(f"--{name} {quote(value)}" for name, value in given.items())
+    return replace(
+        document,
+        assumptions=(*document.assumptions, f"the machine is changed by {flags}, so no published figure applies"),
+        warnings=(f"{flags} makes this another machine; its published figures and known runs are dropped",),
+        published={},
+        known_runs=(),
+    )
 
 
 def _overridden(root: Node, options: ReadOptions) -> Node:
-    given = {"start": options.start, "blank": options.blank, "accept_by": options.accept}
+    given = {key: getattr(options, name) for name, key in _OPTION_KEYS.items()}
     keys = KEYS[root["class"].choice(KEYS)]
     changes = {key: value for key, value in given.items() if value is not None and key in keys}
     if "start" in changes:

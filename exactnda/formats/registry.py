@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, turingmachine_io
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.text import decode
+from exactnda.formats.text import decode, marked_charset
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import MEGABYTE
 
@@ -35,6 +36,8 @@ READERS = {
     **{layout: Reader(lambda text: True, partial(tables.read, layout=layout)) for layout in tables.LAYOUTS},
 }
 
+_TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
+
 ALIASES = {
     **dict.fromkeys(("csv", "tsv", "xlsx", "markdown", "md"), "table"),
     **dict.fromkeys(("toml", "json"), "native"),
@@ -50,6 +53,19 @@ def format_name(given: str) -> str:
     return require_choice("format", ALIASES.get(given.lower(), given.lower()), READERS)
 
 
+def _recognize(text: str) -> str:
+    name = next(name for name, reader in READERS.items() if reader.recognize(text))
+    # Its rules look like five plain columns, and the lines that say how to run them like comments.
+    if name in ("morphett", *tables.LAYOUTS) and (command := _TURSI.search(text)):
+        line = text.count("\n", 0, command.start()) + 1
+        raise InputError(
+            "this is a file of the simulator Tursi, whose #! commands are not supported; without them, "
+            "--from quintuples with --start and --blank reads rules that use no wildcard",
+            place=f"line {line}",
+        )
+    return name
+
+
 def read_document(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
     name = format and format_name(format)
     warnings: list[str] = []
@@ -60,6 +76,38 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
         document = tables.read_workbook(data, options, name)
     else:
         text, warnings = decode(data, options.charset)
-        name = name or next(name for name, reader in READERS.items() if reader.recognize(text))
+        name = name or _recognize(text)
         document = READERS[name].read(text, options)
     return replace(document, format=name, warnings=few([*warnings, *document.warnings]))
+
+
+def read_among(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
+    """Read a file that shares its options with others: it takes only those that it leaves open."""
+    charset = options.charset if _leaves_charset_open(data) else None
+    offered = {name: value for name, value in vars(options).items() if value is not None and name != "charset"}
+    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        text, _ = decode(data, charset)
+        if jflap.recognize(text):
+            format = "jflap"
+        elif native.recognize(text):
+            wanted = {name: offered[name] for name in native.left_open(text) & offered.keys()}
+            return read_document(data, ReadOptions(charset=charset, **wanted), "native")
+    taken = ReadOptions(charset=charset)
+    # A reader names the flag for whatever a file leaves open, in an assumption or in its refusal.
+    while True:
+        try:
+            document = read_document(data, taken, format)
+        except InputError as error:
+            # The blank may also decide how a table's cells are cut.
+            asked = [name for name in offered if f"--{name}" in error.cause] or list(offered.keys() & {"blank"})
+            if not asked:
+                raise
+        else:
+            asked = [name for name in offered if any(f"--{name}" in note for note in document.assumptions)]
+            if not asked:
+                return document
+        taken = replace(taken, **{name: offered.pop(name) for name in asked})
+
+
+def _leaves_charset_open(data: bytes) -> bool:
+    return marked_charset(data) is None and data.decode("utf-8", "ignore").encode() != data
