@@ -6,7 +6,6 @@ import random
 from typing import Any, NamedTuple
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 _RELATIONS = {"=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 
@@ -28,9 +27,7 @@ class Claim(NamedTuple):
 
     def counterexample(self) -> dict[Any, int] | None:
         """Small values of the symbols at which the claim is false, if some are found."""
-        concrete = sympy.sympify(self.expression).replace(
-            lambda e: isinstance(e, AppliedUndef), lambda e: e.args[0] ** 2 % 7
-        )
+        concrete = sympy.sympify(self.expression)
         symbols, chance = sorted(concrete.free_symbols, key=str), random.Random(0)
         for _ in range(200):
             values = {symbol: chance.choice([0, 0, 1, 2, 5]) + bool(symbol.is_positive) for symbol in symbols}

@@ -1,125 +1,158 @@
-"""Each lemma yields its claims. With `wrong` set it makes one plausible mistake, and must then be false.
+"""Each lemma yields claims about what exactnda's own functions return for symbolic arguments.
 
-A hypothesis such as "the digit v is below Q" is built in by writing Q = v + 1 + slack, and t in [0, 1) as
-α/(α + β), so that every claim is about all non-negative values of its symbols.
+With `wrong` set it makes one plausible mistake, and must then be false. A hypothesis such as "the digit v is below
+the size" is built in by writing the size as v + 1 + s, and t in [0, 1) as α/(α + β), so that every claim is about
+all non-negative values of its symbols.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
-from sympy import Function, Rational, Sum, symbols
+from sympy import Rational, symbols, sympify
 
-from exactnda.network import count_units
+from exactnda import nda
+from exactnda.encoding import Encoding
+from exactnda.network import build
+from exactnda.shift import cells_of
+from exactnda.words import Side
 from proofs.claims import Claim
+from proofs.symbolic import SymbolicSide, branch, interval, point
 
-g, n, k, P, Q = symbols("g n k P Q", integer=True, positive=True)
-i, m, u, v, q, r, s = symbols("i m u v q r s", integer=True, nonnegative=True)
-alpha, slack = symbols("alpha slack", nonnegative=True)
-beta, slope, gate = symbols("beta lambda G", positive=True)
+g, n = symbols("g n", integer=True, positive=True)
+p, q, r, s, u, v, w = symbols("p q r s u v w", integer=True, nonnegative=True)
+alpha, slack, edge, excess = symbols("alpha slack xi z", nonnegative=True)
+beta, slope, gate, width = symbols("beta lambda G width", positive=True)
 t = alpha / (alpha + beta)
-digit = Function("d")
+
+KINDS = ("goedel", "cantor")
+PLAIN, REFINED = SymbolicSide((), g), SymbolicSide((n,), g)
 
 
-def pop_and_push(wrong: bool) -> Iterator[Claim]:
-    """Pop is x ↦ g·x − d₁ and push is x ↦ (x + b)/g, term by term of the series; whole words compose."""
-    term = digit(k) / g**k
-    yield Claim(g * term.subs(k, 1) - digit(1))
-    yield Claim((1 if wrong else g) * term.subs(k, k + 1) - digit(k + 1) / g**k)
-    yield Claim(term / g - digit(k) / g ** (k + 1))
-    # A word with the interval [u/P, (u + 1)/P), made one symbol v longer at either end, has such an interval.
-    yield Claim((u + (v + t) / g) / P - (u * g + v + t) / (P * g))
-    yield Claim((v + (u + t) / P) / g - (v * P + u + t) / (P * g))
+def words_compose(wrong: bool) -> Iterator[Claim]:
+    """ψ(word·rest) = low(word) + width(word)·ψ(rest), wherever a longer word is cut."""
+    for kind in KINDS:
+        for side, word, cut in ((PLAIN, (u, v), 1), (REFINED, (q, u, v), 1), (REFINED, (q, u, v, w), 2)):
+            rest = point(kind, side if wrong else PLAIN, word[cut:], t)
+            yield Claim(point(kind, side, word, t) - point(kind, side, word[:cut], rest))
 
 
-def refined_encoding(wrong: bool) -> Iterator[Claim]:
-    """State q of n, then the symbol v of g, then any rest, lies in interval q·g + v of n·g and below 1."""
-    yield Claim(digit(k) / (g**k * n) - (digit(k) / g**k) / n)
-    states, base = q + 1 + r, v + 1 + s
-    x = q / states + (v + t) / base / (1 if wrong else states)
-    yield Claim(x - (q * base + v) / (states * base), ">=")
-    yield Claim((q * base + v + 1) / (states * base) - x, ">")
-    yield Claim(1 - x, ">")
+def cells_are_apart(wrong: bool) -> Iterator[Claim]:
+    """A point lies below the next symbol's cell, the next state's, and 1. Under Cantor a cell's width lies between."""
+    for states, size, following in ((q + 1 + r, v + 2 + s, (q, v + 1)), (q + 2 + r, v + 1 + s, (q + 1, 0))):
+        side = SymbolicSide((states,), size)
+        # The mistake is to allow a rest of top digits for ever, whose value is 1.
+        yield Claim(point("goedel", side, following, 0) - point("goedel", side, (q, v), 1 if wrong else t), ">")
+        gap = point("cantor", side, following, 0) - point("cantor", side, (q, v), 1 - t)
+        yield Claim(gap - interval("cantor", side, (q, v))[1], ">=")
+    side = SymbolicSide((q + 1 + r,), v + 1 + s)
+    yield Claim(1 - point("goedel", side, (q, v), t), ">")
+    yield Claim(1 - point("cantor", side, (q, v), 1 - t), ">=")
 
 
-def shift_as_pop_and_push(wrong: bool) -> Iterator[Claim]:
-    """F = 1 pops the left side and pushes that symbol on the right; F = −1 does the reverse."""
-
-    def halves(shift: int) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
-        moved = -shift if wrong else shift
-        return (lambda place: digit(-place - moved)), (lambda place: digit(place - 1 - moved))
-
-    for shift, source, target in ((1, 0, 1), (-1, 1, 0)):
-        before, after = halves(0), halves(shift)
-        yield Claim(after[source](k) - before[source](k + 1))
-        yield Claim(after[target](1) - before[source](1))
-        yield Claim(after[target](k + 1) - before[target](k))
-
-
-def branch_stays_inside(wrong: bool) -> Iterator[Claim]:
-    """The branch from interval u of P to interval v of Q keeps the rest t, and lands in [0, 1)."""
-    size = v + 1 + r
-    word = v + 1 if wrong else v
-    image = (P / size) * ((u + t) / P) + (word - u) / size
-    yield Claim(image - (word + t) / size)
-    yield Claim(image, ">=")
-    yield Claim(1 - image, ">")
+def branch_pops_and_pushes(wrong: bool) -> Iterator[Claim]:
+    """The branch takes ψ(popped·rest) to ψ(pushed·rest), as the side shrinks, keeps its length or grows."""
+    rules = (
+        (PLAIN, (u,), ()),
+        (PLAIN, (u,), (v, w)),
+        (REFINED, (q, u), (p,)),
+        (REFINED, (q, u), (p, v)),
+        (REFINED, (q, u), (p, v, w)),
+    )
+    for kind in KINDS:
+        for side, popped, pushed in rules:
+            affine = branch(kind, side, popped, pushed[::-1] if wrong else pushed)
+            (image,) = nda.apply_branch((affine,), (point(kind, side, popped, t),))
+            yield Claim(image - point(kind, side, pushed, t))
 
 
-def lateral_inhibition(wrong: bool) -> Iterator[Claim]:
-    """With x in interval j of n, bⁱ − bⁱ⁺¹ is 1 for i = j and 0 for every other i."""
+def branches_compose(wrong: bool) -> Iterator[Claim]:
+    """`Affine.then`, which joins the stages of a cascade, does one pop and push after the other."""
+    first, second = branch("goedel", REFINED, (q, u), (p, v, w)), branch("goedel", REFINED, (p, v), (q,))
+    both = second.then(first) if wrong else first.then(second)
+    (image,) = nda.apply_branch((both,), (point("goedel", REFINED, (q, u), t),))
+    yield Claim(image - point("goedel", REFINED, (q, w), t))
 
-    def switch(j: Any, edge: Any, on: bool) -> Claim:
-        distance = (j + t) / n - edge / n
-        # H(0) = 1: on means distance ≥ 0. The mistake is to take H(0) = 0.
-        return Claim(distance, ">" if wrong else ">=") if on else Claim(-distance, ">")
 
-    yield from (switch(i, i, True), switch(i, i + 1, False))
-    yield from (switch(i + 1 + r, i, True), switch(i + 1 + r, i + 1, True))
-    yield from (switch(i, i + 1 + r, False), switch(i, i + 2 + r, False))
+def _input(wiring: build._Wiring, unit: int, values: dict[int, Any]) -> Any:
+    """What the unit's synapses add up to."""
+    known = {build.BIAS: 1} | values
+    return sum(sympify(weight) * known[source] for source, weight in wiring.inputs[unit])
+
+
+def _switch_inputs(kind: str, x: Any) -> list[Any]:
+    """The inputs at x of the units that the builder wires for one edge."""
+    wiring = build._Wiring(kind, gate)
+    (source,) = wiring.layer(["x"])
+    (switch,) = wiring.switches(source, [edge], width, "b")
+    return [_input(wiring, unit, {source: x}) for unit, _ in switch]
+
+
+def one_step(wrong: bool) -> Iterator[Claim]:
+    """The Heaviside unit is on from its edge upwards, and off below. The mistake is to take H(0) = 0."""
+    (above,), (below,) = _switch_inputs("goedel", edge + slack), _switch_inputs("goedel", edge - beta)
+    yield Claim(above, ">" if wrong else ">=")
+    yield Claim(-below, ">")
 
 
 def two_ramps(wrong: bool) -> Iterator[Claim]:
-    """Cantor's two ramps differ by 1 from a quarter cell below an edge on, and are 0 from three quarters below."""
-    width, margin = 1 / n, Rational(1, 3 if wrong else 4)
-
-    def ramp_input(offset: Any, bias: Any) -> Any:
-        return 2 / width * offset + bias
-
-    upper, lower = Rational(3, 2), Rational(1, 2)
-    yield Claim(ramp_input(-margin * width + slack, lower), ">=")
-    yield Claim(ramp_input(slack, upper) - ramp_input(slack, lower) - 1)
-    yield Claim(-ramp_input((margin - 1) * width - slack, upper), ">=")
+    """Cantor's two ramps are both linear from a quarter cell below an edge on, and 0 from three quarters below."""
+    margin = Rational(1, 3 if wrong else 4)
+    for rising in _switch_inputs("cantor", edge - margin * width + slack):
+        yield Claim(rising, ">=")
+    for silent in _switch_inputs("cantor", edge - (1 - margin) * width - slack):
+        yield Claim(-silent, ">=")
 
 
-def bound_on_h(wrong: bool) -> Iterator[Claim]:
-    """With h/d ≥ a + λ, a unit with m < d gates open is silent on [0, 1]; with all d it gives λ·x + a."""
-    sides = m + 1 + r
-    h = sides * gate
-    offset = (h if wrong else gate) - slope - slack
-    for x in (t, 1):
-        yield Claim(-(slope * x + offset - h + m * gate), ">=")
-        yield Claim((slope * x + offset - h + sides * gate) - (slope * x + offset))
+def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any = None) -> Iterator[tuple[bool, Any]]:
+    """For each cell that may hold the point and each cell's unit: whether they are the same, and the unit's input.
+
+    Each side has a first, a middle and a last interval. The switches have the values that the lemmas above give.
+    h/d is the builder's bound plus `spare`, or without that any positive number.
+    """
+    encoding, depths = Encoding(kind, (Side((), ("a", "b", "c")),) * sides), (1,) * sides
+    table = nda.NDA(encoding, depths, dict.fromkeys(cells_of(encoding.sides, depths), (affine,) * sides))
+    wiring = build._Wiring(kind, gate if spare is None else build._gate_weight([table]) + spare)
+    names = [f"x{k}" for k in range(sides)]
+    layer = wiring.layer(names)
+    units = wiring.table(table, layer, names)[-1]
+    on, off = (_switch_inputs(kind, edge + excess), (0, 0)) if kind == "cantor" else ((1,), (0,))
+    cells = list(itertools.product(range(3), repeat=sides))
+    for holding in cells:
+        switches = [value for j in holding for i in range(3) for value in (on if i <= j else off)]
+        values = dict.fromkeys(layer, x) | dict(zip(wiring.open["BSL"], switches, strict=True))
+        for cell, unit in zip(cells, units, strict=True):
+            yield cell == holding, _input(wiring, unit, values)
 
 
-def unit_count(wrong: bool) -> Iterator[Claim]:
-    """Counting unit by unit gives d + Σn + d·Πn + 1, as the code does, for 1 to 5 sides of any sizes."""
-    for d in range(1, 6):
-        sizes, indices = symbols(f"n:{d}", integer=True, positive=True), symbols(f"j:{d}", integer=True)
-        ranges = [(index, 1, size) for index, size in zip(indices, sizes, strict=True)]
-        counted = d + sum(Sum(1, each).doit() for each in ranges) + Sum(d, *ranges).doit() + (0 if wrong else 1)
-        yield Claim(counted - sum(count_units(sizes).values()))
-    yield Claim(sum(count_units((Q * g, g)).values()) - (2 + Q * g + g + 2 * Q * g**2 + 1))
+def other_cells_are_silent(wrong: bool) -> Iterator[Claim]:
+    """With h/d at the builder's bound or above, no other cell's unit has a positive input on [0, 1]."""
+    affine = nda.Affine(slope, gate - slope - slack)
+    for kind, sides in (("goedel", 1), ("goedel", 2), ("goedel", 3), ("cantor", 2)):
+        found = _cell_inputs(kind, sides, affine, 1 - t, slack - slope if wrong else slack)
+        for total in dict.fromkeys(total.expand() for own, total in found if not own):
+            yield Claim(-total, ">=")
+
+
+def own_cell_steps(wrong: bool) -> Iterator[Claim]:
+    """The unit of the point's own cell gets ψ of the side after the step."""
+    for kind in KINDS:
+        affine = branch(kind, REFINED, (q, u), (p, v, w))
+        before, after = point(kind, REFINED, (q, u), t), point(kind, REFINED, (p, v, w), t)
+        found = _cell_inputs(kind, 2, affine, after if wrong else before)
+        for total in dict.fromkeys(total for own, total in found if own):
+            yield Claim(total - after)
 
 
 LEMMAS = (
-    pop_and_push,
-    refined_encoding,
-    shift_as_pop_and_push,
-    branch_stays_inside,
-    lateral_inhibition,
+    words_compose,
+    cells_are_apart,
+    branch_pops_and_pushes,
+    branches_compose,
+    one_step,
     two_ramps,
-    bound_on_h,
-    unit_count,
+    other_cells_are_silent,
+    own_cell_steps,
 )

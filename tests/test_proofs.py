@@ -1,6 +1,12 @@
-import pytest
-from sympy import symbols
+import inspect
+import textwrap
 
+import pytest
+from sympy import symbols, sympify
+
+from exactnda import encoding, nda
+from exactnda.network import build
+from proofs import lemmas
 from proofs.__main__ import main
 from proofs.claims import Claim
 from proofs.lemmas import LEMMAS
@@ -8,10 +14,41 @@ from proofs.lemmas import LEMMAS
 
 @pytest.mark.parametrize("lemma", LEMMAS, ids=lambda lemma: lemma.__name__)
 def test_each_lemma_is_proved_and_its_false_variant_is_not(lemma):
-    assert all(claim.is_proved() and claim.counterexample() is None for claim in lemma(False))
-    false = [claim for claim in lemma(True) if claim.counterexample() is not None]
-    assert false
-    assert not any(claim.is_proved() for claim in false)
+    assert all(claim.is_proved() for claim in lemma(False))
+    false = next(claim for claim in lemma(True) if not claim.is_proved())
+    assert false.counterexample() is not None
+
+
+@pytest.mark.parametrize("lemma", LEMMAS, ids=lambda lemma: lemma.__name__)
+def test_no_claim_is_settled_as_soon_as_it_is_written(lemma):
+    claims = list(lemma(False))
+    assert claims
+    assert all(sympify(claim.expression).free_symbols for claim in claims)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "right", "wrong", "lemma"),
+    [
+        (encoding.Encoding, "_interval", "numbers[position] * scale", "numbers[position]", lemmas.words_compose),
+        (encoding.Encoding, "tail_base", "self.spread * ", "", lemmas.cells_are_apart),
+        (nda, "_pop_then_push", "base - number", "base + number", lemmas.branch_pops_and_pushes),
+        (nda.Affine, "then", "other.slope * self.offset", "self.offset", lemmas.branches_compose),
+        (build._Wiring, "switches", "ONE, -edge", "ONE, edge", lemmas.one_step),
+        (build._Wiring, "switches", "2 / width", "1 / width", lemmas.two_ramps),
+        (build._Wiring, "switches", "mpq(1, 2)", "mpq(2, 3)", lemmas.own_cell_steps),
+        (build, "_gate_weight", "slope + offset for", "offset for", lemmas.other_cells_are_silent),
+        (build._Wiring, "gate", "(i + 1, -1)", "(i + 1, 0)", lemmas.other_cells_are_silent),
+        (build._Wiring, "table", "affine.offset - h", "affine.offset", lemmas.own_cell_steps),
+    ],
+)
+def test_a_wrong_formula_in_the_code_is_caught(monkeypatch, owner, name, right, wrong, lemma):
+    function = inspect.unwrap(getattr(owner, name))
+    source = textwrap.dedent(inspect.getsource(function))
+    assert right in source
+    planted = {}
+    exec("from __future__ import annotations\n" + source.replace(right, wrong), function.__globals__, planted)
+    monkeypatch.setattr(owner, name, planted[name])
+    assert not all(claim.is_proved() for claim in lemma(False))
 
 
 def test_signs_are_not_taken_for_granted():
@@ -23,7 +60,8 @@ def test_signs_are_not_taken_for_granted():
 
 
 def test_the_command_fails_on_a_false_lemma(monkeypatch, capsys):
+    monkeypatch.setattr("proofs.__main__.LEMMAS", [lemmas.one_step])
     assert main() == 0
-    monkeypatch.setattr("proofs.__main__.LEMMAS", [lambda wrong: LEMMAS[0](True)])
+    monkeypatch.setattr("proofs.__main__.LEMMAS", [lambda wrong: lemmas.one_step(True)])
     assert main() == 1
     assert "NOT PROVED" in capsys.readouterr().out
