@@ -16,7 +16,7 @@ from sympy import Rational, symbols, sympify
 from exactnda import nda
 from exactnda.encoding import Encoding
 from exactnda.network import build
-from exactnda.shift import cells_of
+from exactnda.shift import VersatileShift
 from exactnda.words import Side
 from proofs.claims import Claim
 from proofs.symbolic import SymbolicSide, branch, interval, point
@@ -113,7 +113,8 @@ def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any =
     h/d is the builder's bound plus `spare`, or without that any positive number.
     """
     encoding, depths = Encoding(kind, (Side((), ("a", "b", "c")),) * sides), (1,) * sides
-    table = nda.NDA(encoding, depths, dict.fromkeys(cells_of(encoding.sides, depths), (affine,) * sides))
+    table = nda.NDA(encoding, VersatileShift(encoding.sides, depths, ()))
+    table.branches.update(dict.fromkeys(table.branches, (affine,) * sides))
     wiring = build._Wiring(kind, gate if spare is None else build._gate_weight([table]) + spare)
     names = [f"x{k}" for k in range(sides)]
     layer = wiring.layer(names)

@@ -157,7 +157,6 @@ def test_between_the_states_of_a_finite_state_machine_nothing_matters():
     assert judged("even-ones", nudged(network, "b_x[1]", "bias", -TINY)).verdict == "refuted"
 
 
-@pytest.mark.guard
 def test_stages_that_cancel_each_others_errors_are_certified_as_a_whole():
     network = build_network("garden-path")
     shifted = nudged(nudged(network, "CL2.c_input", "bias", 1), "CL3.c_input", "bias", -1)

@@ -156,6 +156,12 @@ def test_a_fault_in_the_last_of_three_stages_is_not_passed_over():
         assert judged(in_stages(3), nudged(network, name, "bias"), steps=0).verdict == "refuted"
 
 
+def test_stages_whose_errors_cancel_are_proved_as_a_whole():
+    network = nudged(nudged(build_network(in_stages(3)), "CL2.c_idle", "bias", 1), "CL3.c_idle", "bias", -1)
+    result = judged(in_stages(3), network)
+    assert (result.verdict, result.proof.stages) == ("certified", 1)
+
+
 @pytest.mark.parametrize("hint", ["none", "backwards", "bias"])
 def test_a_misleading_hint_at_the_stages_costs_only_time(hint):
     network = build_network(in_stages(3))
@@ -169,7 +175,7 @@ def test_a_misleading_hint_at_the_stages_costs_only_time(hint):
 def test_our_own_networks_need_no_budget(encoding):
     blanks = ("_",) * 64
     many_tapes = TuringMachine((TuringRule("A", blanks, blanks, ("L",) * 64, "A"),), "A", "_", 64)
-    for machine in (many_tapes, side_by_side(14), load("garden-path").machine):
+    for machine in (many_tapes, side_by_side(14), in_stages(24)):
         result = verify(machine, encoding=encoding, budget=0, steps=0)
         assert (result.verdict, check(result)[0]) == ("certified", 0)
 
