@@ -13,36 +13,22 @@ The helpers share this file with the loops because Numba's cache notices a chang
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
 from exactnda.replay.engines import layout as at
+from exactnda.replay.engines.compiling import compiled, inlined
 from exactnda.replay.engines.program import Array
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Unsigned indices spare the test for negative ones.
 _u: Any = np.uint64
 
 
-def _compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(nogil=True)(function))
-
-
-def _inlined(function: Function) -> Function:
-    return cast(Function, numba.njit(inline="always")(function))
-
-
 # The shift: a step finds the cell from the tops of the stacks, and replaces those tops.
 
 
-@_compiled
+@compiled
 def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> int:
     """Step the shift alone, and return the reason for stopping."""
     count, block = sides.shape[0], at.DIGITS + radix.shape[1]
@@ -68,7 +54,7 @@ def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: A
     return reason
 
 
-@_inlined
+@inlined
 def _find_cell(sides: Array, count: int, radix: Array, stacks: Any) -> int:
     """The cell's number, or -1 if a stack needs more symbols or more room."""
     cell = 0
@@ -81,13 +67,13 @@ def _find_cell(sides: Array, count: int, radix: Array, stacks: Any) -> int:
     return cell
 
 
-@_inlined
+@inlined
 def _must_stop(flags: int, is_first_move: bool) -> bool:
     """For a flagged cell. A run that stopped at a watched cell must be able to leave it when it resumes."""
     return (flags & (at.HALTS | at.EXACT_ONLY)) != 0 or not is_first_move
 
 
-@_inlined
+@inlined
 def _push(sides: Array, count: int, cells: Array, row: int, block: int, stacks: Any) -> None:
     """Replace the symbols that the cell reads with those that it writes."""
     for k in range(count):
@@ -99,7 +85,7 @@ def _push(sides: Array, count: int, cells: Array, row: int, block: int, stacks: 
         sides[k, at.TOP] = top
 
 
-@_compiled
+@compiled
 def run_tape(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> None:
     """`run_shift` for its commonest case, with everything in registers; it stops at anything unusual.
 
@@ -133,7 +119,7 @@ def run_tape(counters: Array, sides: Array, radix: Array, stacks: Any, index: An
     sides[0, at.LOWEST], sides[1, at.LOWEST] = left_lowest, right_lowest
 
 
-@_inlined
+@inlined
 def _push_few(stack: Any, top: int, table: Array, word: int) -> int:
     """Each length has its own branch, so the processor can guess the next top before the table is read."""
     length = table[_u(word)]
@@ -153,7 +139,7 @@ def _push_few(stack: Any, top: int, table: Array, word: int) -> int:
 # The three levels together: the shift gives the next window, and the NDA and the network must arrive at its form.
 
 
-@_compiled
+@compiled
 def run_lockstep(
     counters: Array,
     sides: Array,
@@ -226,13 +212,13 @@ def run_lockstep(
     return reason
 
 
-@_inlined
+@inlined
 def _base(symbols: int, spread: int) -> int:
     """The base of a position whose digits are `spread` apart."""
     return spread * (symbols - 1) + 1
 
 
-@_inlined
+@inlined
 def _fresh_window(stacks: Any, k: int, top: int, length: int, radix: Array, spread: int) -> int:
     """The number that side k's nearest `length` symbols spell."""
     tail = radix.shape[1] - 1
@@ -242,7 +228,7 @@ def _fresh_window(stacks: Any, k: int, top: int, length: int, radix: Array, spre
     return number
 
 
-@_inlined
+@inlined
 def _popped(stacks: Any, k: int, top: int, depth: int, radix: Array, spread: int) -> int:
     """The number that the symbols read from side k spell, divided by `spread`."""
     number = 0
@@ -251,7 +237,7 @@ def _popped(stacks: Any, k: int, top: int, depth: int, radix: Array, spread: int
     return number
 
 
-@_inlined
+@inlined
 def _written(cells: Array, row: int, start: int, k: int, radix: Array, spread: int) -> int:
     """The number that the symbols written to side k spell, divided by `spread`."""
     number = 0
@@ -260,7 +246,7 @@ def _written(cells: Array, row: int, start: int, k: int, radix: Array, spread: i
     return number
 
 
-@_inlined
+@inlined
 def _nda_agrees(cells: Array, row: int, start: int, x: int, unit: int, next_x: int, next_unit: int) -> bool:
     """Whether x + unit·t lies in the cell, and the cell's branch takes it to next_x + next_unit·t."""
     edge, width = cells[row, _u(start + at.EDGE)], cells[row, _u(start + at.WIDTH)]
@@ -273,7 +259,7 @@ def _nda_agrees(cells: Array, row: int, start: int, x: int, unit: int, next_x: i
     return agreed
 
 
-@_inlined
+@inlined
 def _network_agrees(values: Array, outputs: Array, dimension: int, sides: Array, count: int, units: Array) -> bool:
     """Whether each output unit holds the form that `_load` would give its coordinate on the next step."""
     agreed = True
@@ -294,13 +280,13 @@ def _network_agrees(values: Array, outputs: Array, dimension: int, sides: Array,
 # The network: a unit's form lies in `values` at its slot, the constant first and then the coefficients.
 
 
-@_inlined
+@inlined
 def _padded(dimension: int) -> int:
     """The number of coefficients in a slot. It is even, so that `_evaluate` can take them two at a time."""
     return dimension + dimension % 2
 
 
-@_inlined
+@inlined
 def _load(values: Array, inputs: Array, k: int, count: int, x: int, unit: int, moving: int) -> None:
     """Put side k into its state units. On a side of one symbol t is 0, and 1 for a cylinder's upper corner."""
     slot = inputs[k]
@@ -313,7 +299,7 @@ def _load(values: Array, inputs: Array, k: int, count: int, x: int, unit: int, m
         values[_u(slot + 1 + upper)] = moving * unit
 
 
-@_inlined
+@inlined
 def _evaluate(code: Array, gate: int, end: int, values: Array, size: int, opened: int, one: int) -> bool:
     """Evaluate the gates from `gate` to `end` from their weights. False if some sign depends on the unread rest.
 
@@ -362,7 +348,7 @@ def _evaluate(code: Array, gate: int, end: int, values: Array, size: int, opened
     return True
 
 
-@_inlined
+@inlined
 def _member(coordinate: int, included: bool) -> int:
     """The set of just this coordinate, or the empty set."""
     return included << coordinate
@@ -371,7 +357,7 @@ def _member(coordinate: int, included: bool) -> int:
 # Plans: the gates that a step in one cell has to evaluate.
 
 
-@_compiled
+@compiled
 def plan_cell(
     cell: Array,
     sides: Array,
@@ -404,13 +390,13 @@ def plan_cell(
     return free
 
 
-@_inlined
+@inlined
 def _end_of_gate(code: Array, gate: int) -> int:
     end: int = gate + at.RECORD + at.TERM * code[gate + at.TERMS]
     return end
 
 
-@_inlined
+@inlined
 def _needed_slots(code: Array, starts: Array, outputs: Array, values: Array, size: int) -> Any:
     """Mark the outputs, and each unit that feeds a marked one and whose form on the box is not zero."""
     needed = np.zeros(values.shape[0], np.bool_)
@@ -426,7 +412,7 @@ def _needed_slots(code: Array, starts: Array, outputs: Array, values: Array, siz
     return needed
 
 
-@_inlined
+@inlined
 def _copy_gate(code: Array, gate: int, needed: Any, copy: int) -> int:
     """Write the gate at `copy` with only its needed terms, and return where it ends."""
     for column in range(at.RECORD):
