@@ -6,19 +6,24 @@
 ('certified', 259, 1869)
 """
 
-from exactnda.batch.suite import run_suite
-from exactnda.catalog import catalog_names
-from exactnda.evidence.certificate import write_certificate
-from exactnda.exchange.weights import weight_matrix
-from exactnda.figures.plotting import plot
-from exactnda.floats.audit import float_audit
-from exactnda.loading import load
-from exactnda.network import Network, read_network, write_network
-from exactnda.reports.reporting import report
-from exactnda.support.errors import ExactNDAError, InputError
-from exactnda.tracing import trace
-from exactnda.verification import Interrupted, Verification, build_network, verify
+import importlib
+from typing import TYPE_CHECKING
+
 from exactnda.version import __version__
+
+if TYPE_CHECKING:
+    from exactnda.batch.suite import run_suite
+    from exactnda.catalog import catalog_names
+    from exactnda.evidence.certificate import write_certificate
+    from exactnda.exchange.weights import weight_matrix
+    from exactnda.figures.plotting import plot
+    from exactnda.floats.audit import float_audit
+    from exactnda.loading import load
+    from exactnda.network import Network, read_network, write_network
+    from exactnda.reports.reporting import report
+    from exactnda.support.errors import ExactNDAError, InputError
+    from exactnda.tracing import trace
+    from exactnda.verification import Interrupted, Verification, build_network, verify
 
 __all__ = [
     "ExactNDAError",
@@ -41,3 +46,42 @@ __all__ = [
     "write_certificate",
     "write_network",
 ]
+
+_HOMES = {
+    "run_suite": "batch.suite",
+    "catalog_names": "catalog",
+    "write_certificate": "evidence.certificate",
+    "weight_matrix": "exchange.weights",
+    "plot": "figures.plotting",
+    "float_audit": "floats.audit",
+    "load": "loading",
+    "Network": "network",
+    "read_network": "network",
+    "write_network": "network",
+    "report": "reports.reporting",
+    "ExactNDAError": "support.errors",
+    "InputError": "support.errors",
+    "trace": "tracing",
+    "Interrupted": "verification",
+    "Verification": "verification",
+    "build_network": "verification",
+    "verify": "verification",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load on first use, so that the command line is in charge of Ctrl-C and errors before the slow imports."""
+        if name in _HOMES:
+            return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        try:
+            return importlib.import_module(f"{__name__}.{name}")
+        except ModuleNotFoundError as error:
+            if error.name != f"{__name__}.{name}":
+                raise
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,11 +8,12 @@ from typing import Annotated
 
 from exactnda.cli import wording
 from exactnda.cli.options import MachineArgument, Output, Reading, Running, option
-from exactnda.cli.output import check_output, emit
+from exactnda.cli.output import check_output, emit, implied_format
 from exactnda.formats.writers import WRITERS, write_document
 from exactnda.support.errors import located, require_choice
-from exactnda.support.files import extension
 from exactnda.support.terminal import columns
+
+EXTENSIONS = {**{name: name for name in WRITERS}, "md": "markdown"}
 
 
 def convert(
@@ -26,8 +27,7 @@ def convert(
     output: Output = None,
 ) -> None:
     """Write a machine as the native file, or a Turing machine as a table or one line."""
-    implied = extension(output).replace("md", "markdown")
-    chosen = require_choice("format", format or (implied if implied in WRITERS else "toml"), WRITERS)
+    chosen = require_choice("format", format or implied_format(output, EXTENSIONS, "toml"), WRITERS)
     check_output(output, machine)
     document, _ = running.prepare(reading.load(machine))
     with located(file=document.name):

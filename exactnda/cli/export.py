@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Annotated
 
 from exactnda.cli.options import Building, MachineArgument, Output, Reading, Running, option
-from exactnda.cli.output import check_output, emit
+from exactnda.cli.output import check_output, emit, implied_format
 from exactnda.construction import Construction
 from exactnda.evidence.smt import claim_to_smt
 from exactnda.exchange.weights import LOSSY, edge_list, npz
@@ -16,7 +16,7 @@ from exactnda.network import network_to_json
 from exactnda.replay.lockstep import starting_point
 from exactnda.rerun import STEPS
 from exactnda.support.errors import InputError, require_choice
-from exactnda.support.files import dump_json, extension
+from exactnda.support.files import dump_json
 from exactnda.verification import build
 
 
@@ -47,7 +47,7 @@ def export(
 ) -> None:
     """Write the network, or the claim for an SMT solver."""
     if format is None:
-        format = implied if (implied := extension(output)) in EXPORTS else "json"
+        format = implied_format(output, {name: name for name in EXPORTS}, "json")
     write = EXPORTS[require_choice("format", format, EXPORTS)]
     if format == "npz" and output is None and sys.stdout.isatty():
         raise InputError("npz is a binary format; name a file with --output")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from exactnda.support.errors import printable
-from exactnda.support.files import dump_json, require_writable, write_whole
+from exactnda.support.errors import listing, printable
+from exactnda.support.files import dump_json, extension, require_writable, write_whole
 from exactnda.support.progress import Progress, silent
 
 PATIENCE = 400_000_000
@@ -20,6 +20,19 @@ def check_output(path: str | None, *inputs: str | None) -> None:
     """Refuse an unusable output before the work starts."""
     if path is not None:
         require_writable(path, ("/dev/stdin" if name == "-" else name for name in inputs if name))
+
+
+def warn(message: str) -> None:
+    print(printable(f"warning: {message}"), file=sys.stderr)
+
+
+def implied_format(path: str | None, by_extension: Mapping[str, str], default: str) -> str:
+    """The format that the output's name asks for. An extension that names none gets a warning."""
+    found = extension(path)
+    if found and found not in by_extension:
+        known = listing(f".{name}" for name in by_extension)
+        warn(f"{path}: the extension names no format of this command ({known}), so {default} is written; see --format")
+    return by_extension.get(found, default)
 
 
 def emit(content: str | bytes, path: str | None) -> None:

@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import exactnda.figures.backend  # noqa: F401
+
+# isort: split
 import matplotlib
 import matplotlib.style
 import numpy as np

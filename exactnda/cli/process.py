@@ -1,0 +1,113 @@
+"""The process around a command: its streams, Ctrl-C, and the exit code of whatever goes wrong.
+
+Python exits 1 on an uncaught exception, and 1 means refuted. So this module imports next to nothing, and all
+the rest is loaded and run inside its one handler.
+"""
+
+from __future__ import annotations
+
+import _thread
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
+
+
+class _CtrlC:
+    """Libraries turn a KeyboardInterrupt into other errors, or swallow it, so the signal itself is noted."""
+
+    def __init__(self) -> None:
+        self.pressed = False
+        self.working = False
+
+    def listen(self) -> None:
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._on_signal)
+            sys.unraisablehook = self._on_unraisable
+
+    def _on_signal(self, *_: object) -> None:
+        if not self.working:
+            os._exit(INTERRUPTED)
+        self.pressed = True
+        raise KeyboardInterrupt
+
+    def _on_unraisable(self, event: sys.UnraisableHookArgs) -> None:
+        """In a finalizer or a callback from C, the exception gets no further. Try again once that is left."""
+        if event.exc_type is KeyboardInterrupt:
+            import threading
+
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            sys.__unraisablehook__(event)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command. Without `arguments` the process is ours, and they are those of the command line."""
+    ctrl_c = _CtrlC()
+    try:
+        if arguments is None:
+            ctrl_c.listen()
+            from exactnda.support.collector import collect_rarely
+
+            collect_rarely()
+        _prepare_streams()
+        from exactnda.cli.app import run
+
+        ctrl_c.working = True
+        status = run(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        ctrl_c.working = False
+    except BaseException as error:
+        ctrl_c.working = False
+        status = INTERNAL_ERROR
+        with suppress(Exception):  # Memory may still be short, and standard error may be what failed.
+            status, message = _explain(KeyboardInterrupt() if ctrl_c.pressed else error)
+            sys.stderr.write(message)
+        _drain_streams()
+    sys.exit(status)
+
+
+def _prepare_streams() -> None:
+    # A closed stream is as good as an empty one.
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Only a terminal has a character set of its own; anything else may end up as a file.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+def _drain_streams() -> None:
+    """What cannot be written now would fail again at exit, and change the exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except Exception:
+            with suppress(Exception):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _explain(error: BaseException) -> tuple[int, str]:
+    """The exit code, and the text for standard error."""
+    import traceback
+
+    from exactnda.support.errors import InputError, printable
+
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED, "interrupted\n"
+    if isinstance(error, BrokenPipeError):
+        return PIPE_CLOSED, ""
+    if isinstance(error, MemoryError):
+        return INTERNAL_ERROR, "error: out of memory; this is not a verdict\n"
+    if isinstance(error, OSError):
+        error = InputError(str(error.strerror or error).lower(), file=str(error.filename or ""))
+    if isinstance(error, InputError):
+        return BAD_INPUT, f"error: {printable(str(error))}\n"
+    trace = "".join(traceback.format_exception(error))
+    return INTERNAL_ERROR, f"{trace}This is an internal error of exactnda, not a verdict.\n"
