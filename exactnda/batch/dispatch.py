@@ -10,8 +10,8 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import TypeAlias
 
 from exactnda.batch.listing import Job
-from exactnda.batch.records import Settings, to_line, verify_jobs
-from exactnda.support.workers import Workers
+from exactnda.batch.records import Settings, packed, to_line, verify_jobs
+from exactnda.support.workers import ClusterError, Workers
 
 Lines: TypeAlias = list[tuple[str, str]]
 Task: TypeAlias = Future[tuple[Lines, int]]
@@ -28,7 +28,7 @@ class _Feed:
     """Reads the list in a thread, so that a slow pipe holds back no finished record."""
 
     def __init__(self, jobs: Iterator[Job]) -> None:
-        self._queue: queue.Queue[Job | Exception | None] = queue.Queue(16 * LARGEST_CHUNK)
+        self._queue: queue.Queue[Job | BaseException | None] = queue.Queue(16 * LARGEST_CHUNK)
         self.ended = False
         threading.Thread(target=self._read, args=(jobs,), daemon=True).start()
 
@@ -37,14 +37,14 @@ class _Feed:
             for job in jobs:
                 self._queue.put(job)
             self._queue.put(None)
-        except Exception as error:
+        except BaseException as error:
             self._queue.put(error)
 
     def take(self, most: int, patient: bool) -> list[Job]:
         chunk: list[Job] = []
         while len(chunk) < most and not self.ended and ((patient and not chunk) or not self._queue.empty()):
             item = self._queue.get()
-            if isinstance(item, Exception):
+            if isinstance(item, BaseException):
                 raise item
             self.ended = item is None
             chunk += [item] if item else []
@@ -57,6 +57,8 @@ def records_of(jobs: Iterator[Job], settings: Settings, workers: Workers) -> Ite
     pending: deque[tuple[list[Job], Task]] = deque()
 
     def submit(chunk: list[Job]) -> Task:
+        if workers.remote:
+            chunk = [packed(job, settings) for job in chunk]
         try:
             return workers.submit(verify_jobs, chunk, settings)
         except RuntimeError as broken:  # A worker died just now; this counts as the chunk's failure.
@@ -67,7 +69,7 @@ def records_of(jobs: Iterator[Job], settings: Settings, workers: Workers) -> Ite
     def alone(job: Job) -> tuple[str, str]:
         """With nothing else running, a worker that dies again and again was killed by this very job."""
         for _ in range(3):
-            if done := _result(submit([job])):
+            if done := _result(workers, submit([job])):
                 return done[0][0]
             workers.restart()
         return to_line(job, settings, {"error": "three workers died on this machine", "internal": True})
@@ -81,18 +83,20 @@ def records_of(jobs: Iterator[Job], settings: Settings, workers: Workers) -> Ite
             wait(running, POLL, FIRST_COMPLETED)
         while pending and pending[0][1].done():
             chunk, task = pending.popleft()
-            if done := _result(task):
+            if done := _result(workers, task):
                 size = max(1, min(CHUNK_TIME * len(chunk) // (done[1] + 1), 2 * size, LARGEST_CHUNK))
                 yield done[0]
                 continue
             workers.restart()
             yield list(map(alone, chunk))
-            pending = deque((c, t if not t.done() or _result(t) else submit(c)) for c, t in pending)
+            pending = deque((c, t if not t.done() or _result(workers, t) else submit(c)) for c, t in pending)
 
 
-def _result(task: Task) -> tuple[Lines, int] | None:
-    """`verify_jobs` catches every error of its own, so any that arrives here is a lost worker."""
+def _result(workers: Workers, task: Task) -> tuple[Lines, int] | None:
+    """`verify_jobs` catches every error of its own, so any other than the cluster's is a lost worker."""
     try:
-        return task.result()
+        return workers.result(task)
+    except ClusterError:
+        raise
     except (Exception, CancelledError):
         return None

@@ -5,21 +5,22 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import re
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from exactnda.batch.listing import Job
+from exactnda.batch.published import HALTING_STEP, expected_of, lacks_halting_step, matches, step_limit, whole_number
+from exactnda.formats.document import Document
 from exactnda.formats.registry import MAX_BYTES
 from exactnda.loading import load
 from exactnda.options import Options
-from exactnda.replay.lockstep import Replay
-from exactnda.support.errors import InputError, quote
+from exactnda.support.errors import InputError
+from exactnda.support.files import read_bytes
 from exactnda.verification import prepare, run
-
-FIGURES = ("steps", "nonblank")
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,47 @@ class Settings:
     head: int | None = None
 
     def stamp(self, job: Job) -> str:
-        """A digest by which a resumed batch knows its own records."""
+        """A digest by which a resumed batch knows its own records. The listed outcome is no part of it."""
         o = self.options
         given = [o.limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, self.input, self.head]
         reading = {key: value for key, value in self.reading.items() if value is not None}
         digest = hashlib.sha256(json.dumps([given, reading, job.machine, job.cells], sort_keys=True).encode())
-        if os.path.isfile(job.source) and os.access(job.source, os.R_OK):
+        if isinstance(job.sent, bytes):
+            digest.update(job.sent)
+        elif os.path.isfile(job.source) and os.access(job.source, os.R_OK):
             with open(job.source, "rb") as stream:
                 digest.update(stream.read(MAX_BYTES))
         return digest.hexdigest()[:16]
+
+
+def packed(job: Job, settings: Settings) -> Job:
+    """The job for a worker elsewhere, to which its own files must not matter.
+
+    A file travels as its bytes. Any other name is resolved here, since it could be a file's name there.
+    """
+    try:
+        if os.path.isfile(job.source) and not job.source.startswith("catalog:"):
+            job = job._replace(sent=read_bytes(job.source, MAX_BYTES))
+        elif not job.fault:
+            job = job._replace(sent=load(job.source, **settings.reading))
+    except Exception as error:
+        job = job._replace(sent=error)
+    return job._replace(stamp=settings.stamp(job))
+
+
+def _document(job: Job, settings: Settings) -> Document:
+    if isinstance(job.sent, Exception):
+        raise job.sent
+    if not isinstance(job.sent, bytes):
+        return job.sent or load(job.source, **settings.reading)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "machine")
+        copy.write_bytes(job.sent)
+        try:
+            return replace(load(copy, **settings.reading), name=job.source)
+        except InputError as error:
+            error.file = job.source
+            raise
 
 
 def verify_jobs(jobs: Sequence[Job], settings: Settings) -> tuple[list[tuple[str, str]], int]:
@@ -51,7 +84,7 @@ def verify_jobs(jobs: Sequence[Job], settings: Settings) -> tuple[list[tuple[str
 
 
 def to_line(job: Job, settings: Settings, outcome: dict[str, Any]) -> tuple[str, str]:
-    record = {"machine": job.machine, "line": job.line, **outcome, "job": settings.stamp(job)}
+    record = {"machine": job.machine, "line": job.line, **outcome, "job": job.stamp or settings.stamp(job)}
     return json.dumps(record) + "\n", standing(record)
 
 
@@ -61,6 +94,8 @@ def standing(record: dict[str, Any]) -> str:
         return "failed" if record.get("internal") else "bad input"
     if record["verdict"] != "certified" or "published" not in record:
         return str(record["verdict"])
+    if "hint" in record["published"]:
+        return "one short"
     return {True: "matching", False: "differing", None: "not reached"}[record["published"]["match"]]
 
 
@@ -68,31 +103,20 @@ def _outcome(job: Job, settings: Settings) -> dict[str, Any]:
     try:
         if job.fault:
             raise InputError(job.fault, place=f"line {job.line}")
-        published = {key: _count(job, key) for key in FIGURES if job.cells.get(key, "-") != "-"}
+        expected = expected_of(job)
         options = settings.options
-        if "steps" in published:
-            # One step more shows a difference, and a machine that was listed in error cannot run for ever.
-            options = replace(options, steps=min(options.limit, published["steps"] + 1, 10**18 - 1))
-        head = _count(job, "head") if "head" in job.cells else settings.head
-        document, _ = prepare(load(job.source, **settings.reading), job.cells.get("input", settings.input), head)
-        result = run(document, options)
-        compared = {"published": {**published, "match": _matches(published, result.replay)}} if published else {}
-        return result.to_json() | compared
+        if "steps" in expected:
+            options = replace(options, steps=step_limit(expected, options.limit))
+        head = whole_number(job, "head") if "head" in job.cells else settings.head
+        document, _ = prepare(_document(job, settings), job.cells.get("input", settings.input), head)
+        record = run(document, options).to_json()
+        if expected:
+            match = matches(expected, record["replay"])
+            record["published"] = {**expected, "match": match}
+            if match is False and lacks_halting_step(job, expected, record["replay"], document.machine):
+                record["published"]["hint"] = HALTING_STEP
+        return record
     except InputError as error:
         return {"error": str(error)}
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return {"error": f"internal error: {error!r}", "internal": True}
-
-
-def _count(job: Job, key: str) -> int:
-    text = job.cells[key]
-    if not re.fullmatch(r"[0-9]{1,18}(\.0)?|[0-9]{1,3}([, _\u00a0\u202f][0-9]{3}){1,5}", text):
-        raise InputError(f"{quote(text)} in the column {key} is not a whole number", place=f"line {job.line}")
-    return int(re.sub(r"\D", "", text.removesuffix(".0")))
-
-
-def _matches(published: dict[str, int], replay: Replay) -> bool | None:
-    """None if the step limit came before the answer."""
-    if replay.outcome == "running":
-        return False if replay.steps >= published.get("steps", replay.steps + 1) else None
-    return all(getattr(replay, key) == value for key, value in published.items())

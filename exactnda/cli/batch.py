@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from exactnda.cli.options import EncodingName, EngineName, Head, Input, MaxUnits, Reading, Scheduler, Steps, option
-from exactnda.cli.output import check_output, progress_bar
+from exactnda.cli.output import check_output, progress_bar, warn
 from exactnda.construction import MAX_UNITS
 from exactnda.options import DEFAULT_STEPS, Options
 from exactnda.support.errors import InputError
@@ -21,13 +21,14 @@ from exactnda.support.files import require_writable
 _HEADINGS = {
     "matching": "give their published figures",
     "differing": "DIFFER from their published figures",
+    "one short": "DIFFER by one step: published counts often include the step at ---, which is not taken here",
     "not reached": "were still running at the step limit, so their figures are not compared",
     "refuted": "are REFUTED",
     "undecided": "are undecided",
     "bad input": "could not be read",
     "failed": "met an internal error",
 }
-_EXIT_CODES = {"refuted": 1, "differing": 1, "failed": 70, "bad input": 2, "undecided": 3}
+_EXIT_CODES = {"refuted": 1, "differing": 1, "one short": 1, "failed": 70, "bad input": 2, "undecided": 3}
 
 
 def batch(
@@ -61,8 +62,9 @@ def batch(
     settings = Settings(Options(steps, engine, encoding, max_units, many=True), reading.keywords(), input, head)
     check_output(output, file)
     if overwrite and output is not None and os.path.isfile(output) and os.path.isfile(file):
-        require_writable(output, (job.source for job in open_list(file)))
-    listed = open_list(file)
+        require_writable(output, (job.source for job in open_list(file, reading.charset)))
+    label = "standard input" if file == "-" else file
+    listed = open_list(file, reading.charset, lambda doubt: warn(f"{label}: {doubt}"))
     if (first := next(listed, None)) is None:
         raise InputError("the list names no machine", file=file)
     listed = itertools.chain([first], listed)
@@ -74,7 +76,7 @@ def batch(
             if output is not None:
                 stream = stack.enter_context(open_results(output, resume=resume, overwrite=overwrite))
                 if resume:
-                    counts = skip_finished(stream, listed, settings)
+                    counts, listed = skip_finished(stream, listed, settings)
                 elif os.path.isfile(output):
                     stream.truncate(0)
             progress = stack.enter_context(progress_bar(wanted=output is not None or not sys.stdout.isatty()))
@@ -95,6 +97,6 @@ def batch(
 
 
 def _summary(counts: Counter[str]) -> str:
-    certified = sum(counts[heading] for heading in ("certified", "matching", "differing", "not reached"))
+    certified = sum(counts[heading] for heading in ("certified", "matching", "differing", "one short", "not reached"))
     others = (f"; {counts[heading]:,} {words}" for heading, words in _HEADINGS.items() if counts[heading])
     return f"{certified:,} of {counts.total():,} machines are certified{''.join(others)}."

@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+import functools
+import hashlib
 import logging
 import os
+import pickle
 import signal
 import threading
-from collections.abc import Callable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from exactnda.support.collector import collect_rarely
 from exactnda.support.errors import InputError, quote
+from exactnda.version import __version__
 
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 4
+
+
+class ClusterError(InputError):
+    """The cluster cannot do the work, and trying again would not help."""
 
 
 def available_cores() -> int:
@@ -70,6 +80,16 @@ class Processes(Workers):
         self._closing = context.Pipe(duplex=False)
         return ProcessPoolExecutor(self.count, context, initializer=_serve_until, initargs=(self._closing[0],))
 
+    def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(function, *arguments)
+        # A worker that starts now inherits the mask, so Ctrl-C cannot catch it in its imports.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(function, *arguments)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
     def close(self) -> None:
         # Workers do not finish their jobs first: one job may be a very long run.
         self._closing[1].close()
@@ -84,6 +104,51 @@ def _serve_until(closing: Any) -> None:
     collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave, daemon=True).start()
+
+
+@functools.cache
+def fingerprint() -> str:
+    """A digest of the package's code and catalog, since two checkouts may share a version number."""
+    root, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("[!.]*")):
+        if name.endswith((".py", ".toml")) and "/." not in f"/{name}":
+            digest.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+_UNFIT = "the Dask worker "
+
+
+def _gate(version: str, code: str, opening: str) -> Callable[..., Any]:
+    """What a worker runs: it shows that it has our exactnda, and only then unpickles its job, if it has one.
+
+    A nested function travels whole. It uses none of this module's names, so it runs where there is no exactnda.
+    """
+
+    def exactnda_job(*parts: bytes, dask_worker: Any = None) -> Any:
+        import importlib
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            theirs = importlib.import_module("exactnda").__version__
+            if theirs != version:
+                cause = f"has exactnda {theirs}, not {version}"
+            elif getattr(importlib.import_module("exactnda.support.workers"), "fingerprint", str)() != code:
+                cause = f"has an exactnda {theirs} whose files differ from those here"
+            else:
+                importlib.import_module("exactnda.verification")
+                cause, job = "", [pickle.loads(part) for part in parts]
+        except Exception as error:
+            cause = f"cannot import exactnda ({error})"
+        if cause:
+            worker = dask_worker or get_worker()
+            name = "" if worker.name == worker.address else f"{worker.name} "
+            raise ImportError(f"{opening}{name}at {worker.address} {cause}; install the same exactnda on every worker")
+        return job[0](*job[1:]) if job else None
+
+    return exactnda_job
 
 
 class Cluster(Workers):
@@ -101,31 +166,74 @@ class Cluster(Workers):
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
             raise InputError(f"no Dask scheduler answers at {quote(address, 100)}") from None
+        self._place = f"the Dask scheduler at {quote(address, 100)}"
+        self._gate = _gate(__version__, fingerprint(), _UNFIT)
+        try:
+            super().__init__(self._count_threads())
+        except BaseException:
+            self.close()
+            raise
+
+    def _count_threads(self) -> int:
+        """Every worker is examined now, and again with each job, since others may join later."""
         try:
             self._client.wait_for_workers(1, timeout=5 * CONNECT_SECONDS)
-        except TimeoutError:
-            self._client.close()
-            raise InputError(f"the Dask scheduler at {quote(address, 100)} has no workers") from None
-        super().__init__(sum(self._client.nthreads().values()))
+            answers = self._client.run(self._gate, on_error="return")
+            count: int = sum(self._client.nthreads().values())
+        except (Exception, CancelledError):
+            self._require_scheduler()
+            count, answers = 0, {}
+        for answer in answers.values():
+            _refuse_unfit(answer)
+        if not count:
+            raise ClusterError(f"{self._place} has no workers")
+        return count
+
+    def _require_scheduler(self) -> None:
+        with suppress(Exception, CancelledError):
+            if self._client.status == "running":
+                self._client.nthreads(callback_timeout=5 * CONNECT_SECONDS)
+                return
+        raise ClusterError(f"{self._place} has gone away; start it again, and --resume continues saved work") from None
+
+    @contextmanager
+    def _failures_named(self) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, CancelledError) as error:
+            _refuse_unfit(error)
+            self._require_scheduler()
+            raise InputError(f"a job on the Dask cluster failed with {quote(repr(error), 300)}") from None
 
     def _start(self) -> Executor:
         executor: Executor = self._client.get_executor(pure=False)
         return executor
 
+    def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
+        from distributed import Future as Shared
+        from distributed.protocol.pickle import dumps
+
+        parts = [part if isinstance(part, Shared) else dumps(part) for part in (function, *arguments)]
+        with self._failures_named():
+            return self._executor.submit(self._gate, *parts)
+
     def result(self, future: Future[Result]) -> Result:
-        try:
+        with self._failures_named():
             return future.result()
-        except Exception as error:
-            cause = f"the Dask cluster failed with {type(error).__name__}"
-            raise InputError(f"{cause}; see that it is up and that its workers have this version of exactnda") from None
 
     def share(self, value: Any) -> Any:
-        return self._client.submit(bytes, value, pure=False)
+        with self._failures_named():
+            return self._client.submit(bytes, pickle.dumps(value), pure=False)
 
     def restart(self) -> None:
-        if self._client.status != "running":
-            raise InputError("the Dask scheduler has gone away; start it again and use --resume")
+        """The scheduler replaces its own workers."""
 
     def close(self) -> None:
-        self._executor.shutdown(wait=False)
-        self._client.close()
+        # Closing the client cancels its jobs. Nothing is left to close if the scheduler has gone.
+        with suppress(Exception, CancelledError):
+            self._client.close()
+
+
+def _refuse_unfit(answer: object) -> None:
+    if isinstance(answer, ImportError) and str(answer).startswith(_UNFIT):
+        raise ClusterError(str(answer)) from None

@@ -1,0 +1,114 @@
+"""A list means what its author meant, or gets a word about it."""
+
+import json
+import subprocess
+
+import pytest
+
+from exactnda.batch.listing import open_list
+from exactnda.support.workers import Workers
+from tests.helpers import COMMAND, ROOT
+
+STARTS_WITH = "0 {} * r halt-accept\n0 * * * halt-reject\n"
+
+
+@pytest.fixture
+def batch(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("exactnda.support.workers.Processes", Workers)
+    (tmp_path / "m.txt").write_text(STARTS_WITH.format("ü"), encoding="utf-8")
+
+    def run(content, *more):
+        (tmp_path / "list.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return cli("batch", tmp_path / "list.csv", "--steps", 20, "--jobs", 1, *more)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("row", "match", "code"),
+    [
+        ("m.txt,ü,Accept", True, 0),
+        ("m.txt,x,FALSE", True, 0),
+        ("m.txt,x,yes", False, 1),
+        ("m.txt,ü,Reject", False, 1),
+        ("m.txt,x,halts", True, 0),
+        ("m.txt,x,running", False, 1),
+        ("1RA1RA,,loops", True, 0),
+        ("1RA1RA,,running,7", True, 0),
+        ("1RA1RA,,running,70", None, 0),
+        ("1RA1RA,,halted", None, 0),
+        ("1RA1RA,,halted,7", False, 1),
+    ],
+)
+def test_outcomes_are_compared(batch, row, match, code):
+    done = batch(f"machine,input,Outcome,steps\n{row}\n")
+    assert (done.code, json.loads(done.out)["published"]["match"]) == (code, match)
+
+
+@pytest.mark.parametrize(
+    ("content", "words", "code"),
+    [
+        ("machine,outcome\nbb2,maybe", '"maybe" is not an outcome', 2),
+        ("machine,Score\nbb2,9", "the column Score is not used", 0),
+        ("machine,,steps\nbb2,9,6", "column 2 has no title", 0),
+        ("machine,steps,steps\nbb2,9,6", "several columns are called steps", 0),
+        ("input,machine\n#a,m.txt\na,m.txt", "line 2 is skipped as a comment", 0),
+        ("1RB1LB_1LA1RZ\nmachine\nbb2", "line 1 stands above the header", 0),
+        ('machine,name,steps\nbb2,"two\nlines",9', "does not end on this line", 2),
+        ("machine,input\nm.txt,üüüü\nm.txt,".encode() + b"\xff", "line 3: the row holds a character", 2),
+    ],
+)
+def test_nothing_is_dropped_without_a_word(batch, content, words, code):
+    done = batch(content)
+    assert (done.code, words in (done.out + done.err).replace('\\"', '"')) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("row", "hinted"),
+    [("1RB---_1LA1LB,2,", False), ("1RB---_1LA1LB,3,", True), ("1RB---_1LA1LB,4,", False), ("bb2,7,4", False)],
+)
+def test_the_hint_about_the_halting_step(batch, row, hinted):
+    done = batch(f"machine,steps,nonblank\n{row}\n")
+    assert ("---" in done.err, "hint" in json.loads(done.out)["published"]) == (hinted, hinted)
+    assert done.code == (0 if row.endswith(",2,") else 1)
+
+
+@pytest.mark.parametrize(("word", "charset"), [("üa", "cp1252"), ("проверка слова", "cp1251"), ("ü", "utf-16")])
+def test_code_pages(tmp_path, word, charset):
+    (tmp_path / "list.csv").write_text("machine,input\n" + "bb2,0\n" * 3000 + f"bb2,{word}\n", encoding=charset)
+    warnings = []
+    *_, last = open_list(str(tmp_path / "list.csv"), warn=warnings.append)
+    assert (last.cells["input"], len(warnings)) == (word, charset != "utf-16")
+
+
+def test_a_code_page_through_a_pipe(tmp_path):
+    (tmp_path / "m.txt").write_text(STARTS_WITH.format("ü"), encoding="utf-8")
+    content = f"machine,input,outcome\n{tmp_path / 'm.txt'},ü,yes\n".encode("cp1252")
+    done = subprocess.run([*COMMAND, "batch", "-", "--jobs", "1"], cwd=ROOT, input=content, capture_output=True)
+    assert (done.returncode, b"cp1252" in done.stderr) == (0, True)
+
+
+@pytest.mark.parametrize(("outcome", "code"), [("yes", 0), ("no", 1), ("maybe", 2)])
+def test_records_made_without_the_outcome_resume_and_are_compared(batch, tmp_path, outcome, code):
+    output = tmp_path / "out.jsonl"
+    batch("machine,input\nm.txt,ü\n", "--output", output)
+    before = output.read_text()
+    done = batch(f"machine,input,outcome\nm.txt,ü,{outcome}\nm.txt,x,no\n", "--output", output, "--resume")
+    first, second = output.read_text().splitlines(keepends=True)
+    assert (done.code, first, json.loads(second)["published"]["match"]) == (code, before, True)
+
+
+@pytest.mark.parametrize(("first", "code"), [("no", 1), ("maybe", 2)])
+def test_a_record_of_another_outcome_is_refused(batch, tmp_path, first, code):
+    table, output = "machine,input,outcome\nm.txt,ü,{}\n", ("--output", tmp_path / "out.jsonl", "--resume")
+    batch(table.format(first), *output)
+    again = batch(table.format(first), *output)
+    assert (again.code, "belongs to another" in again.err) == (code, False)
+    assert "belongs to another" in batch(table.format("yes"), *output).err
+
+
+def test_the_record_of_a_garbled_row_is_made_again(batch, tmp_path):
+    output = tmp_path / "out.jsonl"
+    batch("machine,input\nm.txt,\ufffd\n", "--output", output)
+    assert batch("machine,input\nm.txt,ü\n".encode("cp1252"), "--output", output, "--resume").code == 0
+    assert json.loads(output.read_text())["replay"]["outcome"] == "accepted"
