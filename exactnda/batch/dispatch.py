@@ -6,7 +6,7 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from concurrent.futures import CancelledError, Future
 from typing import TypeAlias
 
 from exactnda.batch.listing import Job
@@ -21,7 +21,6 @@ CHUNK_TIME = 100_000_000
 LARGEST_CHUNK = 64
 CHUNKS_AHEAD = 128
 """For each worker: how many finished chunks may wait behind one slow machine."""
-POLL = 0.2
 
 
 class _Feed:
@@ -80,7 +79,7 @@ def records_of(jobs: Iterator[Job], settings: Settings, workers: Workers) -> Ite
         if room and (chunk := feed.take(size, patient=not pending)):
             pending.append((chunk, submit(chunk)))
         elif pending and not pending[0][1].done():
-            wait(running, POLL, FIRST_COMPLETED)
+            workers.pause(running)
         while pending and pending[0][1].done():
             chunk, task = pending.popleft()
             if done := _result(workers, task):

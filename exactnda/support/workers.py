@@ -9,8 +9,8 @@ import os
 import pickle
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -22,6 +22,7 @@ from exactnda.version import __version__
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 4
+POLL = 0.2
 
 
 class ClusterError(InputError):
@@ -49,6 +50,10 @@ class Workers:
 
     def result(self, future: Future[Result]) -> Result:
         return future.result()
+
+    def pause(self, futures: Collection[Future[Any]]) -> None:
+        """Wait until one of these is done, but only for a moment."""
+        wait(futures, POLL, FIRST_COMPLETED)
 
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument that many jobs take."""
@@ -161,7 +166,10 @@ class Cluster(Workers):
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask; install exactnda with its extra `cluster`") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # Dask logs the tracebacks of failures that are reported here in a line. Its loggers have their own levels.
+        for name in ["tornado.application", *logging.root.manager.loggerDict]:
+            if name.startswith(("distributed", "tornado.application")):
+                logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
@@ -218,8 +226,16 @@ class Cluster(Workers):
             return self._executor.submit(self._gate, *parts)
 
     def result(self, future: Future[Result]) -> Result:
+        while not future.done():
+            self.pause([future])
         with self._failures_named():
             return future.result()
+
+    def pause(self, futures: Collection[Future[Any]]) -> None:
+        super().pause(futures)
+        # A result that was on its way when the scheduler died neither arrives nor fails.
+        if self._client.status != "running":
+            self._require_scheduler()
 
     def share(self, value: Any) -> Any:
         with self._failures_named():

@@ -81,9 +81,9 @@ def test_the_users_files_are_verified_until_the_scheduler_is_killed(dask, cli, t
         assert [process.poll() for process in running] == [None, None]
         time.sleep(0.05)
     dask.scheduler.kill()
-    for process in running:
-        (line,) = process.communicate()[1].splitlines()
-        assert (process.returncode, "has gone away" in line) == (2, True)
+    errors = [process.communicate()[1] for process in running]
+    for process, error in zip(running, errors, strict=True):
+        assert (process.returncode, error.count("\n"), "has gone away" in error) == (2, 1, True), error
     assert '"error"' not in results.read_text()
 
 
