@@ -11,8 +11,8 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from typing import NoReturn
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
@@ -59,7 +59,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         from exactnda.cli.app import run
 
         ctrl_c.working = True
-        status = run(list(sys.argv[1:] if arguments is None else arguments))
+        with _exits_from_c_caught() if arguments is None else nullcontext():
+            status = run(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
         ctrl_c.working = False
     except BaseException as error:
@@ -70,6 +71,39 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             sys.stderr.write(message)
         _drain_streams()
     sys.exit(status)
+
+
+@contextmanager
+def _exits_from_c_caught() -> Iterator[None]:
+    """A C library may end the process by itself, as OpenBLAS does with code 1 when memory is short.
+
+    Only glibc is known to let a hook be removed again, which must happen before Python shuts down.
+    """
+    try:
+        import ctypes
+
+        libc = ctypes.CDLL("libc.so.6")
+        add, call_and_remove = libc["__cxa_atexit"], libc["__cxa_finalize"]
+    except (ImportError, OSError, AttributeError):
+        libc = None
+    if libc is None:
+        yield
+        return
+    armed = True
+
+    def on_exit(_: object) -> None:
+        if armed:
+            with suppress(OSError):
+                os.write(2, b"error: a library ended the process; this is not a verdict\n")
+            os._exit(INTERNAL_ERROR)
+
+    hook = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(on_exit)
+    add(hook, None, hook)  # The last argument is any address by which to remove the hook.
+    try:
+        yield
+    finally:
+        armed = False
+        call_and_remove(hook)
 
 
 def _prepare_streams() -> None:

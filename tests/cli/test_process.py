@@ -1,6 +1,7 @@
 """No fault around a command looks like a verdict, and its output does not depend on the surroundings."""
 
 import os
+import platform
 import subprocess
 import sys
 import tomllib
@@ -70,6 +71,13 @@ def test_ctrl_c_and_a_broken_library_during_an_import(module):
     done = spawn(sys.executable, "-c", AT_IMPORT.format(module=module, action="signal.raise_signal(signal.SIGINT)"))
     assert (done.returncode, b"Traceback" in done.stderr) == (130, False)
     assert spawn(sys.executable, "-c", AT_IMPORT.format(module=module, action="raise ImportError")).returncode == 70
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the hook needs glibc")
+def test_a_c_library_that_exits_1():
+    script = AT_IMPORT.format(module="numba", action="__import__('ctypes').CDLL(None).exit(1)")
+    done = spawn(sys.executable, "-c", script)
+    assert (done.returncode, b"not a verdict" in done.stderr) == (70, True)
 
 
 def test_every_public_name_loads_on_first_use():
