@@ -109,8 +109,7 @@ def _read(source: PathLike, options: ReadOptions, format: str | None, *, shared:
     read_file = read_among if shared else read_document
     with located(file=label):
         format = format and format_name(format)
-        # A catalog entry and a one-line table leave nothing open.
-        document = _read_name(text, ReadOptions() if shared else options) if isinstance(source, str) else None
+        document = _read_name(text, options, shared=shared) if isinstance(source, str) else None
         if document is None:
             data = _standard_input() if source == "-" else read_bytes(text, MAX_BYTES)
             document = read_file(data, options, format)
@@ -124,15 +123,21 @@ def _standard_input() -> bytes:
     return data
 
 
-def _read_name(text: str, options: ReadOptions) -> Document | None:
+def _read_name(text: str, options: ReadOptions, *, shared: bool) -> Document | None:
     """The one-line table or the catalog entry that this text is, unless it stands for a file."""
     name = text.removeprefix(_PREFIX)
     if text == "-" or (name == text and os.path.exists(text) and not os.path.isdir(text)):
         return None
     if oneline.recognize(text):
-        return oneline.read(text, options)
+        try:
+            return oneline.read(text, options)
+        except InputError as error:
+            # It states no start and no blank, so it takes any that is one of its own names.
+            if not (shared and error.place in ("--start", "--blank")):
+                raise
+            return _read_name(text, replace(options, **{error.place[2:]: None}), shared=True)
     if name in catalog_names():
-        return replace(native.read(entry_text(name), options), format="catalog")
+        return replace(native.read(entry_text(name), ReadOptions() if shared else options), format="catalog")
     if os.path.isdir(text):
         return None
     hint = "" if os.sep in text else suggestion(name, catalog_names()) or "; `exactnda list` shows the catalog"

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from exactnda.formats.text import _guess, _refuse_damaged_utf8
+from exactnda.formats.text import guess_charset, refuse_damaged_utf8
 from exactnda.support.errors import InputError, quote
 
 MAX_LINE = 1 << 20
@@ -79,9 +79,9 @@ def _code_page(sample: bytes, given: str | None, warn: Callable[[str], None]) ->
             raise InputError(f"unknown character set {quote(given)}") from None
         return given
     try:
-        _refuse_damaged_utf8(sample)
+        refuse_damaged_utf8(sample)
     except InputError:
         return None
-    guess = _guess(sample)
+    guess = guess_charset(sample)
     warn(f"the list is not UTF-8 and was read as {guess}; if words look wrong, save it as UTF-8")
     return guess

@@ -16,7 +16,7 @@ from exactnda.batch.listing import Job
 from exactnda.batch.published import HALTING_STEP, expected_of, lacks_halting_step, matches, step_limit, whole_number
 from exactnda.formats.document import Document
 from exactnda.formats.registry import MAX_BYTES
-from exactnda.loading import load
+from exactnda.loading import load_among
 from exactnda.options import Options
 from exactnda.support.errors import InputError
 from exactnda.support.files import read_bytes
@@ -55,7 +55,7 @@ def packed(job: Job, settings: Settings) -> Job:
         if os.path.isfile(job.source) and not job.source.startswith("catalog:"):
             job = job._replace(sent=read_bytes(job.source, MAX_BYTES))
         elif not job.fault:
-            job = job._replace(sent=load(job.source, **settings.reading))
+            job = job._replace(sent=load_among(job.source, **settings.reading))
     except Exception as error:
         job = job._replace(sent=error)
     return job._replace(stamp=settings.stamp(job))
@@ -65,12 +65,12 @@ def _document(job: Job, settings: Settings) -> Document:
     if isinstance(job.sent, Exception):
         raise job.sent
     if not isinstance(job.sent, bytes):
-        return job.sent or load(job.source, **settings.reading)
+        return job.sent or load_among(job.source, **settings.reading)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "machine")
         copy.write_bytes(job.sent)
         try:
-            return replace(load(copy, **settings.reading), name=job.source)
+            return replace(load_among(copy, **settings.reading), name=job.source)
         except InputError as error:
             error.file = job.source
             raise

@@ -8,16 +8,15 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from exactnda.cli.options import Building, Output, Reading, Running, option
-from exactnda.cli.output import check_output, emit, progress_bar
+from exactnda.cli.output import check_output, emit, implied_format, progress_bar
 from exactnda.formats.document import Document
 from exactnda.options import Options
 from exactnda.reports.reporting import SECTIONS, Report, choose_sections, require_machines, section_names
 from exactnda.rerun import STEPS, arguments_for
-from exactnda.support.files import extension
 from exactnda.tables.writers import FORMATS, require_format
 from exactnda.verification import EXIT_CODES, Verification, run
 
-EXTENSIONS = {"md": "markdown", "tex": "latex", "csv": "csv", "json": "json"}
+EXTENSIONS = {"md": "markdown", "tex": "latex", "csv": "csv", "json": "json", "txt": "text"}
 
 TableFormat = Annotated[
     str | None, option("--format", "|".join(FORMATS), "[default: by the output's extension, else text]")
@@ -28,7 +27,7 @@ RunSteps = Annotated[str | None, option("--steps", "N|all", f"The most steps to 
 
 def table_format(format: str | None, fragment: bool, output: str | None) -> str:
     if format is None:
-        format = "latex" if fragment else EXTENSIONS.get(extension(output), "text")
+        format = "latex" if fragment else implied_format(output, EXTENSIONS, "text")
     require_format(format, fragment)
     return format
 

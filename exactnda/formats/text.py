@@ -41,8 +41,8 @@ def decode(data: bytes, charset: str | None = None) -> tuple[str, list[str]]:
         if declared and _decodes(data, declared[1].decode()):
             charset = declared[1].decode()
         else:
-            _refuse_damaged_utf8(data)
-            charset = _guess(data)
+            refuse_damaged_utf8(data)
+            charset = guess_charset(data)
             warnings.append(f"the file is not UTF-8 and was read as {charset}; if names look wrong, give --charset")
     try:
         text = data.decode(charset or "utf-8")
@@ -66,7 +66,7 @@ def _unfenced(text: str) -> str:
     return text
 
 
-def _refuse_damaged_utf8(data: bytes) -> None:
+def refuse_damaged_utf8(data: bytes) -> None:
     """UTF-8 with a stray byte would pass for a code page, with every accent garbled."""
     text = data.decode("utf-8", "replace")
     if 3 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
@@ -88,7 +88,7 @@ def _decodes(data: bytes, charset: str) -> bool:
     return True
 
 
-def _guess(data: bytes) -> str:
+def guess_charset(data: bytes) -> str:
     """Stray accents are too little for statistics, and are Western far more often than not."""
     if not re.search(rb"[\x80-\xff]{3}", data) and _decodes(data, "cp1252"):
         return "cp1252"

@@ -59,12 +59,17 @@ class Bisection:
             task = pending.pop()
             self.on_box(len(task.residual.gates))
             box = box_around(task.block)
-            task = task._replace(residual=self.folder.fold(task.residual, box))
+            residual = self.folder.fold(task.residual, box)
             maps = task.maps or _machine_maps(task, links)
             if isinstance(maps, Waiting):
-                pending += _halved(task, maps.side)
+                pending += _halved(_Task(task.block, residual, task.coordinates, task.cases), maps.side)
                 continue
-            for sides, part in self._open_outputs(task._replace(maps=maps), maps, box):
+            task = _Task(task.block, residual, task.coordinates, task.cases, maps)
+            wide = [strip.k for strip in task.block if not strip.is_single]
+            if len(wide) == 1 and len(residual.gates) > len(coordinates):
+                pending += _halved(task, wide[0])  # There is no choice, and little hope of closing yet.
+                continue
+            for sides, part in self._open_outputs(task, maps, box):
                 if wide := [k for k in sides if not task.block[k].is_single]:
                     pending += _halved(part, widest(task.block, wide))
                     continue

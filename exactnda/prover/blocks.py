@@ -8,7 +8,7 @@ are cut at powers of two, so that a half always settles one more binary digit of
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from exactnda.encoding import Encoding
@@ -52,6 +52,7 @@ class Strip:
             digits = range(len(side.alphabet(len(known))))
         self.encoding, self.k, self.depth, self.known, self.digits = encoding, k, depth, known, digits
         self.is_single = len(known) == depth
+        self.interval = encoding.interval(k, known)
         self._halves: tuple[Strip, Strip] | None = None
 
     def halves(self) -> tuple[Strip, Strip]:
@@ -90,7 +91,7 @@ class Strip:
     def spans(self) -> tuple[Span, Span]:
         """Where the side's value lies, and where a cylinder's upper corner does."""
         encoding, position = self.encoding, len(self.known)
-        low, width = encoding.interval(self.k, self.known)
+        low, width = self.interval
         last = low
         if not self.is_single:
             width /= encoding.base(self.k, position)
@@ -105,8 +106,9 @@ class Strip:
 Block: TypeAlias = tuple[Strip, ...]
 
 
-def whole_grid(encoding: Encoding, depths: Sequence[int]) -> Block:
-    """`depths` cover each side's leading positions."""
+@lru_cache(maxsize=8)
+def whole_grid(encoding: Encoding, depths: tuple[int, ...]) -> Block:
+    """`depths` cover each side's leading positions. A batch of like machines shares one grid and its halves."""
     return tuple(Strip(encoding, k, depth) for k, depth in enumerate(depths))
 
 

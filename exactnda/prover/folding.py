@@ -56,7 +56,8 @@ class Folder:
             self._low[node], self._high[node] = low, high
             # A coordinate that has only one value is that constant, so that equal maps have equal forms.
             settled[node] = (low, ()) if low == high else None
-        for node, activation, constant, terms in residual.gates:
+        for gate in residual.gates:
+            node, activation, constant, terms = gate
             # Most gates of a large network are ramps that are off, which shows before anything is rebuilt.
             top, reads_settled = self._quick_top(constant, terms)
             if activation == RAMP and top is not None and top <= ZERO:
@@ -64,12 +65,17 @@ class Folder:
                 continue
             if reads_settled:
                 constant, terms = self._substitute(constant, terms)
+                gate = node, activation, constant, terms
             if top is None:
                 top = self._extreme(constant, terms, self._high, self._low)
-            settled[node] = self._settle(activation, (constant, terms), top, box)
-            if settled[node] is None:
-                self._bound(node, activation, top)
-                kept.append((node, activation, constant, terms))
+            value = settled[node] = self._settle(activation, constant, terms, top, box)
+            if value is not None:
+                continue
+            kept.append(gate)
+            if activation == LINEAR:
+                self._low[node], self._high[node] = self._ranges[node]
+            else:
+                self._high[node] = ONE if activation == HEAVISIDE else top
         return Residual(kept, [self._substitute(*form) for form in residual.outputs])
 
     def _quick_top(self, constant: Rational, terms: Terms) -> tuple[Rational | None, bool]:
@@ -102,11 +108,10 @@ class Folder:
             constant += weight * (if_positive[source] if weight > ZERO else otherwise[source])
         return constant
 
-    def _settle(self, activation: int, total: Form, top: Rational, box: Box) -> Form | None:
-        """The gate's value on the box, if its input `total`, which is at most `top`, keeps one sign there."""
+    def _settle(self, activation: int, constant: Rational, terms: Terms, top: Rational, box: Box) -> Form | None:
+        """The gate's value on the box, if its input, which is at most `top`, keeps one sign there."""
         if activation == RAMP and top <= ZERO:
             return OFF
-        constant, terms = total
         if activation == HEAVISIDE:
             if top < ZERO or (top == ZERO and self._stays_below_top(terms, box)):
                 return OFF
@@ -116,19 +121,12 @@ class Folder:
                 return None
         if activation == RAMP and self._extreme(constant, terms, self._low, self._high) < ZERO:
             return None
-        return total
+        return constant, terms
 
     def _stays_below_top(self, terms: Terms, box: Box) -> bool:
         """H(0) = 1, so a supremum of 0 leaves a unit off only if an open edge keeps it out of reach."""
         spans = ((box[self.coordinate[source]], weight) for source, weight in terms if source in self.coordinate)
         return any(span.high_open if weight > ZERO else span.low_open for span, weight in spans)
-
-    def _bound(self, node: int, activation: int, top: Rational) -> None:
-        """Record the range of a gate that is kept."""
-        if activation == LINEAR:
-            self._low[node], self._high[node] = self._ranges[node]
-        else:
-            self._high[node] = ONE if activation == HEAVISIDE else top
 
     def _substitute(self, constant: Rational, terms: Terms) -> Form:
         """The sum with each settled gate replaced by its value."""

@@ -84,6 +84,6 @@ def _map_of(encoding: Encoding, strip: Strip, after: tuple[Any, ...]) -> Affine 
     if not stays or min(len(new), len(strip.known)) < len(encoding.sides[strip.k].head):
         return Waiting(strip.k)
     # ψ(word + rest) = low + width·ψ(rest), so the map takes one interval onto the other.
-    (low, width), (new_low, new_width) = encoding.interval(strip.k, strip.known), encoding.interval(strip.k, new)
+    (low, width), (new_low, new_width) = strip.interval, encoding.interval(strip.k, new)
     slope = new_width / width
     return Affine(slope, new_low - slope * low)

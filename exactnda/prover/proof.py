@@ -90,7 +90,7 @@ def prove(built: Construction, budget: int = BUDGET, progress: Progress = silent
 
 def _grid(built: Construction, shift: Shift) -> Block:
     depths = [max(depth, len(side.head)) for depth, side in zip(shift.depths, shift.sides, strict=True)]
-    return whole_grid(built.encoding, depths)
+    return whole_grid(built.encoding, tuple(depths))
 
 
 def _stage_claims(built: Construction) -> list[_Claim]:

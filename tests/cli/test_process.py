@@ -107,6 +107,9 @@ def test_a_missing_matplotlib_backend_does_not_matter(tmp_path):
         ("export", "a", (), False),
         ("convert", "a.docx", (), True),
         ("convert", "a.md", (), False),
+        ("report", "a.docx", (), True),
+        ("report", "a.txt", (), False),
+        ("audit", "a.docx", (), True),
     ],
 )
 def test_an_extension_that_names_no_format(cli, tmp_path, command, name, more, warned):
