@@ -13,6 +13,7 @@ from exactnda.evidence.smt import claim_to_smt
 from exactnda.exchange.weights import LOSSY, edge_list, npz
 from exactnda.formats.document import Document
 from exactnda.network import network_to_json
+from exactnda.options import Options
 from exactnda.replay.lockstep import starting_point
 from exactnda.rerun import STEPS
 from exactnda.support.errors import InputError, require_choice
@@ -20,16 +21,16 @@ from exactnda.support.files import dump_json
 from exactnda.verification import build
 
 
-def _npz(built: Construction, document: Document) -> bytes:
+def _npz(built: Construction, document: Document, options: Options) -> bytes:
     print(f"note: {LOSSY}", file=sys.stderr)
     return npz(built.network, built.encoding.encode(starting_point(built, document, STEPS)[1]))
 
 
-EXPORTS: dict[str, Callable[[Construction, Document], str | bytes]] = {
-    "json": lambda built, _: dump_json(network_to_json(built.network)) + "\n",
-    "csv": lambda built, _: edge_list(built.network),
+EXPORTS: dict[str, Callable[[Construction, Document, Options], str | bytes]] = {
+    "json": lambda built, *_: dump_json(network_to_json(built.network)) + "\n",
+    "csv": lambda built, *_: edge_list(built.network),
     "npz": _npz,
-    "smt2": lambda built, _: claim_to_smt(built),
+    "smt2": lambda built, _, options: claim_to_smt(built, options.max_units),
 }
 
 
@@ -53,4 +54,5 @@ def export(
         raise InputError("npz is a binary format; name a file with --output")
     check_output(output, machine, building.network)
     document, _ = running.prepare(reading.load(machine))
-    emit(write(build(document, building.options(), building.network), document), output)
+    options = building.options()
+    emit(write(build(document, options, building.network), document, options), output)
