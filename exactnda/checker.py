@@ -756,24 +756,33 @@ def needed(circuit: Circuit, inputs: Collection[int]) -> tuple[Circuit, set[int]
     return Circuit(kept[::-1], circuit.outputs), wanted - {CONSTANT}
 
 
+def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
+    """Σ a·b. Most of the checker's time is spent here, so the fraction is reduced only once."""
+    numerator, denominator = 0, 1
+    for a, b in pairs:
+        if b:
+            own = a.denominator * b.denominator
+            common = math.lcm(denominator, own)
+            numerator *= common // denominator
+            numerator += a.numerator * b.numerator * (common // own)
+            denominator = common
+    return Fraction(numerator, denominator)
+
+
 def upper_bound(form: Form, bounds: Bounds) -> Fraction:
     """A number that the form never exceeds: each term is taken at its largest."""
-    total = ZERO
-    for node, coefficient in form.items():
-        end = bounds[node].high if coefficient.numerator > 0 else bounds[node].low
-        if end:
-            total += coefficient * end
-    return total
+    return sum_of_products(
+        (coefficient, bounds[node].high if coefficient.numerator > 0 else bounds[node].low)
+        for node, coefficient in form.items()
+    )
 
 
 def lower_bound(form: Form, bounds: Bounds) -> Fraction:
     """A number that the form never falls below: each term is taken at its smallest."""
-    total = ZERO
-    for node, coefficient in form.items():
-        end = bounds[node].low if coefficient.numerator > 0 else bounds[node].high
-        if end:
-            total += coefficient * end
-    return total
+    return sum_of_products(
+        (coefficient, bounds[node].low if coefficient.numerator > 0 else bounds[node].high)
+        for node, coefficient in form.items()
+    )
 
 
 def stays_below_bound(form: Form, bounds: Bounds) -> bool:

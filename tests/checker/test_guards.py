@@ -138,6 +138,11 @@ def chained(tree):
         network["schedule"].append([n])
 
 
+def idling(tree):
+    tree["network"]["units"] += [{"activation": "ramp"}] * 2
+    tree["network"]["weights"].append([55, 56, "1"])
+
+
 def as_component(**keys):
     return lambda tree: tree["machine"]["stages"][0]["components"][0].update(keys)
 
@@ -194,6 +199,10 @@ OTHERS = {
         "a chain of large weights": (chained, 2, "limit"),
         "an idle unit with a weight from nowhere": (lambda c: c["network"]["schedule"].pop(0), 2, "reads-later-unit"),
         "a zero weight that is not the only fault": (setting("network", "weights", 0, 2, "0"), 1, "commutation"),
+        "an idle unit that reads another": (idling, 2, "reads-later-unit"),
+        "a schedule beyond the last unit": (lambda c: c["network"]["schedule"].append([55]), 2, "out-of-range"),
+        "a source beyond the last unit": (setting("network", "weights", 0, 1, 55), 2, "out-of-range"),
+        "a state unit beyond the last": (setting("network", "state", [1, 55]), 2, "out-of-range"),
         "a start without a state": (setting(*START, 0, "symbols", []), 2, "unknown-name"),
         "a symbol for a state": (setting(*START, 0, "symbols", ["1"]), 2, "unknown-name"),
         "a state on the tape": (setting(*START, 1, "symbols", ["A"]), 2, "unknown-name"),
@@ -230,6 +239,16 @@ OTHERS = {
     "even-ones": {
         "two rules for one case": (repeating("machine", "rules"), 2, "nondeterministic"),
         "a stack on a finite automaton": (setting("machine", "rules", 0, "push", []), 2, "unknown-key"),
+        "a blank that sorts last and is not 0": (
+            setting("network", "encoding", "sides", 1, "tail", ["0", "_", "1"]),
+            1,
+            "blank-not-zero",
+        ),
+        "accepting in an intermediate state": (
+            setting("machine", "intermediate", {"even": "odd", "odd": "even"}),
+            1,
+            "run-outcome",
+        ),
         "a way of accepting": (setting("machine", "accept_by", "empty"), 2, "unknown-key"),
         "an intermediate state of nothing": (setting("machine", "intermediate", {"even": None}), 2, "wrong-type"),
         "an intermediate state of no state": (setting("machine", "intermediate", {"even": "x"}), 2, "unknown-name"),
@@ -345,6 +364,24 @@ def test_outcomes_follow_the_state_in_which_a_turing_machine_stops():
 def test_an_endless_automaton_that_stops_has_halted():
     machine = FiniteStateMachine((AutomatonRule("p", ("a",), "q"),), "p", endless=True)
     assert ": halted." in check(verify(machine))[1]
+
+
+def test_the_excluded_tails_are_named():
+    assert "its top digit (- | 1)" in check(good("even-ones"))[1]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "scope"), [("cantor", "every configuration."), ("cylinder", "at least [2, 1] symbols deep.")]
+)
+def test_the_scope_is_that_of_the_encoding(encoding, scope):
+    assert check(good(f"bb2 {encoding}"))[1].splitlines()[1].endswith(scope)
+
+
+@pytest.mark.parametrize(("stack", "outcome"), [((), "accepted"), (("X",), "rejected")])
+def test_a_stack_is_empty_only_if_its_top_is_the_bottom(stack, outcome):
+    rules = (AutomatonRule("p", (), "p", (("X", "X"),), ((),)),)
+    machine = PushdownAutomaton(rules, "p", stacks=(stack,), accept_by="empty")
+    assert f": {outcome}." in check(verify(machine))[1]
 
 
 def test_a_resumed_run_may_hold_a_marker_inside_its_input():

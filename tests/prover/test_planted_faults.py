@@ -11,7 +11,9 @@ from exactnda.construction import construct
 from exactnda.machines import (
     Component,
     DottedShift,
+    Grammar,
     InteractiveMachine,
+    Production,
     SharedSide,
     ShiftRule,
     TuringMachine,
@@ -201,6 +203,18 @@ def test_boxes_count_against_the_budget():
     network = nudged(nudged(network, "c_s0", "p", 1), "c_s0", "m", -1)
     result = verify(machine, network=replace(network, stages=((0, *network.state[1:]),)), budget=0, steps=0)
     assert "boxes of cells; raise it with --budget" in result.proof.reason
+
+
+def test_a_component_that_is_given_deeper_words_reads_only_their_beginning():
+    grammar = Grammar((Production("S", ("a", "S")), Production("S", ())), "S")
+    reader = DottedShift((ShiftRule(((), ("a", "a")), (("a",), ())),), (0, 2))
+    shared = (SharedSide("stack", grammar.sides[0], ("S",)), SharedSide("input", TAPE), SharedSide("u", TAPE))
+    components = (
+        Component("g", grammar, ("stack", "input")),
+        Component("r", reader, ("u", "input"), frozenset(["input"])),
+    )
+    result = judged(InteractiveMachine(shared, (Turn(components),), "input"), None, input="a")
+    assert (result.verdict, result.replay.steps) == ("certified", 3)
 
 
 def test_a_long_word_is_followed_symbol_by_symbol():
