@@ -13,6 +13,9 @@ from exactnda.nda import NDA, Affine, shift_to_nda
 from exactnda.network import Unit, nda_to_network
 from exactnda.prover.counterexample import machine_step
 from exactnda.prover.proof import prove
+from exactnda.replay.course import Course
+from exactnda.replay.engines.full import PlainScout
+from exactnda.replay.lockstep import fast_scout
 from tests.helpers import TINY, built, first_wrong_step, goes_wrong, nudged, run, unit, weight
 from tests.strategies import CLASSES, encodings, turing_machines, with_tape
 
@@ -37,6 +40,7 @@ def test_engines_agree_on_random_turing_machines(document):
 @pytest.mark.parametrize("kind", CLASSES)
 @settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), encoding=encodings)
+@pytest.mark.guard
 def test_every_class_and_encoding_follows_the_machines_own_step(kind, data, encoding):
     document = data.draw(CLASSES[kind])
     construction = construct(document.machine, encoding)
@@ -50,6 +54,7 @@ def test_every_class_and_encoding_follows_the_machines_own_step(kind, data, enco
 
 
 @pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
+@pytest.mark.guard
 def test_sweeps_over_top_digits_cross_the_window_and_outgrow_the_stacks(encoding):
     # Bounces between the ends of a block of ones, adding one at each end.
     document = load("1LB1RA_1RA1LB").with_input("1" * 2100, 2000)
@@ -173,6 +178,21 @@ def test_a_sign_that_no_window_settles_is_decided_with_the_whole_numbers():
     full, window = both(construct(document.machine, network=extra), document, 250)
     assert full.mismatch is None
     assert "taken with the whole numbers" in window.notes[0]
+
+
+@pytest.mark.guard
+@pytest.mark.parametrize(
+    ("name", "steps"), [("1RB1LA_1LA1RB", 30_000), ("minsky-7-4", 2000), ("0LA0LA", 9000), ("anbncn", 99), ("anbn", 99)]
+)
+def test_the_compiled_scout_and_a_split_run_arrive_where_the_plain_one_does(name, steps):
+    construction, document, ends = built(name), load(name), []
+    for make in (PlainScout, fast_scout):
+        course = Course(construction, document)
+        scout = make(course.rules)
+        course.begin(scout, document.initial())
+        ends.append((course.drive(scout, steps), scout.steps, scout.configuration()))
+    split = run(construction, document, steps, "window", jobs=2)
+    assert ends == [(split.outcome, split.steps, split.configuration)] * 2
 
 
 def test_auto_picks_by_the_work_ahead():
