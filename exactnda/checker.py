@@ -49,7 +49,7 @@ import re
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -1351,10 +1351,10 @@ def check(path: str, limits: Limits) -> list[str]:
     """The claim in words, if it holds. Every other way out of this function raises an exception."""
     root = read_file(path, limits)
     version = root.version("exactnda-certificate", 2)
-    root["machine"].version("exactnda-machine", 1)
     if version > 1 and "derived" in root:
         machine = read_derived(root["machine"], root["derived"], limits)
     else:
+        root["machine"].version("exactnda-machine", 1)
         machine = read_machine(root["machine"], limits)
     network = read_network(root["network"], limits)
     encoding = network.encoding
@@ -2221,19 +2221,104 @@ def prove_by_stages(machine: Machine, network: Network, limits: Limits) -> int |
 def read_derived(written: Json, derived: Json, limits: Limits) -> Machine:
     """The network's machine, once it is established that it does what the written one does."""
     limits.later_parts |= {7, 12}
-    derived["kind"].among(("split",))
     derived["machine"].version("exactnda-machine", 1)
-    for node in (written, derived["machine"]):
-        node["class"].among(("finite-state", "pushdown"))
-    original, automaton = Automaton(written), Automaton(derived["machine"])
-    check_split(original, automaton)
-    machine = as_machine(automaton)
-    machine.title = (
-        f"{original.describe()}. Its rules are split through {len(automaton.intermediate)} added "
-        "states, and each chain of these was checked to spell one rule. What follows is about the "
-        "split machine, which takes a step for each link of a chain, and has the same outcomes"
-    )
-    return machine
+    if derived["kind"].among(("split", "subsets")) == "subsets":
+        derived["machine"]["class"].among(("finite-state",))
+        automaton = Automaton(derived["machine"])
+        choices = Choices(written)
+        check_subsets(choices, automaton, derived["sets"], limits)
+        title = (
+            f"a nondeterministic finite automaton of {len(choices.states)} states and "
+            f"{len(written['rules'].value)} rules. The start, every move and every accepting state "
+            f"of its {len(automaton.states)} subsets were checked. What follows is about the "
+            "automaton of these subsets, which takes a step for each symbol, and accepts the same words"
+        )
+    else:
+        written.version("exactnda-machine", 1)
+        for node in (written, derived["machine"]):
+            node["class"].among(("finite-state", "pushdown"))
+        original, automaton = Automaton(written), Automaton(derived["machine"])
+        check_split(original, automaton)
+        title = (
+            f"{original.describe()}. Its rules are split through {len(automaton.intermediate)} "
+            "added states, and each chain was checked to spell one rule. What follows is about the "
+            "split machine, which takes a step for each link of a chain, and has the same outcomes"
+        )
+    return replace(as_machine(automaton), title=title)
+
+
+# Where a nondeterministic automaton can be: a state, then what it has read so far of a longer label.
+Place = tuple[str, ...]
+
+
+class Choices:
+    """A nondeterministic finite automaton.
+
+    It accepts a word if some chain of rules from the start spells it, and ends in a final state.
+    """
+
+    def __init__(self, node: Json) -> None:
+        """Read the table."""
+        is_marked = node.version("exactnda-machine", 2) == 2 and node["determinize"].of(bool)
+        well_formed(is_marked, "contradiction", f"{node.path}: not marked as nondeterministic")
+        node["class"].among(("finite-state",))
+        self.states = node["states"].alphabet()
+        self.symbols = blank_first(node["symbols"], node)
+        self.rules: dict[str, list[tuple[Word, str]]] = {state: [] for state in self.states}
+        letters = set(self.symbols[1:])
+        for rule in node["rules"]:
+            label, target = rule["read"].word(letters), rule["next"].among(self.rules)
+            self.rules[rule["state"].among(self.rules)].append((label, target))
+        self.start = node["start"].among(self.rules)
+        self.final = {(state,) for state in node["accept"].word(self.rules)}
+
+    def closure(self, places: set[Place]) -> set[Place]:
+        """These places, and all to which rules with an empty label lead from them."""
+        found = set(places)
+        pending = [place[0] for place in places if len(place) == 1]
+        while pending:
+            for label, target in self.rules[pending.pop()]:
+                if not label and (target,) not in found:
+                    found.add((target,))
+                    pending.append(target)
+        return found
+
+    def successors(self, places: set[Place]) -> dict[Word, set[Place]]:
+        """For each symbol that can be read from one of these places, where that can lead."""
+        reached: dict[Word, set[Place]] = {}
+        for place in places:
+            state, read = place[0], place[1:]
+            for label, target in self.rules.get(state, []):
+                if len(label) > len(read) and begins_with(label, read):
+                    symbol = label[len(read)]
+                    ends_label = len(label) == len(read) + 1
+                    further = (target,) if ends_label else (*place, symbol)
+                    reached.setdefault((symbol,), set()).add(further)
+        return {symbol: self.closure(further) for symbol, further in reached.items()}
+
+
+def check_subsets(written: Choices, subsets: Automaton, labels: Json, limits: Limits) -> None:
+    """Establish that the two automata accept the same words.
+
+    `labels` gives a set of places for each state. By induction on a word, it leads to a state whose
+    set is just where the written automaton can be after it; or to no state, if that is nowhere.
+    """
+    is_plain = not subsets.endless and not subsets.intermediate
+    same_symbols = subsets.symbols == written.symbols
+    holds(is_plain and same_symbols, "derivation", "the subsets read another kind of input")
+    sets = {}
+    for state, label in zip(subsets.states, labels.sized(len(subsets.states)), strict=True):
+        sets[state] = {place.word() for place in label}
+        well_formed(all(sets[state]), "wrong-length", f"{label.path}: a place without a state")
+    starts_rightly = sets[subsets.start] == written.closure({(written.start,)})
+    holds(starts_rightly, "derivation", "the start set is wrong")
+    for state, places in sets.items():
+        accepts_rightly = (state in subsets.final) == bool(places & written.final)
+        holds(accepts_rightly, "derivation", f"{state[:80]!a} accepts wrongly")
+        successors = written.successors(places)
+        limits.spend("symbols", sum(len(written.rules.get(place[0], [])) for place in places))
+        moves = {move.read: sets[move.next] for move in subsets.moves[state]}
+        holds(moves == successors, "derivation", f"the moves from {state[:80]!a} are wrong")
 
 
 def check_split(written: Automaton, split: Automaton) -> None:

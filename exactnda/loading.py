@@ -12,6 +12,7 @@ from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
+from exactnda.machines.subsets import MAX_STATES
 from exactnda.support.errors import InputError, located, quote, require_choice, suggestion
 from exactnda.support.files import PathLike, read_bytes
 
@@ -37,6 +38,8 @@ def load(
     accept: str | None = None,
     charset: str | None = None,
     sheet: str | None = None,
+    determinize: bool | None = None,
+    max_states: int | None = None,
 ) -> Document:
     """Read a machine from a file, a catalog name, a one-line table, ``-`` or an object of automata-lib.
 
@@ -45,13 +48,13 @@ def load(
     >>> load("bb5").machine.describe()
     'Turing machine, 6 states, 2 symbols, 10 rules'
     """
-    options = _options(start, blank, accept, charset, sheet)
+    options = _options(start, blank, accept, charset, sheet, determinize, max_states)
     if not isinstance(source, (str, os.PathLike)):
-        if options != ReadOptions():
+        if options != options.for_any_machine():
             raise InputError("a machine that is already built cannot be read with other options")
         if isinstance(source, (Document, Machine)):
             return source if isinstance(source, Document) else Document(source)
-        return automata_lib.convert(source)
+        return automata_lib.convert(source, options)
     document = _read(source, options, format, shared=False)
     if accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
         raise InputError("--accept empty needs a machine with a stack", file=document.name)
@@ -67,6 +70,8 @@ def load_among(
     accept: str | None = None,
     charset: str | None = None,
     sheet: str | None = None,
+    determinize: bool | None = None,
+    max_states: int | None = None,
 ) -> Document:
     """`load` for one of several machines that share these options: it takes only those that it leaves open.
 
@@ -75,19 +80,28 @@ def load_among(
     >>> load_among("bb2", blank="B").machine == load("bb2").machine
     True
     """
-    options = _options(start, blank, accept, charset, sheet)
+    options = _options(start, blank, accept, charset, sheet, determinize, max_states)
     document = _read(source, options, format, shared=True) if isinstance(source, (str, os.PathLike)) else load(source)
     return replace(document, warnings=(*document.warnings, *_not_taken(document.machine, options)))
 
 
 def _options(
-    start: str | None, blank: str | None, accept: str | None, charset: str | None, sheet: str | None
+    start: str | None,
+    blank: str | None,
+    accept: str | None,
+    charset: str | None,
+    sheet: str | None,
+    determinize: bool | None,
+    max_states: int | None,
 ) -> ReadOptions:
     if accept is not None:
         require_choice("way of accepting", accept, ("final", "empty"))
     if start == "":
         raise InputError("--start needs the name of a state")
-    return ReadOptions(start, " " if blank == "" else blank, accept, charset, sheet)
+    if max_states is not None and (type(max_states) is not int or max_states < 1):
+        raise InputError("--max-states must be a whole number of at least 1")
+    blank = " " if blank == "" else blank
+    return ReadOptions(start, blank, accept, charset, sheet, bool(determinize), max_states or MAX_STATES)
 
 
 def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
@@ -135,9 +149,12 @@ def _read_name(text: str, options: ReadOptions, *, shared: bool) -> Document | N
             # It states no start and no blank, so it takes any that is one of its own names.
             if not (shared and error.place in ("--start", "--blank")):
                 raise
-            return _read_name(text, replace(options, **{error.place[2:]: None}), shared=True)
+            fewer = replace(options, start=None) if error.place == "--start" else replace(options, blank=None)
+            return _read_name(text, fewer, shared=True)
     if name in catalog_names():
-        return replace(native.read(entry_text(name), ReadOptions() if shared else options), format="catalog")
+        return replace(
+            native.read(entry_text(name), options.for_any_machine() if shared else options), format="catalog"
+        )
     if os.path.isdir(text):
         return None
     hint = "" if os.sep in text else suggestion(name, catalog_names()) or "; `exactnda list` shows the catalog"

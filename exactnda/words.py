@@ -172,4 +172,9 @@ def show_word(word: Word, limit: int = 60, *, spaced: bool | None = None) -> str
         return f"{' ' * spaced}…({len(word) - 2 * half:,} more)…{' ' * spaced}".join(ends)
     if not spaced:
         return printable("".join(word))
-    return printable(" ".join(f'"{symbol}"' if " " in symbol else symbol for symbol in word))
+    return printable(" ".join(f'"{symbol}"' if " " in symbol and not _is_set(symbol) else symbol for symbol in word))
+
+
+def _is_set(name: str) -> bool:
+    """Its braces already show where it ends."""
+    return name.startswith("{") and name.find("}") == len(name) - 1

@@ -28,7 +28,7 @@ class Settings:
     """All that a record depends on, besides its own line."""
 
     options: Options
-    reading: dict[str, str | None]
+    reading: dict[str, Any]
     input: str | None = None
     head: int | None = None
 

@@ -15,6 +15,7 @@ from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
 from exactnda.formats.summary import warnings_of
 from exactnda.loading import load, load_among
+from exactnda.machines.subsets import MAX_STATES
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
 from exactnda.options import MAX_SYMBOLS, Options
 from exactnda.prover.proof import BUDGET
@@ -53,8 +54,14 @@ class Reading:
     accept: Annotated[str | None, option("--accept", "final|empty", "How a pushdown automaton accepts.")] = None
     charset: Annotated[str | None, option("--charset", "NAME", "The file's character set, such as cp1252.")] = None
     sheet: Annotated[str | None, option("--sheet", "NAME", "Which sheet, or which Markdown table, to read.")] = None
+    determinize: Annotated[
+        bool | None, option("--determinize", None, "Take a finite automaton's clashing rules as choices.")
+    ] = None
+    max_states: Annotated[
+        int | None, option("--max-states", "N", f"Refuse to derive a machine of more states.  [default: {MAX_STATES}]")
+    ] = None
 
-    def keywords(self) -> dict[str, str | None]:
+    def keywords(self) -> dict[str, Any]:
         """The same options as `exactnda.load` takes them."""
         given = asdict(self)
         given["format"] = given.pop("source_format")

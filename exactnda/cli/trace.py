@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from exactnda.cli import wording
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit, emit_json
+from exactnda.formats.summary import notes_of
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
 from exactnda.support.exact import shorten, show_point
 from exactnda.support.terminal import columns
@@ -66,7 +67,7 @@ def trace(
     if as_json:
         emit_json({"trace": records, "replay": end.to_json()}, output)
     else:
-        notes = [("note", assumption) for assumption in document.assumptions]
+        notes = [("note", assumption) for assumption in notes_of(document)]
         notes += wording.derivation(built.machine, checked=False)
         emit(columns(rows, right={0}) + "\n" + columns([*notes, *wording.replay(built.machine, end)]), output)
     return 1 if end.mismatch else 0

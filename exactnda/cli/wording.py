@@ -80,7 +80,7 @@ def understood(document: Document) -> Rows:
         side = document.machine.side_names[event.side]
         what = f"push {_spelled(event.push, document)} on" if event.value is None else f"set {event.value} on"
         yield "outside", f"after step {event.step:,}, {what} {side}"
-    for assumption in document.assumptions:
+    for assumption in summary["assumptions"]:
         yield "note", assumption
 
 
@@ -107,6 +107,8 @@ def derivation(machine: Machine, *, checked: bool) -> Rows:
     if isinstance(machine, Automaton) and machine.split_from is not None:
         added = counted(len(machine.intermediate), "added state")
         yield "derived", f"long rules are split into single symbols, through {added}" + "; proved right" * checked
+    if "subsets" in machine.derived() and checked:
+        yield "derived", "the subsets are proved right: the start set, every move and every accepting state"
 
 
 def _network(network: Network) -> str:

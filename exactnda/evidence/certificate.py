@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactnda.formats.native_writer import machine_to_tree
-from exactnda.machines import Automaton, Machine
+from exactnda.formats.native_writer import machine_to_tree, written_to_tree
+from exactnda.machines import Machine
+from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.network import network_to_json
 from exactnda.support.files import PathLike, dump_json, write_whole
 from exactnda.verification import Verification
@@ -38,10 +39,12 @@ def certificate_to_json(result: Verification) -> dict[str, Any]:
 
 def _machines(machine: Machine) -> dict[str, Any]:
     """The machine as written and, if the network is for another, that one too."""
-    if isinstance(machine, Automaton) and machine.split_from is not None:
-        derived = {"kind": "split", "machine": machine_to_tree(machine)}
-        return {"machine": machine_to_tree(machine.split_from), "derived": derived}
-    return {"machine": machine_to_tree(machine)}
+    trees = {"machine": written_to_tree(machine)}
+    for kind in machine.derived():
+        trees["derived"] = {"kind": kind, "machine": machine_to_tree(machine)}
+    if isinstance(machine, SubsetAutomaton):
+        trees["derived"]["sets"] = [[[item.state, *item.read] for item in sorted(items)] for items in machine.sets]
+    return trees
 
 
 def write_certificate(result: Verification, path: PathLike) -> None:

@@ -1,4 +1,4 @@
-"""Deterministic machines of the package automata-lib. They are told by their attributes; it is not imported."""
+"""Machines of the package automata-lib. They are told by their attributes; it is not imported."""
 
 from __future__ import annotations
 
@@ -6,19 +6,23 @@ from collections.abc import Iterable
 from typing import Any
 
 from exactnda.formats.common import end_marker
-from exactnda.formats.document import Document
+from exactnda.formats.deterministic import finite_automaton
+from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringMachine, TuringRule
+from exactnda.machines.subsets import NondeterministicAutomaton
 from exactnda.support.errors import InputError
 from exactnda.words import Word
 
 _MODES = {"final_state": "final", "empty_stack": "empty", "both": "either"}
 
 
-def convert(source: Any) -> Document:
+def convert(source: Any, options: ReadOptions) -> Document:
     classes = {kind.__name__ for kind in type(source).__mro__ if kind.__module__.startswith("automata.")}
-    if not classes & {"DFA", "DPDA", "DTM", "MNTM"}:
-        found = "nondeterministic" if classes else "not a machine, a path or a name"
-        raise InputError(f"a {type(source).__name__} is {found}; of automata-lib, DFA, DPDA, DTM and MNTM are read")
+    if not classes & {"DFA", "NFA", "DPDA", "DTM", "MNTM"}:
+        found = "nondeterministic, and a network follows one run" if classes else "not a machine, a path or a name"
+        raise InputError(
+            f"a {type(source).__name__} is {found}; of automata-lib, DFA, NFA, DPDA, DTM and MNTM are read"
+        )
     name = {state: _name(state) for state in source.states}
     if len(set(name.values())) < len(name):
         raise InputError("two states have the same name as text")
@@ -37,6 +41,17 @@ def convert(source: Any) -> Document:
         machine = FiniteStateMachine(
             moves, states[0], final, blank, False, states, _alphabet(blank, source.input_symbols)
         )
+    elif "NFA" in classes:
+        blank = end_marker("_", source.input_symbols)
+        moves = tuple(
+            AutomatonRule(state, (symbol,) if symbol else (), target)
+            for state, symbol, targets in rows
+            for target in sorted(map(name.__getitem__, targets))
+        )
+        written = NondeterministicAutomaton(
+            moves, states[0], final, blank, states, _alphabet(blank, source.input_symbols)
+        )
+        machine = finite_automaton(written, options, meant=True)
     elif "DPDA" in classes:
         blank = end_marker("_", {*source.input_symbols, *source.stack_symbols})
         moves = tuple(

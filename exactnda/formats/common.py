@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from exactnda.formats.document import Document, OpenAlphabet
 from exactnda.machines import Automaton, Machine, TuringMachine, TuringRule
+from exactnda.machines.subsets import NondeterministicAutomaton
 from exactnda.support.errors import InputError, quote, suggestion
 from exactnda.words import Word
+
+AnyAutomaton = TypeVar("AnyAutomaton", Automaton, NondeterministicAutomaton)
 
 MAX_WARNINGS = 20
 MAX_RULES = 1_000_000
@@ -32,7 +35,7 @@ def turing_machine(
     return machine if complete else replace(machine, states=all_states, symbols=alphabets)
 
 
-def with_unused(machine: Automaton, states: Iterable[str], symbols: Iterable[str]) -> Automaton:
+def with_unused(machine: AnyAutomaton, states: Iterable[str], symbols: Iterable[str]) -> AnyAutomaton:
     """The machine's own numbering, then those of `states` and of the input `symbols` that no rule uses."""
     return replace(
         machine,

@@ -10,6 +10,7 @@ from typing import Any
 
 from exactnda.machines import DottedShift, Machine
 from exactnda.machines.environment import Event, Observer
+from exactnda.machines.subsets import MAX_STATES
 from exactnda.support.errors import InputError, listing, located
 from exactnda.words import Configuration, Word, parse_word
 
@@ -23,6 +24,12 @@ class ReadOptions:
     accept: str | None = None
     charset: str | None = None
     sheet: str | None = None
+    determinize: bool = False
+    max_states: int = MAX_STATES
+
+    def for_any_machine(self) -> ReadOptions:
+        """Only the options that settle nothing about a particular file."""
+        return ReadOptions(determinize=self.determinize, max_states=self.max_states)
 
 
 @dataclass(frozen=True)

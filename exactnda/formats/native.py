@@ -7,15 +7,18 @@ import tomllib
 from dataclasses import replace
 from typing import Any
 
+from exactnda.formats.deterministic import grammar_notes
 from exactnda.formats.document import Document, KnownRun, ReadOptions
 from exactnda.formats.native_machines import KEYS, name, read_machine, word
-from exactnda.machines import Automaton, Grammar, Machine
+from exactnda.machines import Automaton, Machine
 from exactnda.machines.environment import Event, Observer, make_event, parse_observer
+from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.support.errors import InputError, quote
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
 
-FORMAT, VERSION = "exactnda-machine", 1
+FORMAT, NEWEST = "exactnda-machine", 2
+"""Version 2 adds the key `determinize`."""
 
 _DOCUMENT_KEYS = (
     *("format", "version", "name", "description", "source", "note"),
@@ -42,7 +45,7 @@ def read(text: str, options: ReadOptions) -> Document:
 def left_open(text: str) -> set[str]:
     """The reading options whose keys this file may give, and does not."""
     root = Node(_parse(text))
-    root.require_header(FORMAT, VERSION)
+    root.require_header(FORMAT, NEWEST)
     optional = {"turing": "blank", "shift": "blank", "pushdown": "accept"}.get(root["class"].choice(KEYS))
     return {optional} if optional and not root[_OPTION_KEYS[optional]].given else set()
 
@@ -63,8 +66,11 @@ def _parse(text: str) -> Any:
 
 def document_from_tree(data: Any, options: ReadOptions | None = None) -> Document:
     root = Node(data)
-    root.require_header(FORMAT, VERSION)
-    machine = read_machine(_overridden(root, options or ReadOptions()), _DOCUMENT_KEYS)
+    root.require_header(FORMAT, NEWEST)
+    options = options or ReadOptions()
+    if root["determinize"].given and root["version"].value < 2:
+        raise root["determinize"].fail("this key needs version = 2")
+    machine = read_machine(_overridden(root, options), _DOCUMENT_KEYS, options)
     document = Document(
         machine,
         root["name"].default("").text(),
@@ -74,7 +80,7 @@ def document_from_tree(data: Any, options: ReadOptions | None = None) -> Documen
         arrival=root["arrival"].default(0).count(),
         events=tuple(_event(machine, node) for node in root["events"].default([])),
         observers=tuple(_observer(machine, node) for node in root["observers"].default([])),
-        assumptions=tuple(_assumptions(root, machine, options or ReadOptions())),
+        assumptions=tuple(_assumptions(root, machine, options)),
         published=_published(root["published"].default({})),
         known_runs=tuple(map(_known_run, root["runs"].default([]))),
     )
@@ -84,14 +90,14 @@ def document_from_tree(data: Any, options: ReadOptions | None = None) -> Documen
     document = document.with_input(given, root["head"].count() if root["head"].given else None, repeat)
     with root["input"].blamed():
         document.initial()
-    return _without_stale_figures(document, root, options or ReadOptions())
+    return _without_stale_figures(document, root, options)
 
 
 def _without_stale_figures(document: Document, root: Node, options: ReadOptions) -> Document:
     """Published figures and known runs are about the machine as its file has it."""
     given = {name: value for name in _OPTION_KEYS if (value := getattr(options, name)) is not None}
     has_figures = document.published or document.known_runs
-    if not given or not has_figures or document.machine == read_machine(root, _DOCUMENT_KEYS):
+    if not given or not has_figures or document.machine == read_machine(root, _DOCUMENT_KEYS, options):
         return document
     flags = " ".join(f"--{name} {quote(value)}" for name, value in given.items())
     return replace(
@@ -108,8 +114,8 @@ def _overridden(root: Node, options: ReadOptions) -> Node:
     keys = KEYS[root["class"].choice(KEYS)]
     changes = {key: value for key, value in given.items() if value is not None and key in keys}
     if "start" in changes:
-        own = read_machine(root, _DOCUMENT_KEYS)
-        names = own.stack_symbols if isinstance(own, Grammar) else own.sides[0].alphabet(0)
+        own = read_machine(root, _DOCUMENT_KEYS, options)
+        names = own.written.states if isinstance(own, SubsetAutomaton) else own.sides[0].alphabet(0)
         if changes["start"] not in names:
             raise InputError(f"the machine has no state {quote(changes['start'])}", place="--start")
     return replace(root, value=root.value | changes)
@@ -117,6 +123,7 @@ def _overridden(root: Node, options: ReadOptions) -> Node:
 
 def _assumptions(root: Node, machine: Machine, options: ReadOptions) -> list[str]:
     notes = [root["note"].text()] if root["note"].given else []
+    notes += grammar_notes(machine) if root["class"].value == "grammar" else []
     if machine.kind in ("turing", "shift") and not root["blank"].given and options.blank is None:
         notes.append('the blank is "_", since the file names none')
     if isinstance(machine, Automaton) and machine.stacks and not machine.endless:

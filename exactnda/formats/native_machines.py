@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from exactnda.formats.deterministic import finite_automaton, right_linear
+from exactnda.formats.document import ReadOptions
 from exactnda.machines import (
     Automaton,
     AutomatonRule,
@@ -22,7 +24,9 @@ from exactnda.machines import (
     TuringRule,
     Turn,
 )
+from exactnda.machines.base import Nondeterministic
 from exactnda.machines.dotted import Dotted
+from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from exactnda.support.errors import quote
 from exactnda.support.tree import Node
 from exactnda.words import Side, Word, Words, require_alphabet
@@ -31,7 +35,7 @@ _AUTOMATON_KEYS = ("rules", "start", "accept", "blank", "endless", "states", "sy
 
 KEYS = {
     "turing": ("rules", "start", "blank", "tapes", "states", "symbols", "accept", "reject", "otherwise", "aliases"),
-    "finite-state": _AUTOMATON_KEYS,
+    "finite-state": (*_AUTOMATON_KEYS, "determinize"),
     "pushdown": (*_AUTOMATON_KEYS, "stacks", "stack", "stack_symbols", "accept_by"),
     "grammar": ("rules", "start", "blank", "symbols", "stack_symbols"),
     "shift": ("rules", "domain", "blank", "symbols"),
@@ -41,11 +45,16 @@ KEYS = {
 EMPTY = ("ε", "λ")
 
 
-def read_machine(node: Node, other_keys: Sequence[str] = ()) -> Machine:
+def read_machine(node: Node, other_keys: Sequence[str] = (), options: ReadOptions | None = None) -> Machine:
+    """Without `options`, as for a component, the machine must be deterministic as it is written."""
     kind = node["class"].choice(KEYS)
     node.fields(("class", *KEYS[kind], *other_keys))
     with node.blamed():
-        return _READERS[kind](node)
+        if options and kind == "finite-state":
+            return _finite_state(node, options)
+        if node["determinize"].given:
+            raise node["determinize"].fail("a component must be deterministic as it is written")
+        return _grammar(node, options) if kind == "grammar" else _READERS[kind](node)
 
 
 def name(node: Node) -> str:
@@ -138,29 +147,44 @@ def _turing(node: Node) -> TuringMachine:
     )
 
 
+def _automaton_rules(node: Node, stacks: int) -> tuple[AutomatonRule, ...]:
+    rules = []
+    for rule in node["rules"]:
+        keys = ("state", "read", *(("pop", "push") if stacks else ()), "next")
+        state, read, *changes, following = _fields(rule, keys)
+        pop, push = (_on_stacks(change, stacks) for change in changes) if stacks else ((), ())
+        rules.append(AutomatonRule(name(state), word(read), name(following), pop, push, rule.path))
+    return tuple(rules)
+
+
+def _on_stacks(node: Node, stacks: int) -> Words:
+    return tuple(map(word, _each(node, stacks, "stack")))
+
+
+def _finite_state(node: Node, options: ReadOptions) -> Automaton:
+    meant = node["determinize"].default(False).flag()
+    if node["endless"].default(False).flag() or node["intermediate"].given:
+        if meant:
+            raise node["determinize"].fail("this goes with neither an endless input nor intermediate states")
+        return _automaton(node)
+    blank = name(node["blank"].default("_"))
+    given = (_automaton_rules(node, 0), name(node["start"]), frozenset(word(node["accept"])), blank)
+    written = NondeterministicAutomaton(*given, numbering(node["states"]), numbering(node["symbols"], blank))
+    return determinize(written, options.max_states) if meant else finite_automaton(written, options, meant=False)
+
+
 def _automaton(node: Node) -> Automaton:
     stacks = _how_many(node["stacks"]) if node["class"].value == "pushdown" else 0
     blank, endless = name(node["blank"].default("_")), node["endless"].default(False).flag()
-
-    def words(entry: Node) -> Words:
-        return tuple(map(word, _each(entry, stacks, "stack")))
-
-    rules = []
-    for rule in node["rules"]:
-        state, read, *changes, following = _fields(
-            rule, ("state", "read", *(("pop", "push") if stacks else ()), "next")
-        )
-        pop, push = map(words, changes) if stacks else ((), ())
-        rules.append(AutomatonRule(name(state), word(read), name(following), pop, push, rule.path))
     return (PushdownAutomaton if stacks else FiniteStateMachine)(
-        tuple(rules),
+        _automaton_rules(node, stacks),
         name(node["start"]),
         frozenset(word(node["accept"])),
         blank,
         endless,
         numbering(node["states"]),
         numbering(node["symbols"], None if endless else blank),
-        words(node["stack"]),
+        _on_stacks(node["stack"], stacks),
         tuple(numbering(alphabet, blank) for alphabet in _each(node["stack_symbols"], stacks, "stack")),
         node["accept_by"]
         .default("final" if node["accept"].value or endless or not stacks else "empty")
@@ -169,7 +193,7 @@ def _automaton(node: Node) -> Automaton:
     )
 
 
-def _grammar(node: Node) -> Grammar:
+def _grammar(node: Node, options: ReadOptions | None) -> Machine:
     rules = []
     for rule in node["rules"]:
         if isinstance(rule.value, str):
@@ -183,9 +207,13 @@ def _grammar(node: Node) -> Grammar:
             rules.append(Production(name(fields[0]), word(fields[1]), rule.path))
     blank = name(node["blank"].default("_"))
     start = name(node["start"].default(rules[0].left if rules else None))
-    return Grammar(
-        tuple(rules), start, blank, numbering(node["symbols"], blank), numbering(node["stack_symbols"], blank)
-    )
+    symbols = numbering(node["symbols"], blank)
+    try:
+        return Grammar(tuple(rules), start, blank, symbols, numbering(node["stack_symbols"], blank))
+    except Nondeterministic as refusal:
+        if options is None:
+            raise
+        return right_linear(rules, start, blank, options, symbols, refusal)
 
 
 def _dotted(node: Node) -> Dotted:
@@ -245,7 +273,6 @@ _READERS: dict[str, Callable[[Node], Machine]] = {
     "turing": _turing,
     "finite-state": _automaton,
     "pushdown": _automaton,
-    "grammar": _grammar,
     "shift": _shift,
     "interactive": _interactive,
 }

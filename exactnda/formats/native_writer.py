@@ -6,14 +6,34 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.formats.native import FORMAT, VERSION
+from exactnda.formats.native import FORMAT
 from exactnda.machines import Automaton, DottedShift, Grammar, InteractiveMachine, Machine, TuringMachine
+from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.support.files import dump_json
 
 
 def machine_to_tree(machine: Machine) -> dict[str, Any]:
-    """The machine alone, as a certificate holds it."""
-    return {"format": FORMAT, "version": VERSION, **_body(machine)}
+    """The very machine that a network is for."""
+    return {"format": FORMAT, "version": 1, **_body(machine)}
+
+
+def written_to_tree(machine: Machine) -> dict[str, Any]:
+    """The machine as the user wrote it, before any derivation."""
+    if not isinstance(machine, SubsetAutomaton):
+        return machine_to_tree(getattr(machine, "split_from", None) or machine)
+    written = machine.written
+    return {
+        "format": FORMAT,
+        "version": 2,
+        "class": machine.kind,
+        "determinize": True,
+        "start": written.start,
+        "blank": written.blank,
+        "states": list(written.states),
+        "symbols": list(written.symbols),
+        "accept": sorted(written.accept),
+        "rules": [{"state": rule.state, "read": list(rule.read), "next": rule.next} for rule in written.rules],
+    }
 
 
 def document_to_tree(document: Document) -> dict[str, Any]:
@@ -33,7 +53,8 @@ def document_to_tree(document: Document) -> dict[str, Any]:
         "published": dict(document.published),
     }
     given = {key: value for key, value in (about | run).items() if value}
-    return {"format": FORMAT, "version": VERSION, **given, **_body(document.machine)}
+    tree = written_to_tree(document.machine)
+    return {"format": FORMAT, "version": tree["version"], **given, **tree}
 
 
 def write_json(document: Document) -> str:

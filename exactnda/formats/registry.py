@@ -84,15 +84,16 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
 def read_among(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
     """Read a file that shares its options with others: it takes only those that it leaves open."""
     charset = options.charset if _leaves_charset_open(data) else None
-    offered = {name: value for name, value in vars(options).items() if value is not None and name != "charset"}
+    taken = replace(options.for_any_machine(), charset=charset)
+    given = {name: getattr(options, name) for name in ("start", "blank", "accept", "sheet")}
+    offered = {name: value for name, value in given.items() if value is not None}
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         text, _ = decode(data, charset)
         if jflap.recognize(text):
             format = "jflap"
         elif native.recognize(text):
             wanted = {name: offered[name] for name in native.left_open(text) & offered.keys()}
-            return read_document(data, ReadOptions(charset=charset, **wanted), "native")
-    taken = ReadOptions(charset=charset)
+            return read_document(data, replace(taken, **wanted), "native")
     # A reader names the flag for whatever a file leaves open, in an assumption or in its refusal.
     while True:
         try:

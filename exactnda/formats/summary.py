@@ -7,7 +7,14 @@ from typing import Any
 
 from exactnda.formats.document import Document
 from exactnda.machines import Automaton, DottedShift, Grammar, Machine
+from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.support.errors import listing, quote
+
+
+def notes_of(document: Document) -> list[str]:
+    """What was assumed in reading, and what was done to make the machine deterministic."""
+    machine = document.machine
+    return [*document.assumptions, *([machine.note()] if isinstance(machine, SubsetAutomaton) else [])]
 
 
 def warnings_of(document: Document) -> list[str]:
@@ -53,6 +60,6 @@ def summarize(document: Document, built_for: Machine | None = None) -> dict[str,
         "start": getattr(machine, "start", None),
         **({"generalized": machine.is_generalized} if isinstance(machine, DottedShift) else {}),
         "derived": [*document.derived, *(built_for or machine).derived()],
-        "assumptions": list(document.assumptions),
+        "assumptions": notes_of(document),
         "warnings": warnings_of(document),
     }

@@ -8,13 +8,26 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
-from exactnda.machines.base import Machine, counted, numbered, other_place, require_no_head, unreachable
+from exactnda.machines.base import (
+    Machine,
+    Nondeterministic,
+    counted,
+    numbered,
+    other_place,
+    require_no_head,
+    unreachable,
+)
 from exactnda.shift import Rewrite
 from exactnda.support.errors import InputError, printable, quote, require_choice
 from exactnda.words import Configuration, Side, Stream, Word, Words, show_word
 
 MAX_DIRECT_CELLS = 4096
 """Rules that read whole words widen every cell. Beyond this many cells they are split into single symbols."""
+
+_NO_SUBSETS = (
+    ". A network follows one run, and not every pushdown automaton has a deterministic equal, so let the input or "
+    "the stack decide between the two"
+)
 
 
 @dataclass(frozen=True)
@@ -322,9 +335,11 @@ def _require_deterministic(rules: list[AutomatonRule]) -> None:
         rivals = [*by_first.get((), ()), *by_first.get(rule.read[:1], ())] if rule.read else rules[:n]
         for rival in rivals:
             if all(a[: len(b)] == b[: len(a)] for a, b in zip(rule.needs, rival.needs, strict=True)):
-                raise InputError(
+                raise Nondeterministic(
                     f"the machine is nondeterministic: the rule for {rule.show()} (to {printable(rule.next)}) "
-                    f"overlaps the rule for {rival.show()} (to {printable(rival.next)}){other_place(rival.place)}",
+                    f"overlaps the rule for {rival.show()} (to {printable(rival.next)}){other_place(rival.place)}"
+                    + _NO_SUBSETS
+                    * bool(rule.pop),
                     place=rule.place,
                 )
         by_first.setdefault(rule.read[:1], []).append(rule)

@@ -14,6 +14,10 @@ from exactnda.words import Configuration, Side, Word, Words, require_alphabet, s
 Step: TypeAlias = Callable[[Words], Words | None]
 
 
+class Nondeterministic(InputError):
+    """Two rules can apply at once."""
+
+
 class Writer(NamedTuple):
     """How a stage gets the new content of some sides: by `step`, which stops wherever none of `cases` holds.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
-from exactnda.machines.base import Machine, counted, numbered, other_place, reachable, require_no_head
+from exactnda.machines.base import Machine, Nondeterministic, counted, numbered, other_place, reachable, require_no_head
 from exactnda.shift import Rewrite
 from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
@@ -89,9 +89,10 @@ class Grammar(Machine):
     def _refuse_left_recursion(self) -> None:
         cycle = [rule for rule in self.rules if rule.left in reachable(self._starts_with, self._leading(rule.right))]
         if cycle:
-            raise InputError(
+            raise Nondeterministic(
                 "left recursion, on which a top-down recognizer never reads its input: "
-                + "; ".join(rule.show() for rule in cycle[:6]),
+                + "; ".join(rule.show() for rule in cycle[:6])
+                + ". Let these rules recur on the right",
                 place=cycle[0].place,
             )
 
@@ -119,9 +120,10 @@ class Grammar(Machine):
                 rival = table.setdefault((rule.left, symbol), rule)
                 if rival != rule:
                     ahead = "the end of the input" if symbol == self.blank else quote(symbol)
-                    raise InputError(
+                    raise Nondeterministic(
                         f"the grammar is not LL(1): before {ahead} the rule {rule.show()} conflicts with "
-                        f"{rival.show()}{other_place(rival.place)}",
+                        f"{rival.show()}{other_place(rival.place)}. A network cannot go back and try the other, so "
+                        "factor out what the rules share, or make the grammar right-linear",
                         place=rule.place,
                     )
         return table

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from exactnda.machines.base import (
     Machine,
+    Nondeterministic,
     counted,
     numbered,
     other_place,
@@ -93,9 +94,10 @@ class TuringMachine(Machine):
             earlier = table.setdefault((rule.state, rule.read), rule)
             if earlier != rule:
                 read = ", ".join(map(quote, rule.read))
-                raise InputError(
+                raise Nondeterministic(
                     f"state {printable(rule.state)} on {read} already has a different rule"
-                    f"{other_place(earlier.place)}, so the machine is nondeterministic",
+                    f"{other_place(earlier.place)}, so the machine is nondeterministic. A network follows one "
+                    "run, and a Turing machine's choices cannot be merged into one, so keep one rule",
                     place=rule.place,
                 )
         return table

@@ -8,10 +8,15 @@ from __future__ import annotations
 from collections import Counter
 
 from exactnda.machines import Automaton, AutomatonRule, Machine
+from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.support.errors import quote
+from exactnda.words import Word
 
 
 def find_flaw(machine: Machine) -> str | None:
     """What is wrong with the machine's derivation; None if it is right, or if there is none."""
+    if isinstance(machine, SubsetAutomaton):
+        return _flaw_in_subsets(machine)
     if isinstance(machine, Automaton) and machine.split_from is not None:
         return _flaw_in_split(machine.split_from, machine)
     return None
@@ -50,3 +55,46 @@ def _flaw_in_split(written: Automaton, split: Automaton) -> str | None:
 def _joined(first: AutomatonRule, second: AutomatonRule) -> AutomatonRule:
     pop = tuple(a + b for a, b in zip(first.pop, second.pop, strict=True))
     return AutomatonRule(first.state, first.read + second.read, second.next, pop, second.push)
+
+
+def _flaw_in_subsets(machine: SubsetAutomaton) -> str | None:
+    """Each state's set must be just the places at which the written automaton can be after the words that lead there.
+
+    That follows by induction on the word if the start set is right, and every move takes a set to its successor.
+    """
+    written = machine.written
+    is_plain = not (machine.endless or machine.intermediate) and len(machine.sets) == len(machine.states)
+    if not is_plain or (machine.blank, machine.symbols) != (written.blank, written.symbols):
+        return "making the automaton deterministic has changed more than its states and rules"
+    leaving: dict[str, list[AutomatonRule]] = {}
+    for rule in written.rules:
+        leaving.setdefault(rule.state, []).append(rule)
+
+    def settled(places: set[tuple[str, Word]]) -> frozenset[tuple[str, Word]]:
+        """With all that moves without input lead to."""
+        pending = [state for state, read in places if not read]
+        for state in pending:
+            fresh = {rule.next for rule in leaving.get(state, ()) if not rule.read and (rule.next, ()) not in places}
+            places.update((target, ()) for target in fresh)
+            pending += fresh
+        return frozenset(places)
+
+    sets = dict(zip(machine.states, machine.sets, strict=True))
+    if sets[machine.start] != settled({(written.start, ())}):
+        return "the start set is not the start state with all that moves without input lead to"
+    moves: dict[str, dict[Word, object]] = {state: {} for state in machine.states}
+    for rule in machine.rules:
+        moves[rule.state][rule.read] = sets[rule.next]
+    for name, places in sets.items():
+        if (name in machine.accept) != any(state in written.accept and not read for state, read in places):
+            return f"the set {quote(name)} must accept exactly if it holds an accepting state"
+        successors: dict[Word, set[tuple[str, Word]]] = {}
+        for state, read in places:
+            for rule in leaving.get(state, ()):
+                further = rule.read[: len(read) + 1]
+                if further and further[:-1] == read:
+                    place = (rule.next, ()) if further == rule.read else (state, further)
+                    successors.setdefault(further[-1:], set()).add(place)
+        if moves[name] != {symbol: settled(reached) for symbol, reached in successors.items()}:
+            return f"the moves from the set {quote(name)} are not those of its states"
+    return None

@@ -56,7 +56,11 @@ def quote(text: str, limit: int = 40) -> str:
 
 def listing(names: Iterable[str], limit: int = 12) -> str:
     """Names joined by commas, with the count of those left out."""
-    shown = [printable(n) if n.strip() == n and 0 < len(n) <= 40 and "," not in n else quote(n) for n in names]
+
+    def is_plain(name: str) -> bool:
+        return name.strip() == name and 0 < len(name) <= 40 and ("," not in name or name[0] + name[-1] == "{}")
+
+    shown = [printable(name) if is_plain(name) else quote(name) for name in names]
     rest = f", … ({len(shown) - limit:,} more)" if len(shown) > limit else ""
     return ", ".join(shown[:limit]) + rest
 

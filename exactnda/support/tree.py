@@ -81,9 +81,10 @@ class Node:
         with self.blamed():
             return rational(self.value)
 
-    def require_header(self, name: str, version: int) -> None:
+    def require_header(self, name: str, newest: int) -> None:
         """Refuse a file of another format or of a version that this release does not know."""
         if self["format"].value != name:
             raise self["format"].fail(f"expected {quote(name)}")
-        if self["version"].integer() != version:
-            raise self["version"].fail(f"unknown version {self['version'].value}; this release reads version {version}")
+        if not 1 <= self["version"].integer() <= newest:
+            known = "version 1" + (f" to {newest}" if newest > 1 else "")
+            raise self["version"].fail(f"unknown version {self['version'].value}; this release reads {known}")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from dataclasses import replace
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from exactnda.formats.common import chosen_start, end_marker, open_document, require_few_rules, with_unused
+from exactnda.formats.deterministic import as_written, finite_automaton, grammar_notes, recognizer
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
-from exactnda.machines import Automaton, AutomatonRule, FiniteStateMachine, Grammar, Production, PushdownAutomaton
+from exactnda.machines import Automaton, AutomatonRule, Machine, Production, PushdownAutomaton
 from exactnda.support.errors import InputError, quote
 from exactnda.words import Word
 
@@ -39,27 +39,6 @@ def _labels(transition: Transition, warnings: list[str]) -> list[str]:
     return [chr(code) for code in range(ord(ends[0]), ord(ends[1]) + 1)]
 
 
-def _closing_moves(rules: list[AutomatonRule], final: frozenset[str]) -> list[AutomatonRule]:
-    """One move of each cycle that reads nothing, such that a finite automaton accepts the same words without it.
-
-    It leaves a final state if the cycle has one, so every way into the cycle still reaches that state.
-    """
-    distinct = dict.fromkeys(rules)
-    choices = Counter(rule.state for rule in distinct)
-    unvisited = {rule.state: rule for rule in distinct if not rule.read and choices[rule.state] == 1}
-    closing = []
-    for state in list(unvisited):
-        path = []
-        while state in unvisited:
-            path.append(unvisited.pop(state))
-            state = path[-1].next
-        sources = [rule.state for rule in path]
-        if state in sources:
-            cycle = path[sources.index(state) :]
-            closing.append(max(reversed(cycle), key=lambda rule: rule.state in final))
-    return closing
-
-
 def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
     rules, warnings = [], list(graph.warnings)
     for transition in graph.transitions:
@@ -71,23 +50,24 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
         else:
             rules += [AutomatonRule(source, tuple(word), target, place=place) for word in _labels(transition, warnings)]
             require_few_rules(len(rules))
-    if not pushdown:
-        closing = dict.fromkeys(_closing_moves(rules, graph.final))
-        rules = [rule for rule in rules if rule not in closing]
-        warnings += [
-            f"{rule.place} closes a cycle of moves without input and is left out, so that a run ends, as in JFLAP"
-            for rule in closing
-        ]
     used = [symbol for rule in rules for word in (*rule.needs, *rule.push) for symbol in word]
 
-    def widen(extra: Word) -> Automaton:
-        given = (tuple(rules), graph.start, graph.final, end_marker("□", [*used, *extra]))
-        machine: Automaton = (
-            PushdownAutomaton(*given, stacks=(("Z",),), accept_by=options.accept or "final")
-            if pushdown
-            else FiniteStateMachine(*given)
+    read_symbols = {symbol for rule in rules for symbol in rule.read}
+
+    @lru_cache(maxsize=2)
+    def with_symbols(extra: Word) -> Automaton:
+        blank = end_marker("□", [*used, *extra])
+        if not pushdown:
+            written = as_written(rules, graph.start, graph.final, blank, graph.states, extra)
+            return finite_automaton(written, options, meant=True)
+        way = options.accept or "final"
+        machine: Automaton = PushdownAutomaton(
+            tuple(rules), graph.start, graph.final, blank, stacks=(("Z",),), accept_by=way
         )
         return with_unused(machine, graph.states, extra)
+
+    def widen(word: Word) -> Automaton:
+        return with_symbols(tuple(symbol for symbol in dict.fromkeys(word) if symbol not in read_symbols))
 
     assumptions = ['the stack starts as "Z", as in JFLAP'] * pushdown
     if pushdown and options.accept is None:
@@ -112,11 +92,9 @@ def grammar(root: Element, options: ReadOptions) -> Document:
                 raise InputError(f"the grammar's variable {quote(symbol)} has no production", place=rule.place)
     start = chosen_start(options.start, rules[0].left if rules else None, variables, "the grammar has no production")
 
-    def widen(extra: Word) -> Grammar:
-        machine = Grammar(
-            tuple(rules), start, end_marker("□", [*(symbol for rule in rules for symbol in rule.right), *extra])
-        )
-        return replace(machine, symbols=tuple(dict.fromkeys([*machine.symbols, *extra])))
+    def widen(extra: Word) -> Machine:
+        blank = end_marker("□", [*(symbol for rule in rules for symbol in rule.right), *extra])
+        return recognizer(rules, start, blank, options, extra)
 
     assumptions = [] if options.start else [f"the start symbol is the first production's, {quote(start)}"]
-    return open_document(widen, assumptions, warnings)
+    return open_document(widen, [*assumptions, *grammar_notes(widen(()))], warnings)

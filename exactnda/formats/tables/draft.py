@@ -7,15 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
+from exactnda.formats.deterministic import as_written, finite_automaton
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import doubts, vocabulary
 from exactnda.formats.tables.sheets import Row, require_legible
-from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringRule
+from exactnda.machines import Automaton, AutomatonRule, Machine, PushdownAutomaton, TuringRule
 from exactnda.support.errors import InputError, listing, quote
 from exactnda.words import Word
 
 _SETTING = re.compile(
-    r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack)"
+    r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack|determinize)"
     r"(?:[ _](?:states?|symbol))?\s*(?:[:=]\s*(.*)|$)",
     re.IGNORECASE,
 )
@@ -36,6 +37,8 @@ class Draft:
     symbol_places: dict[str, str] = field(default_factory=dict)
     """The first cell of each name, for warnings."""
     marked_final: list[str] = field(default_factory=list)
+    lists_states: bool = False
+    """Whether a cell has listed several next states, which shows that choices are meant."""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -149,16 +152,15 @@ class Draft:
     def _automaton(self, start: str, states: list[str], accept: frozenset[str]) -> Machine:
         used = {symbol for rule in self.moves for word in (*rule.needs, *rule.push) for symbol in word}
         given = (tuple(self.moves), start, accept, end_marker("_", {*used, *self.symbols}))
-        machine: FiniteStateMachine | PushdownAutomaton
         if self.moves[0].pop:
             mode = self.options.accept or ("final" if accept else "empty")
             stack = tuple(self.settings.get("stack", "").split())
             self.assumptions.append(f"it accepts by {mode} {'state' if mode == 'final' else 'stack'}; see --accept")
             if not stack:
                 self.assumptions.append('the stack starts empty; a line such as "stack: Z" above the table changes it')
-            machine = PushdownAutomaton(*given, stacks=(stack,), accept_by=mode)
-        else:
-            if not accept:
-                self.warnings.append('no state accepts; mark one with *, or add a line such as "accept: q1"')
-            machine = FiniteStateMachine(*given)
-        return with_unused(machine, states, self.symbols)
+            machine: Automaton = PushdownAutomaton(*given, stacks=(stack,), accept_by=mode)
+            return with_unused(machine, states, self.symbols)
+        if not accept:
+            self.warnings.append('no state accepts; mark one with *, or add a line such as "accept: q1"')
+        meant = self.lists_states or self.settings.get("determinize", "").lower() in ("yes", "true")
+        return finite_automaton(as_written(*given, states, self.symbols), self.options, meant=meant)

@@ -188,13 +188,13 @@ def _take_automaton_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:
     draft.symbols.extend(word)
     if reading.is_empty(cell.text):
         return
-    name = vocabulary.only_state(cell.text, cell.place)
-    if not name:
-        return
-    parts = reading.parse(name)
-    if parts is None:
-        raise InputError(f"the cell {quote(name)} is not a state of the table", place=cell.place)
-    draft.moves.append(AutomatonRule(cell.state, word, parts["next"], place=cell.place))
+    names = reading.next_states(cell.text)
+    if names is None:
+        raise InputError(
+            f"the cell {quote(cell.text)} is not a state of the table, nor a list of them", place=cell.place
+        )
+    draft.lists_states |= len(names) > 1
+    draft.moves += [AutomatonRule(cell.state, word, name, place=cell.place) for name in names]
 
 
 def _take_turing_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:

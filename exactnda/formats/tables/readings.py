@@ -83,16 +83,21 @@ class Reading:
     def is_empty(self, cell: str) -> bool:
         """Whether the cell says that there is no rule. A state's name wins over such a word; a lone H is a halt."""
         if self.is_automaton:
-            return cell not in self.states and vocabulary.means_no_rule(cell)
+            return cell not in self.states and (vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS)
         return vocabulary.means_no_rule(cell) or cell.lower() == "h"
 
     def parse(self, cell: str) -> dict[str, str] | None:
         """The cell's parts by role; of several ways to cut it, the one with the most known names."""
         if self.is_automaton:
-            name, *_ = vocabulary.unmarked(cell.strip("{}"))
-            return {"next": name} if name in self.states else None
+            names = self.next_states(cell)
+            return {"next": names[0]} if names else None
         cuts = (dict(zip(self.order, parts, strict=True)) for parts in _cuts(cell))
         return min(filter(self._is_plausible, cuts), key=self._oddness, default=None)
+
+    def next_states(self, cell: str) -> list[str] | None:
+        """The states that an automaton's cell lists; None if it holds anything else."""
+        names = [vocabulary.unmarked(name)[0] for name in vocabulary.listed_states(cell, self.states)]
+        return names if self.states.issuperset(names) else None
 
     def _is_plausible(self, parts: dict[str, str]) -> bool:
         """Almost any word holds an l, r, s or n, so a name that heads no row or column must look like one."""

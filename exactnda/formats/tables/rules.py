@@ -91,6 +91,7 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
     # Numbers are moves only beside a -1, since 0 and 1 alone could as well mean left and right.
     signed = any(row.at(n) in ("-1", "−1") for (role, _), n in columns.items() if role == "move" for row in body)
     state, targets = "", {row.at(columns["next", 1]) for row in body}
+    sources = {vocabulary.unmarked(row.at(columns["state", 1]))[0] for row in body}
     for row in body:
         if [cell.lower() for cell in row.cells] == [cell.lower() for cell in header.cells] or draft.take_note(row):
             continue
@@ -113,12 +114,21 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
         else:
             raise InputError("the cell for the state is empty", place=row.place)
         cells = {role: tuple(row.at(columns[role, t]) for t in tapes if (role, t) in columns) for role, _ in columns}
-        cells["next"] = (draft.target(vocabulary.only_state(cells["next"][0], row.place), row.place),)
+        following = _next_states(cells["next"][0], sources)
+        draft.lists_states |= len(following) > 1
         _note_symbols(row, header, columns, draft)
-        if "move" in cells:
-            _turing_rule(state, cells, row.place, signed, draft)
-        else:
-            _automaton_rule(state, cells, row.place, draft)
+        for name in following:
+            cells["next"] = (draft.target(name, row.place),)
+            if "move" in cells:
+                _turing_rule(state, cells, row.place, signed, draft)
+            else:
+                _automaton_rule(state, cells, row.place, draft)
+
+
+def _next_states(cell: str, sources: set[str]) -> list[str]:
+    """Here a state need not head a row, so only braces make a list."""
+    is_set = cell.startswith("{") and cell.endswith("}")
+    return (vocabulary.listed_states(cell, sources) or [""]) if is_set else [cell]
 
 
 _DITTO = "a row without a state belongs to the state above it"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-
-from exactnda.support.errors import InputError, quote
+from collections.abc import Collection
 
 BLANKS = ("_", "□", "␣", "⊔", "blank", "☐", "⎵", "␢", "◻", "▢")
+EMPTY_SETS = ("{}", "{ }", "Ø", "ø", "⌀", "φ", "Φ", "ϕ")
 EMPTY_WORDS = ("", "ε", "ϵ", "λ", "eps", "epsilon", "lambda", "-")
 _NO_RULE = re.compile(r"[-–—−∅]*|halt|halts|stop|undefined|n/a", re.IGNORECASE)
 _ERROR = re.compile(
@@ -79,9 +79,12 @@ def unmarked(label: str) -> tuple[str, bool, bool]:
     return match[2], bool(re.search("→|>|start|initial", marks)), bool(re.search(r"\*|final|accept", marks))
 
 
-def only_state(cell: str, place: str) -> str:
-    """The next state in a cell, which may be written as a set of one."""
+def listed_states(cell: str, known: Collection[str]) -> list[str]:
+    """The next states in a cell: a known name as it stands, else the members of a set such as ``{p, q}`` or ``p,q``."""
+    if unmarked(cell)[0] in known:
+        return [cell]
     inner = cell[1:-1].strip() if cell.startswith("{") and cell.endswith("}") else cell
-    if inner != cell and re.search(r"[,;\s]", inner):
-        raise InputError(f"the machine is nondeterministic: {quote(cell)} is several next states", place=place)
-    return inner
+    if unmarked(inner)[0] in known:
+        return [inner]
+    separator = r"\s*[,;]\s*" if re.search("[,;]", inner) else r"\s+"
+    return list(filter(None, re.split(separator, inner)))
