@@ -56,7 +56,7 @@ def arguments_for(command: str, machines: Sequence[object], options: Mapping[str
     ]
     if not all(isinstance(value, (str, int, os.PathLike)) for value in (*machines, *(item for _, item in given))):
         return None
-    return [command, *map(str, machines), *(str(part) for pair in given for part in pair)]
+    return [command, *map(str, machines), *(str(part) for pair in given for part in pair if part is not True)]
 
 
 def sample(result: Verification, times: Sequence[int]) -> Iterator[tuple[Engine, list[int]]]:

@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from exactnda import build_network, checker, verify
 from exactnda.evidence.certificate import certificate_to_json
 from exactnda.machines import AutomatonRule, FiniteStateMachine, PushdownAutomaton
+from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from tests.helpers import ROOT, check, nudged, with_units
 
 pytestmark = pytest.mark.guard
@@ -26,12 +27,18 @@ LONG_RULES = (
     AutomatonRule("q", (), "f", (("Y", "X"),), ((),)),
 )
 SPLIT = PushdownAutomaton(LONG_RULES, "p", frozenset("f"), stacks=(("X",),)).symbol_by_symbol()
+CHOICES = [("p", "a", "p"), ("p", "b", "p"), ("p", "ab", "q"), ("q", "a", "q"), ("r", "", "q"), ("q", "", "r")]
+SUBSETS = determinize(
+    NondeterministicAutomaton(tuple(AutomatonRule(p, tuple(w), q) for p, w, q in CHOICES), "p", frozenset("r"), "_")
+)
 
 
 @functools.cache
 def good(name):
     if name == "split":
         return certificate_to_json(verify(SPLIT, "abdabc"))
+    if name == "subsets":
+        return certificate_to_json(verify(SUBSETS, "baba"))
     if name == "oblique":
         halves = ("p", "ramp", {"c_x": 1, "c_y": -1}), ("m", "ramp", {"c_x": -1, "c_y": 1})
         network = with_units(build_network("bb2", encoding="cantor"), 0, *halves)
@@ -282,6 +289,16 @@ OTHERS = {
         "a symbol that the side lacks": (pushing_a_stranger, 1, "wrong-alphabet"),
         "no stages": (setting("machine", "stages", []), 2, "wrong-length"),
         "a side that starts otherwise": (setting("machine", "sides", 0, "start", ["S", "S"]), 1, "run-start"),
+    },
+    "subsets": {
+        "another written start": (setting("machine", "start", "q"), 1, "derivation"),
+        "another written final state": (setting("machine", "accept", ["p"]), 1, "derivation"),
+        "a written rule left out": (lambda c: c["machine"]["rules"].pop(3), 1, "derivation"),
+        "a further written symbol": (lambda c: c["machine"]["symbols"].append("z"), 1, "derivation"),
+        "a place without a state": (setting("derived", "sets", 1, [[]]), 2, "wrong-length"),
+        "a set left out": (lambda c: c["derived"]["sets"].pop(), 2, "wrong-length"),
+        "not marked as a choice": (setting("machine", "determinize", False), 2, "contradiction"),
+        "a written machine that is endless": (setting("machine", "endless", True), 2, "unknown-key"),
     },
     "split": {
         "another written rule": (setting("machine", "rules", 0, "read", list("abb")), 1, "derivation"),

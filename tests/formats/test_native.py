@@ -87,7 +87,10 @@ def test_an_endless_loop_without_input_ends_at_the_limit():
         (PUSHDOWN + 'rules = [["p", "_", "", "", "p"]]', "marks the end of the input"),
         (GRAMMAR + 'rules = ["E -> E + a", "E -> a"]', r"rules\[0\]: left recursion.*E → E \+ a"),
         (GRAMMAR + 'rules = ["A -> N B", "N -> ε", "B -> A x"]', "left recursion.*A → N B; B → A x"),
-        (GRAMMAR + 'rules = ["S -> a b", "S -> a c"]', r"rules\[1\]: .*not LL\(1\).*S → a c conflicts with S → a b"),
+        (
+            GRAMMAR + 'rules = ["S -> a S b", "S -> a c"]',
+            r"rules\[1\]: .*not LL\(1\).*S → a c conflicts with S → a S b",
+        ),
         (GRAMMAR + 'rules = ["S -> A a", "A -> a", "A -> ε"]', r"not LL\(1\)"),
         (GRAMMAR + 'rules = ["S->aS"]', "spaces between"),
         (HEADER + 'class = "shift"\ndomain = [-3, 1]\nrules = [["a.b", "a.", 0]]', "does not fill the domain"),

@@ -11,7 +11,7 @@ from exactnda.encoding import Encoding
 from exactnda.machines import AutomatonRule, FiniteStateMachine
 from exactnda.nda import shift_to_nda
 from exactnda.network import nda_to_network
-from tests.checker.test_guards import SPLIT
+from tests.checker.test_guards import SPLIT, SUBSETS
 from tests.helpers import check
 from tests.strategies import automata, encodings, words
 
@@ -45,6 +45,37 @@ def test_a_flawed_split_is_caught_by_the_proof_and_the_checker(flaw):
     assert check(result)[1].startswith("FAILS [derivation]")
 
 
+def subsets_with(number, **changes):
+    return {"rules": tuple(replace(r, **changes) if n == number else r for n, r in enumerate(SUBSETS.rules))}
+
+
+SUBSET_FLAWS = {
+    "another start": {"start": SUBSETS.states[1]},
+    "an accepting state too many": {"accept": frozenset(SUBSETS.states)},
+    "an accepting state too few": {"accept": frozenset(sorted(SUBSETS.accept)[1:])},
+    "a lost move": {"rules": SUBSETS.rules[:-1]},
+    "a move without input": {"rules": (replace(SUBSETS.rules[0], read=()),)},
+    "a move that reads on": subsets_with(0, read=(*SUBSETS.rules[0].read, "a")),
+    "a set with an item left out": {"sets": (*SUBSETS.sets[:-1], frozenset(sorted(SUBSETS.sets[-1])[1:]))},
+    "an empty move forgotten": {"written": replace(SUBSETS.written, rules=SUBSETS.written.rules[:-1])},
+    "an intermediate state": {"intermediate": ((SUBSETS.states[1], SUBSETS.start),)},
+    "another alphabet": {"symbols": (*SUBSETS.symbols, "z")},
+}
+SUBSET_FLAWS |= {
+    f"move {n} leads elsewhere": subsets_with(n, next=next(s for s in SUBSETS.states if s != rule.next))
+    for n, rule in enumerate(SUBSETS.rules)
+}
+
+
+@pytest.mark.guard
+@pytest.mark.parametrize("flaw", SUBSET_FLAWS)
+def test_flawed_subsets_are_caught_by_the_proof_and_the_checker(flaw):
+    assert verify(SUBSETS, steps=0).verdict == "certified"
+    result = verify(replace(SUBSETS, **SUBSET_FLAWS[flaw]), steps=0)
+    assert (result.verdict, bool(result.proof.reason)) == ("refuted", True)
+    assert check(result)[1].startswith("FAILS [derivation]")
+
+
 @pytest.mark.guard
 def test_a_sound_split_is_certified_and_its_states_keep_their_names():
     assert verify(SPLIT, "abdabc").to_json()["understood"]["derived"] == ["split"]
@@ -56,7 +87,7 @@ def test_a_sound_split_is_certified_and_its_states_keep_their_names():
     automata(0, 3) | automata(1, 2),
     words("ab", 6),
     st.lists(st.tuples(st.integers(0, 3), words("ab", 2, 1)), max_size=2),
-    st.sampled_from([(), ("input = b",), ("input = ab",), ("state = q",)]),
+    st.sampled_from([(), ("input = b",), ("input = ab",), ("state = p",)]),
     st.integers(0, 5),
     st.sampled_from(["full", "window"]),
     encodings,

@@ -27,7 +27,7 @@ from exactnda.support.errors import InputError, quote
 
 HEADER_WITHIN = 12
 SAMPLE_ROWS = 8
-_ONE_LABEL = re.compile(r'.|"[^"]*"|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
+_ONE_LABEL = re.compile(r'.|"[^"]*"|[→>* ]*\{[^{}]*\}|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
 """A label that holds a delimiter or a quote, and yet was not cut out wrongly."""
 
 

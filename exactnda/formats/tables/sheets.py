@@ -147,7 +147,9 @@ def splittings(text: str) -> Iterator[list[Row]]:
         if delimiter in text and delimiter != '"':
             yield tidy(list(_delimited(text, delimiter)))
     lines = enumerate(text.split("\n"), start=1)
-    rows = tidy([Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\S+", line)) for n, line in lines])
+    rows = tidy(
+        [Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\{[^{}\n]{1,200}\}(?!\S)|\S+", line)) for n, line in lines]
+    )
     yield [row._replace(aligned=True) for row in rows]
 
 

@@ -72,7 +72,9 @@ def is_blank(symbol: str) -> bool:
 
 def unmarked(label: str) -> tuple[str, bool, bool]:
     """A state's name without a textbook's marks, and whether these make it the start and accepting."""
-    match = re.fullmatch(r"((?:(?:→|->|>|\*)\s*){0,2})(\w.*?)(\s\((?:start|initial|final|accept|accepting)\))?", label)
+    match = re.fullmatch(
+        r"((?:(?:→|->|>|\*)\s*){0,2})([\w{].*?)(\s\((?:start|initial|final|accept|accepting)\))?", label
+    )
     if not match:
         return label, False, False
     marks = match[1] + (match[3] or "")
