@@ -192,6 +192,8 @@ def test_converted_names_stay_text(format):
 
 
 LARGE = ("primetest", "list_sort", "sameamount10.out", "is_heap", "parentheses")
+DERIVED = {"jflap/nfa_v71.jff": "subsets", "jflap/tm_building_blocks_v64.jff": "blocks"}
+"""The list expects a reader of plain machines to refuse these."""
 
 
 @pytest.mark.parametrize("large", [False, pytest.param(True, marks=pytest.mark.slow)])
@@ -205,8 +207,12 @@ def test_files_that_people_saved(corpus, cli, large):
         options += ["--accept", "empty"] * ("empty stack" in row["options"])
         options += ["--start", "init"] * ("start state init" in row["options"])
         done = cli("verify", folder / row["file"], *options)
+        if row["file"] in DERIVED:
+            assert done.code == 0, (row, done.err)
+            assert json.loads(done.out)["understood"]["derived"] == [DERIVED[row["file"]]]
+            continue
         if row["outcome"].startswith("refuse"):
-            causes = ("nondeterministic", "building blocks", "JFLAP 8", "nor a synonym", "unknown move", "not LL(1)")
+            causes = ("nondeterministic", "JFLAP 8", "nor a synonym", "unknown move", "not LL(1)")
             assert (done.code == 2 and any(cause in done.err for cause in causes)) or "bb5" in row["file"], row
             continue
         assert done.code == 0, (row, done.err)

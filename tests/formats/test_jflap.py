@@ -113,7 +113,15 @@ def test_a_cycle_without_input_ends(entry, final):
     states = [">p", *(f"c{n}" + "*" * (n == final) for n in (1, 2, 3))]
     text = jff("fa", states, [(0, entry, tags(read="x")), (1, 2, ""), (2, 3, ""), (3, 1, ""), (3, 1, "")])
     assert [ends(text, word)[0] for word in ("x", "xx")] == ["accepted" if final else "rejected", "rejected"]
-    assert "closes a cycle" in read(text).warnings[0]
+    assert read(text).machine.derived() == ("subsets",)
+
+
+@pytest.mark.parametrize(
+    ("labels", "accepted"),
+    [(("a", "ab"), ["a", "ab"]), (("", "a"), ["", "a"]), (("[a-c]", "bb"), ["a", "b", "bb"])],
+)
+def test_a_finite_automaton_may_have_choices(labels, accepted):
+    assert [word for word in ("", "a", "b", "ab", "bb") if ends(fa(*labels), word)[0] == "accepted"] == accepted
 
 
 def test_a_chain_without_input_is_kept_and_may_follow_a_range():
@@ -155,9 +163,6 @@ def test_a_declared_character_set():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (fa("a", "ab"), r"transition 2 \(p → q\): .*nondeterministic.*transition 1"),
-        (fa("", "a"), "nondeterministic"),
-        (fa("[a-c]", "bb"), "nondeterministic"),
         (jff("pda", [">p"], [(0, 0, tags(read="a", pop="X")), (0, 0, tags(read="", pop="XY"))]), "nondeterministic"),
         (tm((0, 1, "a", "a", "R"), (0, 1, "~", "~", "R")), "transition 2.*nondeterministic.*transition 1"),
         (tm((0, 1, "a", "a", "")), 'unknown move ""'),
@@ -169,15 +174,18 @@ def test_a_declared_character_set():
         (jff("fa", [">p"], [(0, "", "")]), "<to>: the state id is missing"),
         (jff("fa", [">p", "q"], []).replace('id="1"', 'id="0"'), "id 0 is repeated"),
         (jff("fa", ["p"], []), "no start state"),
-        (jff("mealy", [">p"], []), "mealy"),
-        (BLOCKS % '<state id="0"/>', "building blocks"),
+        (jff("mealy", [">p"], []), "Mealy machine writes output.*redraw it"),
+        (jff("moore", [">p"], []), "Moore machine writes output.*redraw it"),
+        (jff("lsystem", [], []), "L-system.*give an automaton"),
+        (jff("regular pumping lemma", [], []), "pumping lemma.*save an automaton"),
+        (BLOCKS.replace("turing", "fa") % '<state id="0"/>', "building blocks only in Turing machines"),
         ('<structure type="editor_panel"><structure type="transition_graph"/></structure>', "JFLAP 8"),
         (grammar(("S", "aT")), 'variable "T" has no production'),
         (grammar(("aS", "a")), "not context-free"),
         (fa("a")[:-9], "line 4: not valid XML"),
         ('<!DOCTYPE structure [<!ENTITY a "aa">]><structure>&a;</structure>', "entities"),
         ('<!DOCTYPE structure [<!ENTITY a SYSTEM "other.txt">]><structure>&a;</structure>', "entities"),
-        ("<structure>" + "<a>" * 100, "nested"),
+        ("<structure>" + "<a>" * 100_000, "not valid XML"),
     ],
     ids=range(23),
 )

@@ -1,14 +1,17 @@
-"""JFLAP's finite automata, pushdown automata and grammars."""
+"""JFLAP's finite automata, pushdown automata, regular expressions and grammars."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from exactnda.formats.common import chosen_start, end_marker, open_document, require_few_rules, with_unused
 from exactnda.formats.deterministic import as_written, finite_automaton, grammar_notes, recognizer
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.jflap import expression
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import Automaton, AutomatonRule, Machine, Production, PushdownAutomaton
 from exactnda.support.errors import InputError, quote
@@ -39,6 +42,13 @@ def _labels(transition: Transition, warnings: list[str]) -> list[str]:
     return [chr(code) for code in range(ord(ends[0]), ord(ends[1]) + 1)]
 
 
+def _widening(rules: Iterable[AutomatonRule], with_symbols: Callable[[Word], Automaton]) -> Callable[[Word], Automaton]:
+    """The automaton for a word, which is built anew only if the word brings symbols that no rule reads."""
+    known = {symbol for rule in rules for symbol in rule.read}
+    build = lru_cache(maxsize=2)(with_symbols)
+    return lambda word: build(tuple(symbol for symbol in dict.fromkeys(word) if symbol not in known))
+
+
 def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
     rules, warnings = [], list(graph.warnings)
     for transition in graph.transitions:
@@ -52,9 +62,6 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
             require_few_rules(len(rules))
     used = [symbol for rule in rules for word in (*rule.needs, *rule.push) for symbol in word]
 
-    read_symbols = {symbol for rule in rules for symbol in rule.read}
-
-    @lru_cache(maxsize=2)
     def with_symbols(extra: Word) -> Automaton:
         blank = end_marker("□", [*used, *extra])
         if not pushdown:
@@ -66,15 +73,30 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
         )
         return with_unused(machine, graph.states, extra)
 
-    def widen(word: Word) -> Automaton:
-        return with_symbols(tuple(symbol for symbol in dict.fromkeys(word) if symbol not in read_symbols))
-
     assumptions = ['the stack starts as "Z", as in JFLAP'] * pushdown
     if pushdown and options.accept is None:
         assumptions.append("it accepts by final state, which the file does not say; --accept empty changes it")
     if not graph.final and options.accept != "empty":
         warnings.append(NO_FINAL_STATE + "; try --accept empty" * pushdown)
-    return open_document(widen, assumptions, warnings)
+    return open_document(_widening(rules, with_symbols), assumptions, warnings)
+
+
+def regular_expression(root: Element, options: ReadOptions) -> Document:
+    # JFLAP's field takes no line break, so one comes from an editor that indented or wrapped the file.
+    first, *more = root.findtext("expression", "").split("\n")
+    text = "".join(line.strip() for line in (first, *more)) if more else first
+    rules, accept = expression.positions(text, options.max_states)
+    if options.start not in (None, expression.START):
+        raise InputError("a regular expression has no states to start in", place="--start")
+
+    def with_symbols(extra: Word) -> Automaton:
+        written = as_written(rules, expression.START, accept, end_marker("□", [*text, *extra]), symbols=extra)
+        return finite_automaton(written, options, meant=True)
+
+    note = "the expression is read as an automaton with a state for each symbol; this is part of reading: "
+    note += "trusted, not checked"
+    document = open_document(_widening(rules, with_symbols), [note], expression.warnings(text))
+    return replace(document, derived=("expression",))
 
 
 def grammar(root: Element, options: ReadOptions) -> Document:
@@ -82,14 +104,22 @@ def grammar(root: Element, options: ReadOptions) -> Document:
     for count, element in enumerate(root.findall("production"), start=1):
         left, right, place = element.findtext("left", ""), element.findtext("right", ""), f"production {count}"
         if len(left) != 1 or not left.isupper():
-            raise InputError(f"the grammar is not context-free: {quote(left)} is not one capital letter", place=place)
+            raise InputError(
+                f"the grammar is not context-free, as {quote(left)} is not one capital letter, so no stack can "
+                "recognize it rule by rule; rewrite it with one variable on each left side, or as a Turing machine",
+                place=place,
+            )
         warnings += _literal_epsilon(right, place)
         rules.append(Production(left, tuple(right), place))
     variables = {rule.left for rule in rules}
     for rule in rules:
         for symbol in rule.right:
             if symbol.isupper() and symbol not in variables:
-                raise InputError(f"the grammar's variable {quote(symbol)} has no production", place=rule.place)
+                raise InputError(
+                    f"the grammar's variable {quote(symbol)} has no production; add one, or write a terminal in "
+                    "lower case",
+                    place=rule.place,
+                )
     start = chosen_start(options.start, rules[0].left if rules else None, variables, "the grammar has no production")
 
     def widen(extra: Word) -> Machine:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections import Counter
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from defusedxml.ElementTree import fromstring
 
 from exactnda.formats.common import chosen_start
 from exactnda.formats.document import ReadOptions
 from exactnda.support.errors import InputError, printable, quote
 
-MAX_DEPTH = 64
+NO_INITIAL_STATE = "no state is marked <initial/>"
 NO_FINAL_STATE = "no state is final, so no word is accepted"
 _STATES = ("state", "block")
 
@@ -27,24 +26,31 @@ class Transition(NamedTuple):
     place: str
 
 
+class Level(NamedTuple):
+    """The machine that one element holds, without what is inside its blocks."""
+
+    states: dict[str, Element]
+    initial: str | None
+    final: frozenset[str]
+    transitions: list[Transition]
+    warnings: list[str]
+
+
 class Graph(NamedTuple):
     states: list[str]
     start: str
     final: frozenset[str]
     transitions: list[Transition]
     warnings: list[str]
+    around: dict[str, str]
+    """The building block around each state or block, outer ones first. A block has transitions, but is no state."""
 
 
 def parse(text: str) -> Element:
     # The text is decoded already, so whatever its declaration says no longer holds.
     body = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
-    depth = 0
     try:
-        for event, element in iterparse(io.BytesIO(body.encode("utf-8", "replace")), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            if depth > MAX_DEPTH:
-                raise InputError(f"the XML is nested more than {MAX_DEPTH} deep")
-            root: Element = element
+        root: Element = fromstring(body.encode("utf-8", "replace"))
     except ParseError as error:
         raise InputError(f"not valid XML: {str(error).partition(':')[0]}", place=f"line {error.position[0]}") from None
     except DefusedXmlException:
@@ -54,12 +60,33 @@ def parse(text: str) -> Element:
     return root
 
 
-def graph(root: Element, options: ReadOptions) -> Graph:
+def outermost(root: Element) -> Element:
     holder = root.find("automaton")
-    holder = root if holder is None else holder
+    return root if holder is None else holder
+
+
+def holds_states(holder: Element) -> bool:
+    return any(child.tag in _STATES for child in holder)
+
+
+def has_inner_machines(root: Element) -> bool:
+    outer = sum(child.tag in _STATES for child in outermost(root))
+    return sum(element.tag in _STATES for element in root.iter()) > outer
+
+
+def graph(root: Element, options: ReadOptions) -> Graph:
+    """The machine of a file without building blocks."""
+    if has_inner_machines(root):
+        raise InputError(
+            "JFLAP runs building blocks only in Turing machines; draw the states of each block in the automaton itself"
+        )
+    top = level(outermost(root))
+    start = chosen_start(options.start, top.initial, top.states, NO_INITIAL_STATE)
+    return Graph(list(top.states), start, top.final, top.transitions, top.warnings, {})
+
+
+def level(holder: Element) -> Level:
     elements = [child for child in holder if child.tag in _STATES]
-    if sum(element.tag in _STATES for element in root.iter()) > len(elements):
-        raise InputError("the machine uses building blocks, which hold machines of their own; these are not supported")
     by_id: dict[int, Element] = {}
     for element in elements:
         number = _id(element.get("id"), f"<{element.tag}>")
@@ -73,8 +100,6 @@ def graph(root: Element, options: ReadOptions) -> Graph:
     initial = [number for number, element in by_id.items() if element.find("initial") is not None]
     if len(initial) > 1:
         warnings.append(f"several states are initial; as in JFLAP the highest id wins, {quote(names[max(initial)])}")
-    own = names[max(initial)] if initial else None
-    start = chosen_start(options.start, own, list(names.values()), "no state is marked <initial/>")
     transitions = []
     for count, element in enumerate(holder.findall("transition"), start=1):
         place = f"transition {count}"
@@ -85,7 +110,8 @@ def graph(root: Element, options: ReadOptions) -> Graph:
         source, target = (names[number] for number in ends)
         transitions.append(Transition(source, target, element, printable(f"{place} ({source} → {target})")))
     final = frozenset(names[number] for number, element in by_id.items() if element.find("final") is not None)
-    return Graph(list(names.values()), start, final, transitions, warnings)
+    states = {names[number]: element for number, element in by_id.items()}
+    return Level(states, names[max(initial)] if initial else None, final, transitions, warnings)
 
 
 def _id(text: str | None, place: str) -> int:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from exactnda.formats.common import open_document, require_few_rules, turing_machine
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.jflap import blocks
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
@@ -37,6 +38,10 @@ class _Arc(NamedTuple):
     write: Word
     move: Word
     target: str
+
+
+_Table: TypeAlias = dict[Word, _Arc]
+"""The transition that is taken on the symbols under the heads."""
 
 
 def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
@@ -67,12 +72,17 @@ def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
         return tuple(blank if symbol == BLANK else symbol for symbol in text), None
 
     assumptions = ["it accepts by final state, JFLAP's default"]
+    derived = []
+    if graph.around:
+        derived.append("blocks")
+        assumptions.append(blocks.NOTE)
     if variables:
+        derived.append("variables")
         assumptions.append(
             "variables are spelled out as copies of states; this is part of reading: trusted, not checked"
         )
     document = open_document(widen, assumptions, warnings, read=read_input)
-    return replace(document, derived=("variables",) if variables else ())
+    return replace(document, derived=tuple(derived))
 
 
 def _variables(arcs: Iterable[_Arc]) -> set[str]:
@@ -145,6 +155,8 @@ class _Expansion:
         before: dict[str, list[str]] = {}
         for arc in keeping:
             before.setdefault(arc.target, []).append(arc.source)
+        for state, block in self.graph.around.items():
+            before.setdefault(block, []).append(state)
         using = [arc.source for arc in keeping if variable in arc.write]
         return reachable(before, using)
 
@@ -162,12 +174,13 @@ class _Expansion:
             return names[key]
 
         rules: list[TuringRule] = []
+        exits = self._exits()
         for root in [self.graph.start, *self.leaving]:
-            if root not in copied:
+            if root not in copied and root not in exits:
                 name(root, {})
             while pending:
                 state, memory = pending.popleft()
-                for arc, read, write, after in self._cases(state, dict(memory)):
+                for arc, read, write, after in _cases(self._table(state, exits), dict(memory)):
                     rules.append(
                         TuringRule(names[state, memory], read, write, arc.move, name(arc.target, after), self.arcs[arc])
                     )
@@ -190,8 +203,18 @@ class _Expansion:
             aliases=tuple((copy, state) for (state, memory), copy in names.items() if memory),
         )
 
-    def _cases(self, state: str, memory: dict[str, str]) -> Iterator[tuple[_Arc, Word, Word, dict[str, str]]]:
-        taken: dict[Word, _Arc] = {}
+    def _exits(self) -> dict[str, _Table]:
+        """For each building block, what a state inside it falls back on."""
+        exits: dict[str, _Table] = {}
+        size = 0
+        for block in dict.fromkeys(self.graph.around.values()):
+            exits[block] = self._table(block, exits)
+            size += len(exits[block])
+            require_few_rules(size)
+        return exits
+
+    def _table(self, state: str, exits: dict[str, _Table]) -> _Table:
+        taken: _Table = {}
         for arc in self.leaving.get(state, ()):
             choices = [
                 [symbol for symbol in alphabet if (symbol in read.symbols) != read.others]
@@ -202,9 +225,15 @@ class _Expansion:
                 if taken.setdefault(seen, arc) is not arc:
                     raise InputError(
                         f"the machine is nondeterministic: in {printable(state)} on {', '.join(map(quote, seen))} "
-                        f"this transition overlaps {self.arcs[taken[seen]]}",
+                        f"this transition overlaps {self.arcs[taken[seen]]}; a network follows one run, so let only "
+                        "one of them read that",
                         place=self.arcs[arc],
                     )
-                after = memory | ({arc.read[0].variable: seen[0]} if arc.read[0].variable else {})
-                write = (old if new == ANY else after.get(new, new) for old, new in zip(seen, arc.write, strict=True))
-                yield arc, seen, tuple(write), after
+        return exits[self.graph.around[state]] | taken if state in self.graph.around else taken
+
+
+def _cases(table: _Table, memory: dict[str, str]) -> Iterator[tuple[_Arc, Word, Word, dict[str, str]]]:
+    for seen, arc in table.items():
+        after = memory | ({arc.read[0].variable: seen[0]} if arc.read[0].variable else {})
+        write = (old if new == ANY else after.get(new, new) for old, new in zip(seen, arc.write, strict=True))
+        yield arc, seen, tuple(write), after
