@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from exactnda.formats import yaml_tree
+from exactnda.formats import morphett, yaml_tree
 from exactnda.formats.common import chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.yaml_scalars import DATE, on_the_site
@@ -28,7 +28,9 @@ def recognize(text: str) -> bool:
     keys = set(re.findall(rf"""(?m){start}["']?(source code|table|start state|blank)["']?[ \t]*:""", text))
     # A table of rules may have a title and settings of these very names, but no nested mapping under one.
     nested = re.search(r"""(?m)table["']?[ \t]*:[ \t]*(\{|(#.*)?\n(\s*#.*\n)*\s*\S.*:|\s*\Z)""", text)
-    return "source code" in keys or ("table" in keys and bool(nested))
+    # A file for morphett.info may have a line of prose that begins the same way.
+    is_document = "source code" in keys and ("table" in text or not morphett.recognize(text))
+    return is_document or ("table" in keys and bool(nested))
 
 
 def read(text: str, options: ReadOptions) -> Document:
@@ -41,7 +43,7 @@ def read(text: str, options: ReadOptions) -> Document:
 
 
 def _mapping(item: Item, what: str) -> dict[str, Item]:
-    if item.is_null:
+    if item.is_null or item.value == []:
         return {}
     if not isinstance(item.value, dict):
         raise item.fail(f"{what} must be a mapping of keys to values")

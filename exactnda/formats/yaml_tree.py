@@ -38,7 +38,7 @@ def parse(text: str, prefix: str = "") -> Item:
     from ruamel.yaml.error import YAMLError
 
     try:
-        return _Builder(YAML(typ="base", pure=True).parse(text), prefix).document()
+        return _Builder(YAML(typ="base", pure=True).parse(text), text, prefix).document()
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         # The site's parser takes tabs in many places where this one does not, and web pages add hard spaces.
         if (plain := text.expandtabs(4).replace("\u00a0", " ")) != text:
@@ -49,8 +49,8 @@ def parse(text: str, prefix: str = "") -> Item:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any], prefix: str) -> None:
-        self.events, self.prefix = events, prefix
+    def __init__(self, events: Iterator[Any], text: str, prefix: str) -> None:
+        self.events, self.text, self.prefix = events, text, prefix
         self.anchors: dict[str, Item] = {}
 
     def document(self) -> Item:
@@ -75,6 +75,8 @@ class _Builder:
             children = []
             while not _kind(inner := next(self.events)).endswith("End"):
                 children.append(self.item(inner, depth + 1))
+                if kind == "MappingStart" and event.flow_style and len(children) % 2:
+                    self.drop_colon(children[-1], inner)
                 item.size += children[-1].size
                 if item.size > MAX_NODES:
                     raise item.fail(f"with its aliases expanded the YAML has more than {MAX_NODES:,} items")
@@ -82,6 +84,11 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = item
         return item
+
+    def drop_colon(self, key: Item, event: Any) -> None:
+        """In ``{R:}`` the site's parser sees the key R without a value; this one leaves the colon in the key."""
+        if _kind(event) == "Scalar" and key.plain and self.text.startswith((":,", ":}"), event.end_mark.index - 1):
+            key.value = event.value[:-1] or event.value
 
 
 def _kind(event: Any) -> str:

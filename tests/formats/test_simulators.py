@@ -30,6 +30,25 @@ def test_yaml_instructions_list_keys_and_synonyms():
     assert actions(text) == kept | {("a", s): ("0", "L", "a") for s in "23"} | {("a", " "): ("x", "R", "z")}
 
 
+@pytest.mark.parametrize("instruction", ["{write: x, R:}", "{R:, write: x}", "{write: x, R: }"])
+def test_yaml_next_state_may_be_left_empty(instruction):
+    assert actions(f"# é\n{YAML}    0: {instruction}\n") == {("a", "0"): ("x", "R", "a")}
+
+
+@pytest.mark.parametrize("rules", ["[]", "{}", "~"])
+def test_yaml_state_without_rules(rules):
+    assert ends(YAML.replace("z:", f"z: {rules}") + "    0: {R: z}\n", "0") == ("halted", 1, "z", "0")
+
+
+def test_yaml_colons_that_belong_to_a_name_stay():
+    text = "{blank: ' ', start state: a, table: {a: {':': {R: 'z:'}}, z:: , y:}}"
+    assert read(text).machine.states == ("a", "z:", "y")
+
+
+def test_prose_that_looks_like_a_yaml_key_is_skipped_by_morphett():
+    assert ends("source code: my own\n0 a b r 0\n0 _ _ * halt\n", "aa") == ("halted", 3, "halt", "bb")
+
+
 def test_yaml_has_no_verdicts_and_keeps_its_input():
     text = "input: 'a a'\n" + YAML.replace("z:", "accept:") + "    a: R\n    ' ': {R: accept}\n"
     assert ends(text) == ("halted", 2, "accept", "a a")
@@ -213,5 +232,5 @@ def test_automata_lib():
             w: machine.accepts_input(w) for w in results
         }
         assert {check(result)[0] for result in results.values()} == {0}
-    with pytest.raises(InputError, match="nondeterministic"):
-        verify(NFA.from_regex("a*"))
+    nfa = NFA.from_regex("(a|b)*a")
+    assert [verify(nfa, word).replay.outcome for word in ("ba", "ab")] == ["accepted", "rejected"]
