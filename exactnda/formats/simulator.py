@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from exactnda.formats import morphett
 from exactnda.formats.common import MAX_WARNINGS, chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import TuringMachine, TuringRule
@@ -26,9 +27,10 @@ def recognize(text: str) -> bool:
     lines = [line for _, line in _lines(text)]
     widths = [line.count(",") for line in lines if not _HEADER.match(line)]
     paired = len(widths) >= 2 and widths[1] == 2 * widths[0] > 0
-    return any(line.lower().startswith("init:") for line in lines) or (
-        paired and any(line[-2:] in (",<", ",>", ",-") for line in lines) and widths[2:3] in ([], widths[:1])
-    )
+    if any(line.lower().startswith("init:") for line in lines):
+        # A file for morphett.info may have a line of prose that begins the same way.
+        return paired or not morphett.recognize(text)
+    return paired and any(line[-2:] in (",<", ",>", ",-") for line in lines) and widths[2:3] in ([], widths[:1])
 
 
 def read(text: str, options: ReadOptions) -> Document:

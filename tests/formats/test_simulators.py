@@ -45,8 +45,9 @@ def test_yaml_colons_that_belong_to_a_name_stay():
     assert read(text).machine.states == ("a", "z:", "y")
 
 
-def test_prose_that_looks_like_a_yaml_key_is_skipped_by_morphett():
-    assert ends("source code: my own\n0 a b r 0\n0 _ _ * halt\n", "aa") == ("halted", 3, "halt", "bb")
+@pytest.mark.parametrize("prose", ["source code: my own", "Init: go right", "init: left, then right", "table: two"])
+def test_prose_that_looks_like_another_format_is_skipped_by_morphett(prose):
+    assert ends(f"{prose}\n0 a b r 0\n0 _ _ * halt\n", "aa") == ("halted", 3, "halt", "bb")
 
 
 def test_yaml_has_no_verdicts_and_keeps_its_input():
