@@ -26,7 +26,7 @@ def convert(
     running: Running,
     output: Output = None,
 ) -> None:
-    """Write a machine as the native file, or a Turing machine as a table or one line."""
+    """Write a machine as the native file or as a table, or a Turing machine as one line."""
     chosen = require_choice("format", format or implied_format(output, EXTENSIONS, "toml"), WRITERS)
     check_output(output, machine)
     document, _ = running.prepare(reading.load(machine))

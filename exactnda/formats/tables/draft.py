@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
@@ -16,11 +18,24 @@ from exactnda.support.errors import InputError, listing, quote
 from exactnda.words import Word
 
 _SETTING = re.compile(
-    r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack|determinize)"
+    r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack|determinize|accept by)"
     r"(?:[ _](?:states?|symbol))?\s*(?:[:=]\s*(.*)|$)",
     re.IGNORECASE,
 )
 _SYNONYMS = {"initial": "start", "starting": "start", "accepting": "accept", "final": "accept"}
+_WAYS_OF_ACCEPTING = {"final": "final state", "empty": "empty stack", "either": "final state or empty stack"}
+
+
+def names_in(setting: str) -> frozenset[str]:
+    """The states of a setting. Names that hold a separator are given as a JSON list.
+
+    >>> sorted(names_in("{p, q}")), sorted(names_in('["p, q", "r"]'))
+    (['p', 'q'], ['p, q', 'r'])
+    """
+    if setting.startswith('["'):
+        with suppress(ValueError, RecursionError):
+            return frozenset(map(str, json.loads(setting)))
+    return frozenset(re.split(r"[\s,;{}]+", setting)) - {""}
 
 
 @dataclass
@@ -89,7 +104,7 @@ class Draft:
             self.symbol_places.setdefault(symbol, place)
 
     def _named(self, key: str, known: list[str]) -> frozenset[str]:
-        names = frozenset(re.split(r"[\s,;{}]+", self.settings.get(key, ""))) - {""}
+        names = names_in(self.settings.get(key, ""))
         if unknown := names - set(known):
             raise InputError(f"the table has no state {quote(min(unknown))}", place=key)
         return names
@@ -149,13 +164,21 @@ class Draft:
             self.warnings.append(f'the blank is taken to be "0", but many books write it {quote(rival)}; see --blank')
         return blank
 
+    def _stated_way(self) -> str | None:
+        if "accept by" not in self.settings:
+            return None
+        for way, in_full in _WAYS_OF_ACCEPTING.items():
+            if self.settings["accept by"].lower() in (way, in_full):
+                return way
+        raise InputError(f"a pushdown automaton accepts by one of {listing(_WAYS_OF_ACCEPTING)}", place="accept by")
+
     def _automaton(self, start: str, states: list[str], accept: frozenset[str]) -> Machine:
         used = {symbol for rule in self.moves for word in (*rule.needs, *rule.push) for symbol in word}
         given = (tuple(self.moves), start, accept, end_marker("_", {*used, *self.symbols}))
         if self.moves[0].pop:
-            mode = self.options.accept or ("final" if accept else "empty")
+            mode = self.options.accept or self._stated_way() or ("final" if accept else "empty")
             stack = tuple(self.settings.get("stack", "").split())
-            self.assumptions.append(f"it accepts by {mode} {'state' if mode == 'final' else 'stack'}; see --accept")
+            self.assumptions.append(f"it accepts by {_WAYS_OF_ACCEPTING[mode]}; see --accept")
             if not stack:
                 self.assumptions.append('the stack starts empty; a line such as "stack: Z" above the table changes it')
             machine: Automaton = PushdownAutomaton(*given, stacks=(stack,), accept_by=mode)
