@@ -13,6 +13,7 @@ from exactnda.version import __version__
 
 if TYPE_CHECKING:
     from exactnda.batch.suite import run_suite
+    from exactnda.batch.words import test_words
     from exactnda.catalog import catalog_names
     from exactnda.evidence.certificate import write_certificate
     from exactnda.exchange.weights import weight_matrix
@@ -40,6 +41,7 @@ __all__ = [
     "read_network",
     "report",
     "run_suite",
+    "test_words",
     "trace",
     "verify",
     "weight_matrix",
@@ -49,6 +51,7 @@ __all__ = [
 
 _HOMES = {
     "run_suite": "batch.suite",
+    "test_words": "batch.words",
     "catalog_names": "catalog",
     "write_certificate": "evidence.certificate",
     "weight_matrix": "exchange.weights",

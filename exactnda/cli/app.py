@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, trace, verify
+from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, test, trace, verify
 from exactnda.cli.options import spread_groups
 from exactnda.cli.process import BAD_INPUT
 from exactnda.version import __version__
@@ -16,6 +16,7 @@ from exactnda.version import __version__
 COMMANDS: dict[str, Callable[..., int | None]] = {
     "suite": catalog.suite,
     "verify": verify.verify,
+    "test": test.test,
     "check": check.check,
     "trace": trace.trace,
     "report": report.report,

@@ -1,0 +1,71 @@
+"""Replay one word after another on one network, with one engine and one table of rules."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from exactnda.construction import Construction
+from exactnda.formats.document import Document
+from exactnda.options import Options
+from exactnda.prover.counterexample import confirm
+from exactnda.replay.course import Course
+from exactnda.replay.engines.base import Diverged, Engine
+from exactnda.replay.engines.full import FullEngine
+from exactnda.replay.lockstep import FULL_WORK, Mismatch, starting_point
+from exactnda.words import Configuration
+
+
+class End(NamedTuple):
+    """Where a run stands after the last step on which all levels agreed."""
+
+    outcome: str
+    steps: int
+    configuration: Configuration
+    mismatch: Mismatch | None
+
+
+class Replayer:
+    """With the engine `auto` it begins on `full`, and moves to `window` once loading that would have paid."""
+
+    def __init__(self, built: Construction, document: Document, options: Options) -> None:
+        self.built, self.options = built, options
+        self.rules = Course(built, document).rules
+        self.engine = self._window() if options.engine == "window" else FullEngine(self.rules)
+        self._steps_left = FULL_WORK // (built.network.synapses + 300) if options.engine == "auto" else None
+
+    def _window(self) -> Engine:
+        from exactnda.replay.engines.program import DoesNotFit
+        from exactnda.replay.engines.window import WindowEngine
+
+        with suppress(DoesNotFit):
+            return WindowEngine(self.rules)
+        return FullEngine(self.rules)
+
+    def run(self, document: Document) -> End:
+        """`document` differs from the first one only in its input."""
+        if self._steps_left is None:
+            return self._drive(document, pause=-1)
+        end = self._drive(document, pause=self._steps_left)
+        if end.steps < self._steps_left:
+            self._steps_left -= end.steps
+            return end
+        self.engine, self._steps_left = self._window(), None
+        return self.run(document)
+
+    def _drive(self, document: Document, pause: int) -> End:
+        built, engine = self.built, self.engine
+        limit, start = starting_point(built, document, self.options.limit, self.options.max_symbols)
+        course = Course(built, document, max_symbols=self.options.max_symbols)
+        course.rules = self.rules
+        engine.steps = engine.moves = 0
+        course.begin(engine, start)
+        try:
+            outcome, level = course.drive(engine, limit, pause), None
+        except Diverged as diverged:
+            outcome, level = "running", diverged.level
+        end = engine.configuration()
+        if isinstance(engine, FullEngine) and engine.points != (built.encoding.encode(end),) * 3:
+            raise AssertionError("the replay's points are not the encoding of its configuration")
+        mismatch = None if level is None else Mismatch(engine.steps + 1, confirm(built, end, level))
+        return End(outcome, engine.steps, end, mismatch)
