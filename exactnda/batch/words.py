@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from exactnda.batch.outcomes import outcome_matches
 from exactnda.batch.words_list import Case, Warn, WordList, list_name, read_cases
-from exactnda.batch.words_replay import Replayer
+from exactnda.batch.words_replay import Replayer, has_tape
 from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
@@ -110,7 +110,7 @@ class Trial:
         progress("build", 0, None)
         self.built = build(self.document, options, network)
         self.proof = prove(self.built, options.budget, progress)
-        self.has_tape = _has_tape(self.document)
+        self.has_tape = has_tape(self.document)
         self.counts = Counter(dict.fromkeys(STANDINGS, 0))
         self.mismatch: Mismatch | None = None
         self._replayer = Replayer(self.built, self.document, options)
@@ -137,9 +137,8 @@ class Trial:
         is_expected = case.outcome is not None or case.tape is not None
         if end.mismatch:
             return WordResult(*listed, steps=end.steps, match=False if is_expected else None, mismatch=end.mismatch)
-        tape = self.built.machine.tape(end.configuration)
-        match = outcome_matches(case.outcome or "halted", end.outcome) and self._tape_matches(case.tape, tape)
-        return WordResult(*listed, end.outcome, end.steps, tape, match if is_expected else None)
+        match = outcome_matches(case.outcome or "halted", end.outcome) and self._tape_matches(case.tape, end.tape)
+        return WordResult(*listed, end.outcome, end.steps, end.tape, match if is_expected else None)
 
     def _tape_matches(self, expected: str | None, found: Word | None) -> bool:
         """Blanks at the ends do not count, and any usual sign may stand for the blank."""
@@ -168,10 +167,6 @@ class Trial:
             "counterexample": example and example.to_json(),
             "understood": summarize(self.document, self.built.machine),
         }
-
-
-def _has_tape(document: Document) -> bool:
-    return document.machine.tape(document.with_input(()).initial()) is not None
 
 
 def _widened(document: Document, symbols: Word) -> Document:
@@ -203,10 +198,10 @@ def open_trial(
     progress: Progress = silent,
 ) -> Iterator[Trial]:
     """Read the list, then build and prove."""
-    survey, has_tape = Survey(), _has_tape(document)
+    survey, takes_tapes = Survey(), has_tape(document)
     with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
         for case in read_cases(words, document.input_alphabet, charset, warn):
-            if case.tape is not None and not has_tape:
+            if case.tape is not None and not takes_tapes:
                 cause = "a tape is expected, but this machine has none"
                 raise InputError(cause, file=list_name(words), place=f"line {case.line}")
             survey.note(case, document)

@@ -229,6 +229,12 @@ class _Reader:
                 cells = _split(line.text, delimiter)
                 if list(map(_role, cells)) == roles:
                     continue
+                if (
+                    '"' in line.text
+                    and delimiter in "\t;,"
+                    and len(_split(line.text + delimiter, delimiter)) == len(cells)
+                ):
+                    raise InputError("a quoted cell does not end on this line; keep each row on one line")
                 if any(cells[len(roles) :]):
                     raise InputError(f"the row has {len(cells)} cells, but the table has {len(roles)} columns")
                 if delimiter == " " and len(cells) < len(roles):

@@ -13,7 +13,7 @@ from exactnda.replay.course import Course
 from exactnda.replay.engines.base import Diverged, Engine
 from exactnda.replay.engines.full import FullEngine
 from exactnda.replay.lockstep import FULL_WORK, Mismatch, starting_point
-from exactnda.words import Configuration
+from exactnda.words import Word
 
 
 class End(NamedTuple):
@@ -21,8 +21,12 @@ class End(NamedTuple):
 
     outcome: str
     steps: int
-    configuration: Configuration
+    tape: Word | None
     mismatch: Mismatch | None
+
+
+def has_tape(document: Document) -> bool:
+    return document.machine.tape(document.with_input(()).initial()) is not None
 
 
 class Replayer:
@@ -30,6 +34,7 @@ class Replayer:
 
     def __init__(self, built: Construction, document: Document, options: Options) -> None:
         self.built, self.options = built, options
+        self.has_tape = has_tape(document)
         self.rules = Course(built, document).rules
         self.engine = self._window() if options.engine == "window" else FullEngine(self.rules)
         self._steps_left = FULL_WORK // (built.network.synapses + 300) if options.engine == "auto" else None
@@ -61,11 +66,10 @@ class Replayer:
         engine.steps = engine.moves = 0
         course.begin(engine, start)
         try:
-            outcome, level = course.drive(engine, limit, pause), None
+            outcome = course.drive(engine, limit, pause)
         except Diverged as diverged:
-            outcome, level = "running", diverged.level
-        end = engine.configuration()
-        if isinstance(engine, FullEngine) and engine.points != (built.encoding.encode(end),) * 3:
+            example = confirm(built, engine.configuration(), diverged.level)
+            return End("running", engine.steps, None, Mismatch(engine.steps + 1, example))
+        if isinstance(engine, FullEngine) and engine.points != (built.encoding.encode(engine.configuration()),) * 3:
             raise AssertionError("the replay's points are not the encoding of its configuration")
-        mismatch = None if level is None else Mismatch(engine.steps + 1, confirm(built, end, level))
-        return End(outcome, engine.steps, end, mismatch)
+        return End(outcome, engine.steps, built.machine.tape(engine.configuration()) if self.has_tape else None, None)

@@ -73,6 +73,7 @@ def test_what_is_left_out_earns_a_warning(saved):
     [
         ("input,outcome\n1,maybe\n", 'line 2: "maybe" is not an outcome'),
         ("input,outcome\n1,yes,no\n", "line 2: the row has 3 cells"),
+        ('input,outcome\n1,"yes\nor no"\n', "line 2: a quoted cell does not end"),
         ("input outcome\nyes\n", "line 2: a cell is missing"),
         ("text,outcome\n1,yes\n", "line 1: the table has no column input"),
         ("input,outcome,expected\n1,yes,no\n", "keep one"),
