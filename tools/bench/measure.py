@@ -102,5 +102,21 @@ def five_state_list(folder: Path, count: int) -> Path:
     return path
 
 
+def word_list(folder: Path, count: int) -> Path:
+    """Words of 20 bits, each expected to be accepted if it has an even number of ones."""
+    chance, path = random.Random(count), folder / f"words-{count}.csv"
+    words = ("".join(chance.choices("01", k=20)) for _ in range(count))
+    path.write_text("input,outcome\n" + "".join(f"{word},{word.count('1') % 2 == 0}\n" for word in words))
+    return path
+
+
+def nth_from_the_end(folder: Path, n: int) -> Path:
+    """The automaton of n + 1 states that accepts where the nth symbol from the end is a 1. It has 2ⁿ subsets."""
+    path = folder / f"from-the-end-{n}.csv"
+    onward = "".join(f"q{k},{symbol},q{k + 1}\n" for k in range(1, n) for symbol in "01")
+    path.write_text(f"accept: q{n}\ndeterminize: yes\nstate,read,next\nq0,0,q0\nq0,1,q0\nq0,1,q1\n{onward}")
+    return path
+
+
 def corpus() -> Path | None:
     return Path(os.environ["EXACTNDA_CORPUS"]) if os.environ.get("EXACTNDA_CORPUS") else None

@@ -24,11 +24,13 @@ from tools.bench.measure import (
     corpus,
     five_state_list,
     in_turns,
+    nth_from_the_end,
     python,
     random_table,
     seconds,
     side_by_side,
     within,
+    word_list,
 )
 
 BB5_MACHINES = 181_385_789
@@ -149,6 +151,18 @@ def proof(folder: Path) -> Iterator[Row]:
         yield within("a three-tape sorter: `verify`", command("verify", sort, "--input", "0101#0011#0110"), 600, 4000)
 
 
+def automata(folder: Path) -> Iterator[Row]:
+    exactnda.verify("bb2", engine="window")  # Compiling is paid for once, not by each list.
+    few, many = (command("test", "even-ones", word_list(folder, count), "--json") for count in (10_000, 50_000))
+    yield within("`test` on 10,000 words of 20 symbols", few, 10)
+    measured = f"{few.megabytes:.0f} MB, {many.megabytes:.0f} MB"
+    yield Row("`test`: memory for 10,000 and for 50,000 words", measured, "flat", many.megabytes < 1.03 * few.megabytes)
+    certificate = folder / "certificate.json"
+    cost = command("verify", nth_from_the_end(folder, 12), "--input", "10" * 10, "--certificate", certificate)
+    yield within("4,096 subsets: `verify --certificate`", cost, 20)
+    yield Row("4,096 subsets: `check` passes that certificate", str(command("check", certificate)))
+
+
 def commands(folder: Path) -> Iterator[Row]:
     for machine in ("bb4", "minsky-7-4", "bb5"):
         yield within(f"`verify {machine}`", command("verify", machine, repeats=3), 1)
@@ -184,4 +198,6 @@ def reports(folder: Path) -> Iterator[Row]:
         yield within(f"{name}: the slowest figure ({kind})", cost, limits[1], 1000)
 
 
-SECTIONS = {section.__name__: section for section in (replay, tape, cores, proof, commands, checking, reports)}
+SECTIONS = {
+    section.__name__: section for section in (replay, tape, cores, proof, automata, commands, checking, reports)
+}
