@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import json
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import Annotated
+from typing import IO, Annotated, cast
 
 import typer
 
@@ -20,7 +21,7 @@ from exactnda.cli.process import INTERRUPTED
 from exactnda.machines.base import counted
 from exactnda.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError, printable
-from exactnda.support.files import dump_json
+from exactnda.support.files import dump_json, write_whole
 from exactnda.support.terminal import columns, padded
 from exactnda.verification import EXIT_CODES
 from exactnda.words import show_word
@@ -70,7 +71,7 @@ def test(
             )
             trial = stack.enter_context(opening)
         view = _Json(trial) if as_json else _Table(trial)
-        held = io.StringIO()
+        held = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace"))
         stream = sys.stdout if output is None else held
         stream.write(view.opening())
         try:
@@ -80,9 +81,14 @@ def test(
                     progress("words", done, trial.survey.count)
         except KeyboardInterrupt:
             # An unfinished result never replaces the output file.
-            emit(held.getvalue() + view.closing(interrupted=True), None)
+            held.seek(0)
+            shutil.copyfileobj(held, sys.stdout)
+            emit(view.closing(interrupted=True), None)
             return INTERRUPTED
-    emit(held.getvalue() + view.closing(interrupted=False), output)
+        stream.write(view.closing(interrupted=False))
+        if output is not None:
+            held.seek(0)
+            write_whole(output, cast(IO[bytes], held.buffer))
     if trial.verdict == "refuted" or trial.counts["differing"]:
         return EXIT_CODES["refuted"]
     if trial.counts["not run"]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import secrets
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from exactnda.support.errors import InputError, quote
 
@@ -116,19 +117,21 @@ def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         raise InputError(f"cannot be written: {_reason(error)}", file=name) from None
 
 
-def write_whole(path: PathLike, content: str | bytes) -> None:
+def write_whole(path: PathLike, content: str | bytes | IO[bytes]) -> None:
     """Replace the file in one step: it holds either what it held before or all of `content`."""
     name = os.fspath(path)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    source = io.BytesIO(data) if isinstance(data, bytes) else data
     target = Path(os.path.realpath(name))
     draft = _beside(target)
     try:
         if _is_device(name):
-            Path(name).write_bytes(data)
+            with open(name, "wb") as device:
+                shutil.copyfileobj(source, device)
             return
         try:
             with open(draft, "xb") as stream:
-                stream.write(data)
+                shutil.copyfileobj(source, stream)
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.is_file():
