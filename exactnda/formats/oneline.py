@@ -11,11 +11,37 @@ from exactnda.machines import TuringRule
 from exactnda.support.errors import InputError, quote
 
 _LOOSE = re.compile(r"(?:[0-9][A-Za-z][A-Za-z]|---)[0-9A-Za-z_-]*")
+_ADDRESS = re.compile(r"<?(?:https?://)?(?:\w+\.)?bbchallenge\.org/(?:wiki/)?([\w-]*)(?:[/?&#]\S*|>)?", re.IGNORECASE)
+_SPACED = re.compile(r"(?:[0-9][LRS][A-Z]|---)[\w-]*(?:\s[\s_]*[0-9-][\w-]*)*", re.IGNORECASE)
+_RESULT = re.compile(r"\s(?:halt(?:s|ed)?|non-?halt(?:ing)?|infinite|undecided|unknown)(?:\s+[0-9]\S*)*$", re.I)
+
+
+def _bare(line: str) -> str:
+    """The table without the address around it or the result after it."""
+    table = _RESULT.sub("", line).strip()
+    address = _ADDRESS.fullmatch(table)
+    return address[1] if address else table
+
+
+def _unspaced(table: str) -> str:
+    """Among single triples, only _ or a wider gap ends a state.
+
+    >>> _unspaced("1RB 1LB  1LA 1RZ"), _unspaced("1RB1LB 1LA1RZ"), _unspaced("1RB 1LB 1LA 1RZ")
+    ('1RB1LB_1LA1RZ', '1RB1LB_1LA1RZ', '1RB1LB1LA1RZ')
+    """
+    gaps = set(re.findall(r"\s+", table))
+    if "_" in table:
+        return "".join(table.split())
+    if all(len(piece) > 3 for piece in table.split()):
+        return "_".join(table.split())
+    narrowest = min(gaps, key=lambda gap: len(gap.expandtabs()), default="")
+    return re.sub(r"\s+", lambda gap: "" if gap[0] == narrowest else "_", table)
 
 
 def recognize(text: str) -> bool:
     """Loosely, so that a slip in a table is reported as one and not as an unknown name."""
-    return bool(_LOOSE.fullmatch(text.strip()))
+    table = _bare(text.strip())
+    return bool(_LOOSE.fullmatch(table) or _SPACED.fullmatch(table) or _ADDRESS.fullmatch(text.strip()))
 
 
 def _lines(text: str) -> list[str]:
@@ -45,7 +71,9 @@ def _unseparated_rows(line: str) -> list[str]:
 def read(text: str, options: ReadOptions) -> Document:
     if len(lines := _lines(text)) != 1:
         raise InputError(f"the file holds {len(lines):,} machines, not one; `exactnda batch` verifies a list")
-    line = lines[0].upper()
+    line = _unspaced(_bare(lines[0])).upper()
+    if _ADDRESS.fullmatch(lines[0]) and not _LOOSE.fullmatch(line):
+        raise InputError("the address holds no table, and is not looked up; copy the machine's line from that page")
     rows = line.split("_") if "_" in line else _unseparated_rows(line)
     width = len(rows[0]) // 3
     if len(rows) > 26 or not 1 <= width <= 10:
@@ -69,6 +97,8 @@ def read(text: str, options: ReadOptions) -> Document:
         raise InputError(f"the table has no symbol {quote(blank)}", place="--blank")
     machine = turing_machine(rules, start, blank, states, symbols)
     assumptions, warnings = [], []
+    if result := _RESULT.search(lines[0]):
+        assumptions.append(f"{quote(result[0].strip())} after the table is not checked")
     if "_" not in line and len(rows) > 1:
         assumptions.append(f"no _ separates the states, so the line is read as {'_'.join(rows)}")
     elif len(rows) == 1 and width > 2 and {rule.next for rule in rules} - set("AHZ"):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, turingmachine_io
+from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, textbook, turingmachine_io
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.text import decode, marked_charset
@@ -23,17 +23,25 @@ class Reader(NamedTuple):
     read: Callable[[str, ReadOptions], Document]
 
 
-# The first that recognises the text reads it. Tables come last, and say what they miss.
+def _read_table(text: str, options: ReadOptions, layout: str) -> Document:
+    if textbook.has_environment(text) and textbook.is_unmistakable(text):
+        return textbook.read(text, options, layout=layout)
+    return tables.read(text, options, layout)
+
+
+# The first that recognises the text reads it. Tables take any text, and say what they miss.
 READERS = {
     "jflap": Reader(jflap.recognize, jflap.read),
     "native": Reader(native.recognize, native.read),
     "oneline": Reader(oneline.recognize_file, oneline.read),
     "turingmachine.io": Reader(turingmachine_io.recognize, turingmachine_io.read),
     "turingmachinesimulator": Reader(simulator.recognize, simulator.read),
+    "textbook": Reader(textbook.is_unmistakable, textbook.read),
     "morphett": Reader(
         lambda text: morphett.recognize(text) and not tables.has_header(morphett.other_lines(text)), morphett.read
     ),
-    **{layout: Reader(lambda text: True, partial(tables.read, layout=layout)) for layout in tables.LAYOUTS},
+    **{layout: Reader(lambda text: True, partial(_read_table, layout=layout)) for layout in tables.LAYOUTS},
+    **{order: Reader(lambda text: False, partial(textbook.read, order=order)) for order in textbook.ORDERS},
 }
 
 _TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
@@ -46,6 +54,7 @@ ALIASES = {
     "morphett.info": "morphett",
     "bbchallenge": "oneline",
     "jff": "jflap",
+    **dict.fromkeys(("latex", "tex", "grammar"), "textbook"),
 }
 
 
@@ -66,6 +75,20 @@ def _recognize(text: str) -> str:
     return name
 
 
+def _read_recognized(text: str, options: ReadOptions) -> tuple[str, Document]:
+    """Tuples and arrows are loose notation, so they are tried only on a text that its likelier reader refuses."""
+    name = _recognize(text)
+    try:
+        return name, READERS[name].read(text, options)
+    except InputError:
+        if name in ("jflap", "textbook", "oneline") or not textbook.recognize(text):
+            raise
+        # These readers know their own text, unless it has the arrows that none of them uses.
+        if name != "table" and not textbook.has_arrows(text):
+            raise
+    return "textbook", textbook.read(text, options)
+
+
 def read_document(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
     name = format and format_name(format)
     warnings: list[str] = []
@@ -76,8 +99,7 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
         document = tables.read_workbook(data, options, name)
     else:
         text, warnings = decode(data, options.charset)
-        name = name or _recognize(text)
-        document = READERS[name].read(text, options)
+        name, document = (name, READERS[name].read(text, options)) if name else _read_recognized(text, options)
     return replace(document, format=name, warnings=few([*warnings, *document.warnings]))
 
 

@@ -58,7 +58,26 @@ def read_workbook(data: bytes, options: ReadOptions, layout: str = "table") -> D
     return _read_one_of(workbooks.sheets(data), options, layout)
 
 
+def read_whole(tables: dict[str, list[Row]], draft: Draft, layout: str) -> None:
+    """Add one of these tables to the draft. Its bounds are marked, so no row inside them is a stray remark."""
+    table = _one_of(tables, draft.options, layout)
+    header = table.rows[table.header]
+    for n, row in enumerate(table.rows):
+        if n == table.header or draft.take_setting(row, above=n < table.header):
+            continue
+        is_heading = n < table.header and len(row.filled) < max(2, len(header.cells) - 1)
+        if is_heading:
+            draft.assumptions.append(f"{row.place} is taken for a heading")
+        elif n < table.header or len(row.cells) == 1:
+            raise InputError("the row is neither the header nor a row of rules below it", place=row.place)
+    _read_body(table, draft, layout)
+
+
 def _read_one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> Document:
+    return _read(_one_of(tables, options, layout), options, layout)
+
+
+def _one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> _Found:
     if options.sheet is not None:
         if options.sheet not in tables:
             raise InputError(f"there is no sheet {quote(options.sheet)}; choose from {listing(tables)}")
@@ -68,7 +87,7 @@ def _read_one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str
         raise _nothing_found(list(tables.values()))
     if len(found) > 1:
         raise InputError(f"there are several tables of rules; choose with --sheet from {listing(found)}")
-    return _read(found.popitem()[1], options, layout)
+    return found.popitem()[1]
 
 
 def _are_bare_rules(rows: list[Row]) -> bool:
@@ -91,13 +110,18 @@ def _nothing_found(candidates: list[list[Row]]) -> InputError:
 
 
 def _read(table: _Found, options: ReadOptions, layout: str) -> Document:
-    draft, header, body = Draft(options), table.rows[table.header], table.rows[table.header + 1 :]
+    draft, header = Draft(options), table.rows[table.header]
     sheets.require_legible(header.cells, header.place)
     for row in table.rows[: table.header]:
         if not draft.take_setting(row, above=True) and len(row.cells) == len(header.cells):
             draft.warnings.append(f"{row.place} stands above the header and is skipped")
+    _read_body(table, draft, layout)
+    return draft.document()
+
+
+def _read_body(table: _Found, draft: Draft, layout: str) -> None:
+    header, body = table.rows[table.header], table.rows[table.header + 1 :]
     if table.by_rows:
         rules.read(header, body, draft)
     else:
         grid.read(header, body, draft, _STATES_DOWN.get(layout))
-    return draft.document()

@@ -1,0 +1,78 @@
+"""Machines and grammars as books and papers print them, in plain text or in LaTeX.
+
+`latex` turns markup into plain lines and tables. `lines` drops what surrounds a statement, `settings` takes the
+statements that are no rules, and the rest are `productions` of a grammar or `transitions` of a machine.
+"""
+
+from __future__ import annotations
+
+import re
+
+from exactnda.formats import tables
+from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.tables.draft import Draft
+from exactnda.formats.tables.sheets import markdown_tables
+from exactnda.formats.textbook import latex, lines, machines, productions, transitions
+from exactnda.formats.textbook.latex import has_environment
+from exactnda.formats.textbook.orders import ORDERS
+from exactnda.formats.textbook.settings import Settings
+from exactnda.support.errors import InputError
+
+__all__ = ["ORDERS", "has_arrows", "has_environment", "is_unmistakable", "read", "recognize"]
+
+_SAMPLE = 50_000
+
+
+def is_unmistakable(text: str) -> bool:
+    """Whether cutting this text into cells could only misread it."""
+    sample = text[:_SAMPLE]
+    if markdown_tables(sample):
+        return False
+    statements = Settings().take(lines.statements(lines.numbered(sample)))
+    applied = sum(bool(re.match(r"(δ|delta)\s*\(.*\)\s*" + lines.ARROW, line.text)) for line in statements)
+    return has_environment(sample) or 2 * applied > len(statements)
+
+
+def has_arrows(text: str) -> bool:
+    """Whether most statements are tuples in brackets, or have an arrow."""
+    statements = Settings().take(lines.statements(lines.numbered(text[:_SAMPLE])))
+    marked = sum(bool(re.search(rf"^[(⟨]|\) ?= ?|{lines.YIELDS}", line.text)) for line in statements)
+    return 2 * marked > len(statements)
+
+
+def recognize(text: str) -> bool:
+    """Loosely, so that a slip is reported with its line."""
+    sample = text[:_SAMPLE]
+    if latex.recognize(sample):
+        return True
+    statements = Settings().take(lines.statements(lines.numbered(sample)))
+    if tables.has_header([line.text for line in statements]):
+        return False
+    fitting = sum(productions.recognize(line) or transitions.recognize(line) for line in statements)
+    return fitting > 0 and 3 * fitting >= len(statements)
+
+
+def read(text: str, options: ReadOptions, order: str | None = None, layout: str = "table") -> Document:
+    """`order` is one of `ORDERS`, and says how a Turing machine's tuples go on after state and symbol."""
+    plain, grids = latex.read(text) if latex.recognize(text) else (lines.numbered(text), [])
+    settings = Settings()
+    statements = settings.take(lines.statements(plain))
+    if grids:
+        if statements:
+            raise lines.unfit(statements[0], "a setting such as start: q0, nor part of the table")
+        draft = settings.draft(options)
+        tables.read_whole({str(n): rows for n, rows in enumerate(grids, start=1)}, draft, layout)
+        return _finished(draft, settings)
+    if not statements:
+        raise InputError("the file has no rules")
+    if 2 * sum(map(productions.recognize, statements)) >= len(statements):
+        return productions.read(statements, settings, options)
+    draft = settings.draft(options)
+    machines.read([transitions.parse(line) for line in statements], draft, settings, order)
+    return _finished(draft, settings)
+
+
+def _finished(draft: Draft, settings: Settings) -> Document:
+    settings.complete(draft)
+    machines.assume_stack_bottom(draft)
+    return draft.document()

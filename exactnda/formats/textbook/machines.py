@@ -1,0 +1,184 @@
+"""From written transitions to the rules of a Turing machine, a finite automaton or a pushdown automaton.
+
+Most rules decide the class. One that does not fit it is an error.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from exactnda.formats.tables import vocabulary
+from exactnda.formats.tables.draft import Draft
+from exactnda.formats.textbook import orders
+from exactnda.formats.textbook.lines import cut, is_empty_word, unfit
+from exactnda.formats.textbook.settings import Settings
+from exactnda.formats.textbook.transitions import Transition
+from exactnda.machines import AutomatonRule, TuringRule
+from exactnda.support.errors import InputError, quote
+from exactnda.words import Word
+
+_BOTTOMS = ("Z0", "Z₀", "Z_0", "z0", "z₀", "Z", "z", "$", "⊥", "#")
+
+
+def read(written: list[Transition], draft: Draft, settings: Settings, order: str | None) -> None:
+    rules = _with_arrows(written, draft, is_turing=order is not None)
+    states = {vocabulary.unmarked(rule.given[0])[0] for rule in rules} | set(settings.members("states"))
+    rules = [_spread(rule, states) for rule in rules]
+    width = Counter(len(rule.given) for rule in rules).most_common(1)[0][0]
+    for rule in rules:
+        if len(rule.given) != width or not rule.given[0]:
+            raise unfit(rule.line, f"like the other rules, which begin with a state and {width - 1} symbol(s)")
+        draft.state(rule.given[0], rule.line.place)
+    results = [result for rule in rules for result in rule.results or []]
+    moving = sum(len(result) == 2 * width - 1 and _has_move(result, states) for result in results)
+    if order or 2 * moving > sum(not _is_no_rule(result) for result in results):
+        _turing(rules, states, draft, order)
+    elif width == 2:
+        _finite(rules, states, draft)
+    elif width == 3:
+        _pushdown(rules, states, draft, settings)
+    else:
+        raise unfit(rules[0].line, "a rule with a next state, and a symbol and a move L, R or S for each tape")
+
+
+def _has_move(parts: list[str], states: set[str]) -> bool:
+    return any(vocabulary.move(part) and part not in states for part in parts) or bool(
+        {"L", "R"} & set(parts) and not states.issuperset(parts)
+    )
+
+
+def _is_no_rule(result: list[str]) -> bool:
+    return all(map(vocabulary.means_no_rule, result))
+
+
+def _with_arrows(written: list[Transition], draft: Draft, *, is_turing: bool) -> list[Transition]:
+    """Each flat tuple, cut where its arrow would stand."""
+    flat = [rule for rule in written if rule.results is None]
+    if not flat:
+        return written
+    length = Counter(len(rule.given) for rule in flat).most_common(1)[0][0]
+    for rule in flat:
+        if len(rule.given) != length or length == 4:
+            raise unfit(rule.line, f"a rule of {5 if length == 4 else length} parts")
+    columns = list(zip(*(rule.given for rule in flat), strict=True))
+    states = {rule.given[0] for rule in written}
+    second, third = (orders.statelike(column, states, set()) for column in columns[1:3])
+    if length == 3:
+        arrow, is_swapped = 2, second > 0 == third
+        draft.assumptions.append(f"a rule reads state, {'next, read' if is_swapped else 'read, next'}")
+    else:
+        has_moves = any(2 * sum(bool(vocabulary.move(v)) for v in column) > len(flat) for column in columns[2:])
+        arrow, is_swapped = (length + 1) // 3 if has_moves or is_turing or length > 5 else 3, False
+        if not is_turing and second > 0 == orders.statelike(sum(columns[2:], ()), states, set()):
+            raise unfit(flat[0].line, "a tuple that begins with the state and the symbol that it reads")
+
+    def with_arrow(rule: Transition) -> Transition:
+        parts = [rule.given[0], *reversed(rule.given[1:])] if is_swapped else rule.given
+        return Transition(parts[:arrow], [parts[arrow:]], rule.line)
+
+    return [with_arrow(rule) if rule.results is None else rule for rule in written]
+
+
+def _spread(rule: Transition, states: set[str]) -> Transition:
+    """A result such as 1RB as its three parts."""
+    match rule.results:
+        case [[name]] if name not in states and len(rule.given) == 2:
+            joined = re.fullmatch(r"([^A-Z]|[A-Z](?=[LR][^A-Z]))([LR])(\w+)|(\w*[0-9₀-₉]|[A-Z])([^A-Z])([LR])", name)
+            if joined:
+                return rule._replace(results=[list(filter(None, joined.groups()))])
+    return rule
+
+
+def _turing(rules: list[Transition], states: set[str], draft: Draft, order: str | None) -> None:
+    tapes = len(rules[0].given) - 1
+    steps: list[tuple[Transition, list[str]]] = []
+    for rule in rules:
+        draft.note_symbols(rule.given[1:], rule.line.place)
+        results = [result for result in rule.results or [] if not _is_no_rule(result)]
+        if not results:
+            draft.symbols.append(rule.given[1])
+            draft.stops[draft.target(rule.given[0], rule.line.place), tuple(rule.given[1:])] = rule.line.place
+        if not all(rule.given) or any(len(result) != 2 * tapes + 1 or not all(result) for result in results):
+            raise unfit(rule.line, "a rule with a next state, and a symbol and a move for each tape")
+        steps += [(rule, result) for result in results]
+    if not steps:
+        return
+    symbols = {symbol for rule in rules for symbol in rule.given[1:]}
+    roles = orders.turing_order([result for _, result in steps], states, symbols, order)
+    draft.assumptions.append(f"a rule reads state, {'read, ' * tapes}{', '.join(roles)}")
+    for rule, result in steps:
+        place, write = rule.line.place, orders.pick(result, roles, "write")
+        moves = tuple(_move(text, place) for text in orders.pick(result, roles, "move"))
+        state, following = (draft.target(name, place) for name in (rule.given[0], result[roles.index("next")]))
+        draft.note_symbols(write, place)
+        draft.turing.append(TuringRule(state, tuple(rule.given[1:]), write, moves, following, place))
+
+
+def _move(text: str, place: str) -> str:
+    if move := vocabulary.move(text):
+        return move
+    raise InputError(f"unknown move {quote(text)}; use L, R or S", place=place)
+
+
+def _read_word(rule: Transition, draft: Draft) -> Word:
+    word = () if is_empty_word(rule.given[1]) else (rule.given[1],)
+    draft.symbols += word
+    draft.note_symbols(word, rule.line.place)
+    return word
+
+
+def _require_name(name: str, rule: Transition, states: set[str]) -> None:
+    if name not in states and not re.fullmatch(r"\*?\w[\w'′^\u0300-\u036f-]*", name):
+        raise unfit(rule.line, f"a rule: {quote(name)} is no name of a state")
+
+
+def _finite(rules: list[Transition], states: set[str], draft: Draft) -> None:
+    for rule in rules:
+        place, word = rule.line.place, _read_word(rule, draft)
+        names = [name for result in rule.results or [] for name in result]
+        if len(names) > 1 and not rule.in_braces and not states.issuperset(names):
+            raise unfit(rule.line, "a rule with one next state, a set of them in braces, or a symbol and a move too")
+        draft.lists_states |= rule.in_braces or len(names) > 1 or not word
+        for name in names:
+            if name.strip("-–—") and name != "undefined":
+                _require_name(name, rule, states)
+                state, following = draft.target(rule.given[0], place), draft.target(name, place)
+                draft.moves.append(AutomatonRule(state, word, following, place=place))
+
+
+def _pushdown(rules: list[Transition], states: set[str], draft: Draft, settings: Settings) -> None:
+    steps = [(rule, result) for rule in rules for result in rule.results or []]
+    for rule, result in steps:
+        if len(result) != 2:
+            raise unfit(rule.line, "a pushdown rule such as δ(q, a, Z) = (p, AZ)")
+    tops = {rule.given[2] for rule in rules}
+    letters = {top for top in tops if len(top) == 1}
+    names = {top for top in tops if " " not in top and not letters.issuperset(top)} | set(settings.members("tape"))
+    first, second = (orders.statelike((result[n] for _, result in steps), states, tops) for n in (0, 1))
+    roles = ("push", "next") if second > 0 > first or second > 0 == first else ("next", "push")
+    draft.assumptions.append(f"a rule reads state, read, pop, {', '.join(roles)}, with the stack's top on the left")
+
+    def stack_word(text: str) -> Word:
+        return () if is_empty_word(text) else tuple(cut(text, names))
+
+    for rule, result in steps:
+        place, parts = rule.line.place, dict(zip(roles, result, strict=True))
+        _require_name(parts["next"], rule, states)
+        state, following = draft.target(rule.given[0], place), draft.target(parts["next"], place)
+        pop, push = stack_word(rule.given[2]), stack_word(parts["push"])
+        draft.moves.append(AutomatonRule(state, _read_word(rule, draft), following, (pop,), (push,), place))
+    if "stack" in draft.settings:
+        draft.settings["stack"] = " ".join(stack_word(draft.settings["stack"]))
+
+
+def assume_stack_bottom(draft: Draft) -> None:
+    """Many books start with a symbol on the stack and say so only in prose. Without it no rule could apply."""
+    if not draft.moves or not draft.moves[0].pop or "stack" in draft.settings:
+        return
+    start = draft.options.start or draft.settings.get("start") or draft.states[0]
+    popped = {rule.pop[0] for rule in draft.moves if rule.state == start}
+    bottoms = [symbol for symbol in _BOTTOMS if (symbol,) in popped]
+    if () not in popped and len(bottoms) == 1:
+        draft.settings["stack"] = bottoms[0]
+        draft.assumptions.append(f'the stack starts with {quote(bottoms[0])}; a line such as "stack: Z" changes it')

@@ -1,0 +1,83 @@
+"""One written rule, cut into its parts before anything is known of what they mean.
+
+>>> parse(Line("line 1", "δ(q, a, Z) = {(p, AZ)}"))[:2]
+(['q', 'a', 'Z'], [['p', 'AZ']])
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from exactnda.formats.tables import vocabulary
+from exactnda.formats.textbook.lines import ARROW, MAX_LINE, Line, unfit
+
+_CLOSING = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", "<": ">", "〈": "〉"}
+_FUNCTION = r"(?:[δΔ∂dfT]|[Dd]elta)"
+_APPLIED = re.compile(rf"{_FUNCTION}? ?([(\[{{⟨<〈].*?[)\]}}⟩>〉]) ?(?:{ARROW}|:) ?(?!,)(.+)")
+_BARE = re.compile(rf"([^(\[{{⟨<〈].*?(?<![, ])) ?{ARROW} ?(?![, ])(.+)")
+_EDGE = re.compile(r"(\w\S*?) ?[-–—]+ ?([^\s>-]+?) ?[-–—]*(?:->|→) ?(.+)")
+_INNER_TUPLE = re.compile(r"(?:^|(?<=,)) ?[(\[⟨]([^(),\[\]⟨⟩]+(?:,[^(),\[\]⟨⟩]+)+)[)\]⟩] ?(?=,|$)")
+_PART = re.compile(r""" ?('[^']'|"[^"]"|[^,]*?) ?,""")
+_BETWEEN_TUPLES = re.compile(r"(?<=[^, ][)\]⟩]) ?, ?(?=[(\[⟨][^, ])")
+
+
+class Transition(NamedTuple):
+    given: list[str]
+    """What stands before the arrow; without an arrow, the whole tuple."""
+    results: list[list[str]] | None
+    """The tuples after the arrow, or None without one."""
+    line: Line
+    in_braces: bool = False
+
+
+def recognize(line: Line) -> bool:
+    """A bare row of words counts only if it has a move or ends as it begins, in a name like q1."""
+    found = _transition(line)
+    if found is None or found.results is not None:
+        return found is not None
+    has_move = len(found.given) % 3 == 2 and {"L", "R"} & set(map(vocabulary.move, found.given[2:]))
+    has_states = sum(bool(re.fullmatch(r"[a-zA-Z]_?[0-9₀-₉]+", part)) for part in found.given) >= 2
+    return bool(has_move) or has_states or line.text[0] in "(⟨"
+
+
+def parse(line: Line) -> Transition:
+    if found := _transition(line):
+        return found
+    raise unfit(line, "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0")
+
+
+def _transition(line: Line) -> Transition | None:
+    text = re.sub(r"(?<=\)) [.,;]$", "", line.text)
+    if len(text) > MAX_LINE:
+        return None
+    if edge := _EDGE.fullmatch(text):
+        left, right = f"{edge[1]},{edge[2]}", edge[3]
+    elif sides := _APPLIED.fullmatch(text) or _BARE.fullmatch(text):
+        left, right = sides.groups()
+    else:
+        whole = parts(text)
+        return Transition(whole, None, line) if len(whole) in (3, 4) or len(whole) % 3 == 2 < len(whole) else None
+    given = parts(left)
+    if len(given) < 2:
+        return None
+    in_braces = right[0] + right[-1] == "{}"
+    inner = right[1:-1].strip() if in_braces else right
+    if in_braces and inner[:1] in ("(", "[", "⟨"):
+        return Transition(given, [parts(member) for member in _BETWEEN_TUPLES.split(inner)], line)
+    if right in ("∅", *vocabulary.EMPTY_SETS):
+        return Transition(given, [], line)
+    return Transition(given, [parts(right)], line, in_braces)
+
+
+def parts(text: str) -> list[str]:
+    """The members of a tuple, and of the tuples inside it. A bracket that pairs with nothing is a symbol."""
+    inner = text.strip()
+    if len(inner) > 1 and _CLOSING.get(inner[0]) == inner[-1]:
+        inner = inner[1:-1].strip()
+    inner = _INNER_TUPLE.sub(r"\1", inner)
+    if "," in inner:
+        members = _PART.findall(inner + ",")
+    else:
+        members = inner.split(";") if inner.count(";") > 1 else inner.split()
+    return [re.sub(r"""^(['"])(.+)\1$""", r"\2", member.strip()) for member in members]
