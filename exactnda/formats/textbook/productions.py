@@ -32,9 +32,13 @@ def read(lines: list[Line], settings: Settings, options: ReadOptions) -> Documen
     names = {*nonterminals, *declared}
     is_spaced = any(sum(piece[0] not in "<⟨'\"" for piece in rule.right) > 1 for rule in written)
     rules = []
-    for left, pieces, place in ((rule.left, rule.right, rule.place) for rule in written):
-        right = tuple(symbol for piece in pieces for symbol in _symbols(piece, names, is_spaced=is_spaced))
-        rules.append(Production(left, right, place))
+    for rule in written:
+        holds_another = len(rule.left) > 1 and rule.left.isalpha() and any(c in nonterminals for c in rule.left)
+        if holds_another and not (is_spaced and rule.left[0].isupper()) and not rule.left.islower():
+            cause = f"{quote(rule.left)} looks like several symbols, and only context-free grammars are read"
+            raise InputError(f"{cause}; if it is one name, write it in angle brackets", place=rule.place)
+        right = tuple(symbol for piece in rule.right for symbol in _symbols(piece, names, is_spaced=is_spaced))
+        rules.append(Production(rule.left, right, rule.place))
     terminals = {symbol: rule.place for rule in rules for symbol in rule.right if symbol not in nonterminals}
     notes = []
     if words := [symbol for symbol in terminals if len(symbol) > 1]:
