@@ -24,7 +24,7 @@ class Reader(NamedTuple):
 
 
 def _read_table(text: str, options: ReadOptions, layout: str) -> Document:
-    if textbook.has_environment(text) and textbook.is_unmistakable(text):
+    if textbook.is_latex(text):
         return textbook.read(text, options, layout=layout)
     return tables.read(text, options, layout)
 

@@ -90,6 +90,21 @@ def test_grammars(text):
     assert [rule.right for rule in read(text).machine.rules] == [("x", "S", "y"), ()]
 
 
+def test_a_grammar_is_not_cut_at_its_bars():
+    assert read("S -> A | b\nA -> a | b").format == "textbook"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "δ = {(q1,0,q2,1,R), (q1,1,q2,1,L),\n(q2,0,q1,1,L)}",
+        "& 0 & 1 \\\\\nq_1 & 1Rq_2 & 1Lq_2 \\\\\nq_2 & 1Lq_1 & - \\\\",
+    ],
+)
+def test_a_set_of_tuples_and_rows_without_their_environment(text):
+    assert rules_of(text) == RULES
+
+
 def test_a_latex_grid():
     text = r"""\begin{table}[h]\centering\caption{A machine}
 \begin{tabular}{|c|c|c|}\hline

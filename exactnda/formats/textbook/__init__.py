@@ -8,19 +8,23 @@ from __future__ import annotations
 
 import re
 
-from exactnda.formats import tables
+from exactnda.formats import morphett, tables
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.textbook import latex, lines, machines, productions, transitions
-from exactnda.formats.textbook.latex import has_environment
 from exactnda.formats.textbook.orders import ORDERS
 from exactnda.formats.textbook.settings import Settings
 from exactnda.support.errors import InputError
 
-__all__ = ["ORDERS", "has_arrows", "has_environment", "is_unmistakable", "read", "recognize"]
+__all__ = ["ORDERS", "has_arrows", "is_latex", "is_unmistakable", "read", "recognize"]
 
 _SAMPLE = 50_000
+
+
+def is_latex(text: str) -> bool:
+    sample = text[:_SAMPLE]
+    return latex.has_environment(sample) and not markdown_tables(sample)
 
 
 def is_unmistakable(text: str) -> bool:
@@ -30,7 +34,8 @@ def is_unmistakable(text: str) -> bool:
         return False
     statements = Settings().take(lines.statements(lines.numbered(sample)))
     applied = sum(bool(re.match(r"(δ|delta)\s*\(.*\)\s*" + lines.ARROW, line.text)) for line in statements)
-    return has_environment(sample) or 2 * applied > len(statements)
+    is_grammar = bool(statements) and all(map(productions.recognize, statements)) and not morphett.recognize(sample)
+    return is_latex(sample) or is_grammar or 2 * applied > len(statements)
 
 
 def has_arrows(text: str) -> bool:

@@ -16,7 +16,9 @@ MAX_GROWTH = 20
 _OPTION = r"(?:\[[^\[\]\n]*\])?"
 _TABLES = r"tabular[x*]?|array|longtable"
 _ENVIRONMENT = re.compile(rf"(?m)^[^%#;\n]{{0,80}}\\begin\{{(?:{_TABLES}|align\w*\*?|eqnarray\*?|gather\*?)\}}")
-_MATH = re.compile(r"(?m)^(?![ \t]*(?:[#;]|//)).*?\\(?:delta|to|rightarrow|mapsto|sqcup|varepsilon|langle)(?![A-Za-z])")
+_MATH = re.compile(
+    r"(?m)^(?![ \t]*(?:[#;]|//)).*?\\(?:delta|to|rightarrow|mapsto|sqcup|(?:var)?epsilon|lambda|mid|langle)(?![A-Za-z])"
+)
 _TABLE = re.compile(
     rf"\\begin\{{({_TABLES})\}}{_OPTION}(?:\s*{GROUP})?(?P<body>.*?)(?P<end>\\end\{{\1\}}|\Z)", re.DOTALL
 )
@@ -33,21 +35,28 @@ _LAYOUT = re.compile(
 _CORNER = re.compile(rf"\\(?:diagbox|backslashbox){_OPTION}({GROUP})({GROUP})")
 _BREAK = re.compile(r"(\\\\\*?(?:\[-?[0-9.]+ ?[a-z]{2}\])?|\\tabularnewline|\\cr(?![a-z]))")
 _SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{GROUP}")
-_RULE = re.compile(rf"(?:δ ?)?\(.*\) ?{ARROW}|[^\s&]+ ?&? ?{YIELDS} ?&? ?[^\s&]")
+_RULE = re.compile(rf"(?:δ ?)?\(.*\) ?{ARROW}|\((?:[^(),]+,){{2}}|[^\s&]+ ?&? ?{YIELDS} ?&? ?[^\s&]")
 
 
 def has_environment(text: str) -> bool:
     return bool(_ENVIRONMENT.search(text))
 
 
+def _is_bare_table(text: str) -> bool:
+    """Whether these are a table's rows, copied without its environment."""
+    return "\\begin" not in text and len(re.findall(r"(?m)^[^&\n]*&.*&.*\\\\", text)) > 1
+
+
 def recognize(text: str) -> bool:
-    return has_environment(text) or bool(_MATH.search(text))
+    return has_environment(text) or _is_bare_table(text) or bool(_MATH.search(text))
 
 
 def read(text: str) -> tuple[list[Line], list[list[Row]]]:
     """The lines outside tables, and the tables. One that only aligns written rules gives lines too."""
     lines = list(_comments(text))
     source = _without_layout(_expanded(_COMMENT.sub(r"\1", text)))
+    if _is_bare_table(source):
+        source = "\\begin{array}{}" + source + "\\end{array}"
     tables = []
     done, number = 0, 1
     for table in _TABLE.finditer(source):

@@ -26,6 +26,8 @@ _NEXT_STATEMENT = re.compile(
     r"|(?<=[})])[,;\s]+(?:(?:and|where|with)\s+)?(?=\w+ ?= )"
     rf"|(?<=\))[,;\s]+(?=\([^()]+\) ?{ARROW})"
 )
+_FLAT_TUPLE = r"[(⟨](?:[^()⟨⟩,]+,){2}[^()⟨⟩]+[)⟩]"
+_RELATION = re.compile(r"^(?:δ|Δ|delta) ?= ?\{ ?(?=[(⟨])")
 _LOOK_ALIKES = str.maketrans({"𝛿": "δ", "ẟ": "δ", "𝜀": "ε", "ɛ": "ε", "𝜖": "ε", "𝜆": "λ", "∣": "|", "\u200b": None})
 
 
@@ -53,9 +55,19 @@ def statements(lines: Iterable[Line]) -> Iterator[Line]:
         text = _REMARK_AFTER_TUPLE.sub(r"\1", _REMARK.sub("", text))
         if quoted := re.fullmatch(r'([`"])([^`"]+)\1', text):
             text = quoted[2]
-        for part in filter(None, _NEXT_STATEMENT.split(text)):
+        text = _RELATION.sub("", text)
+        if text.startswith(("(", "⟨")) and "{" not in text:
+            text = re.sub(r"(?<=[)⟩]) ?\}[.,;]?$", "", text)
+        for part in filter(None, _cut_apart(text)):
             # After a space the mark may be a grammar's terminal.
             yield Line(place, re.sub(r"(?<=[^\s.,;])[.,;]$|(?<=[}⟩]) [.,;]$", "", part))
+
+
+def _cut_apart(text: str) -> list[str]:
+    """Several rules or settings may share a line."""
+    if re.fullmatch(rf"(?:{_FLAT_TUPLE}[,;. ]*)+", text):
+        return re.findall(_FLAT_TUPLE, text)
+    return _NEXT_STATEMENT.split(text)
 
 
 def is_empty_word(text: str) -> bool:
