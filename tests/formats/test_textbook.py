@@ -105,6 +105,12 @@ def test_a_set_of_tuples_and_rows_without_their_environment(text):
     assert rules_of(text) == RULES
 
 
+def test_bare_triples_are_rules_but_a_faulty_grid_is_not():
+    assert read("p,a,q\nq,b,p").format == "textbook"
+    with pytest.raises(InputError, match="not a state of the table"):
+        read("on,a,b\nq0,q1,trap\nq1,q1,q0")
+
+
 def test_a_latex_grid():
     text = r"""\begin{table}[h]\centering\caption{A machine}
 \begin{tabular}{|c|c|c|}\hline

@@ -53,7 +53,7 @@ def recognize(text: str) -> bool:
     statements = Settings().take(lines.statements(lines.numbered(sample)))
     if tables.has_header([line.text for line in statements]):
         return False
-    fitting = sum(productions.recognize(line) or transitions.recognize(line) for line in statements)
+    fitting = max(sum(map(productions.recognize, statements)), transitions.count_rules(statements))
     return fitting > 0 and 3 * fitting >= len(statements)
 
 

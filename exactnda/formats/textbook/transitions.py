@@ -31,14 +31,24 @@ class Transition(NamedTuple):
     in_braces: bool = False
 
 
-def recognize(line: Line) -> bool:
-    """A bare row of words counts only if it has a move or ends as it begins, in a name like q1."""
-    found = _transition(line)
-    if found is None or found.results is not None:
-        return found is not None
-    has_move = len(found.given) % 3 == 2 and {"L", "R"} & set(map(vocabulary.move, found.given[2:]))
-    has_states = sum(bool(re.fullmatch(r"[a-zA-Z]_?[0-9₀-₉]+", part)) for part in found.given) >= 2
-    return bool(has_move) or has_states or line.text[0] in "(⟨"
+def count_rules(lines: list[Line]) -> int:
+    """How many lines look like rules. Bare rows must not be a table that its own reader has found fault with."""
+    found = list(filter(None, map(_transition, lines)))
+    bare = [rule.given for rule in found if rule.results is None and rule.line.text[0] not in _CLOSING]
+    if not bare:
+        return len(found)
+    if len(bare[0]) == 3:
+        states, symbols, targets = ({row[n] for row in bare} for n in range(3))
+        are_rules = "" not in states and bool(states & targets) and symbols.isdisjoint(states)
+        return len(found) if are_rules else 0
+    return len(found) if _is_bare_rule(bare[0]) else 0
+
+
+def _is_bare_rule(row: list[str]) -> bool:
+    """Unlike a header, it has a move, or two names such as q1."""
+    has_move = any(map(vocabulary.move, row[2:]))
+    is_state = [bool(re.fullmatch(r"[a-z]_?[0-9₀-₉]+", part)) for part in row]
+    return all(row) and (has_move or (is_state[0] and sum(is_state) == 2))
 
 
 def parse(line: Line) -> Transition:
