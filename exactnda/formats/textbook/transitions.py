@@ -37,9 +37,13 @@ def count_rules(lines: list[Line]) -> int:
     bare = [rule.given for rule in found if rule.results is None and rule.line.text[0] not in _CLOSING]
     if not bare:
         return len(found)
+    corner = bare[0][0]
+    if corner in ("δ", "Δ", "delta") or (len(corner) > 1 and vocabulary.column(corner)):
+        return 0
     if len(bare[0]) == 3:
         states, symbols, targets = ({row[n] for row in bare} for n in range(3))
-        are_rules = "" not in states and bool(states & targets) and symbols.isdisjoint(states)
+        is_filled = not any(map(vocabulary.means_no_rule, states | targets))
+        are_rules = is_filled and bool(states & targets) and symbols.isdisjoint(states)
         return len(found) if are_rules else 0
     return len(found) if _is_bare_rule(bare[0]) else 0
 
