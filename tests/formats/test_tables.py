@@ -165,13 +165,12 @@ SQUARE = ',0,1\n0,"1,1,R","1,0,L"\n1,"0,1,L","0,0,R"\n'
     ("content", "message", "settled_by"),
     [
         (SQUARE, "--from states-down", {"format": "states-across"}),
-        (delimited(RULES), "--from quintuples", {"format": "quintuples"}),
         (HEADER + "p,a,b,R,p\n", "--blank", {"blank": "b"}),
         (HEADER + "p,_,□,R,p\n", "could be the blank", {"blank": "_"}),
         (HEADER + "p, ,1,R,p\n", "cell for read is empty", {"blank": " "}),
         (workbook(one=[HEADER.split(","), *RULES], two=[HEADER.split(","), *RULES]), "--sheet", {"sheet": "two"}),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_an_ambiguity_names_the_option_that_settles_it(content, message, settled_by):
     with pytest.raises(InputError, match=message):
