@@ -888,6 +888,7 @@ class Strip:
             numbers = range(len(self.side.alphabet(len(known))))
         self.known, self.numbers = known, numbers
         self.is_single = len(known) == depth
+        self.priority = len(known), -len(numbers)  # For speed: halve near and wide strips first.
         self.unknown: tuple[Any, ...] = tuple(Unknown(k) for _ in range(depth - len(known)))
 
     def halves(self) -> list[Strip]:
@@ -1034,7 +1035,7 @@ class Proof:
             for sides, part in self.unproved_outputs(task, expected):
                 wide = [k for k in sides if not task.block[k].is_single]
                 if wide:
-                    pending += halve(part, max(wide, key=lambda k: len(task.block[k].numbers)))
+                    pending += halve(part, min(wide, key=lambda k: task.block[k].priority))
                 elif not is_right_inside_cell(self, sides, box, part, expected):
                     begin = [list(strip.known) for strip in task.block]
                     return f"the network errs on a configuration whose sides begin {begin!a}"

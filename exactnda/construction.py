@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +11,13 @@ from exactnda.machines import Machine
 from exactnda.nda import PiecewiseMap, shift_to_nda
 from exactnda.network import Network, count_units, nda_to_network
 from exactnda.network.circuit import Circuit, unroll
+from exactnda.network.compact import shift_to_network
 from exactnda.shift import Shift
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, quote, require_choice
 
 MAX_UNITS = 2_000_000
+CONSTRUCTIONS = ("paper", "compact")
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,8 @@ class Construction:
     shift: Shift
     nda: PiecewiseMap
     network: Network
-    is_ours: bool = False
-    """Whether we built the network, so that its proof is known to need no budget."""
+    kind: str | None = None
+    """The construction that made the network; None for one that was given."""
 
     @property
     def encoding(self) -> Encoding:
@@ -38,23 +41,53 @@ class Construction:
 
 
 def construct(
-    machine: Machine, encoding: str | None = None, network: Network | None = None, max_units: int = MAX_UNITS
+    machine: Machine,
+    encoding: str | None = None,
+    network: Network | None = None,
+    max_units: int = MAX_UNITS,
+    construction: str | None = None,
 ) -> Construction:
     """Build every level, or every level but the network if one is given."""
     kind = require_choice("encoding", encoding or (network.encoding.kind if network else "goedel"), ENCODINGS)
     if network is None or not _has_states_of(network, machine):
         machine = machine.compact()
     if network is None:
-        tables = [count_units(partition, kind) for partition in machine.partitions()]
-        _require_size(sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1, max_units)
+        construction = require_choice("construction", construction or "paper", CONSTRUCTIONS)
+    elif construction is not None:
+        raise InputError("a given network is built already, so leave out --construction")
     else:
         _require_fit(network, machine, kind)
     with without_collector():
         shift = machine.lower()
         nda = shift_to_nda(shift, network.encoding if network else shared_encoding(kind, machine.sides))
-        built = Construction(machine, shift, nda, network or nda_to_network(nda, machine.side_names), network is None)
-    _require_size(len(built.network.units), max_units)
-    return built
+        network = network or (_compact if construction == "compact" else _paper)(machine, nda, max_units)
+    _require_size(len(network.units), max_units)
+    return Construction(machine, shift, nda, network, construction)
+
+
+def paper_units(machine: Machine, encoding: str) -> int:
+    """The units of the paper's network, without building it. An interactive machine's has a few more."""
+    tables = [count_units(partition, encoding) for partition in machine.partitions()]
+    return sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1
+
+
+def _paper(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
+    try:
+        _require_size(paper_units(machine, nda.encoding.kind), max_units)
+    except InputError as too_large:
+        with suppress(InputError):
+            units = len(_compact(machine, nda, max(max_units, MAX_UNITS)).units)
+            too_large.cause += f". With --construction compact it needs {units:,}"
+        raise
+    return nda_to_network(nda, machine.side_names)
+
+
+def _compact(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
+    """For a machine of only a few cells, the paper's network may be the smaller one."""
+    network = shift_to_network(machine.lower(), nda.encoding, machine.side_names, max_units)
+    if len(network.units) <= paper_units(machine, nda.encoding.kind):
+        return network
+    return min(network, nda_to_network(nda, machine.side_names), key=lambda either: len(either.units))
 
 
 def _has_states_of(network: Network, machine: Machine) -> bool:

@@ -90,8 +90,7 @@ class NDA(PiecewiseMap):
         return tuple(map(self._pop_then_push, range(len(cell)), cell, pushed))
 
     def branch_at(self, point: Point) -> Branch:
-        cell = self.cell(point)
-        return self._met.get(cell) or self._met.setdefault(cell, self.branch(cell))
+        return self._met(self.cell(point))
 
     @cached_property
     def _pop_then_push(self) -> Callable[[int, Word, Word], Affine]:
@@ -102,8 +101,8 @@ class NDA(PiecewiseMap):
         return {"encoding": self.encoding, "shift": self.shift}
 
     @cached_property
-    def _met(self) -> dict[Words, Branch]:
-        return {}
+    def _met(self) -> Callable[[Words], Branch]:
+        return lru_cache(maxsize=20_000)(self.branch)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from exactnda.construction import MAX_UNITS
+from exactnda.construction import CONSTRUCTIONS, MAX_UNITS
 from exactnda.encoding import ENCODINGS
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
 from exactnda.prover.proof import BUDGET
@@ -33,10 +33,12 @@ class Options:
     many: bool = False
     """Whether this process verifies many machines, so that loading Numba is paid for once."""
     max_symbols: int = MAX_SYMBOLS
+    construction: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("engine", self.engine, ENGINES)
         require_choice("encoding", self.encoding or "goedel", ENCODINGS)
+        require_choice("construction", self.construction or "paper", CONSTRUCTIONS)
         for name, least in (("max_units", 1), ("budget", 0), ("jobs", 1), ("max_symbols", 1)):
             if type(getattr(self, name)) is not int or getattr(self, name) < least:
                 raise InputError(f"--{name.replace('_', '-')} must be a whole number of at least {least}")

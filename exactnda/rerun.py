@@ -34,14 +34,17 @@ def verified(
     head: int | None,
     steps: int | str | None,
     encoding: str | None,
+    construction: str | None,
     network: Network | PathLike | None,
     default_steps: int = STEPS,
 ) -> Verification:
     """The machine proved and replayed, unless that is done already."""
     if not isinstance(machine, Verification):
         limit = default_steps if steps is None else steps
-        return verify(machine, input, head=head, steps=limit, encoding=encoding, network=network)
-    if any(option is not None for option in (input, head, steps, encoding, network)):
+        return verify(
+            machine, input, head=head, steps=limit, encoding=encoding, construction=construction, network=network
+        )
+    if any(option is not None for option in (input, head, steps, encoding, construction, network)):
         raise InputError("a result of verify has its run and its network already; give these options to verify")
     return machine
 

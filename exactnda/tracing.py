@@ -63,6 +63,7 @@ def trace(
     head: int | None = None,
     steps: int | str = TRACE_STEPS,
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
 ) -> tuple[list[Snapshot], Replay]:
     """The start and every step of a run, and how the run ended. Nothing is proved.
@@ -73,5 +74,5 @@ def trace(
     """
     document, _ = prepare(machine, input, head)
     snapshots: list[Snapshot] = []
-    built = build(document, Options(steps, encoding=encoding), network)
+    built = build(document, Options(steps, encoding=encoding, construction=construction), network)
     return snapshots, follow(built, document, steps, snapshots.append)

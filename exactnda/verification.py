@@ -61,6 +61,8 @@ class Verification:
             "verdict": self.verdict,
             "units": self.units,
             "encoding": self.network.encoding.kind,
+            "construction": self.construction.kind,
+            "depth": self.network.depth,
             "proof": self.proof.to_json(),
             "replay": self.replay.to_json(),
             "counterexample": self.counterexample and self.counterexample.to_json(),
@@ -133,7 +135,7 @@ def build(document: Document, options: Options, network: Network | PathLike | No
     else:
         given = read_network(network, max_megabytes=options.max_megabytes, max_digits=options.max_digits)
     try:
-        built = construct(document.machine, options.encoding, given, options.max_units)
+        built = construct(document.machine, options.encoding, given, options.max_units, options.construction)
         if given is not None:
             require_modest_numbers(built.circuit, options.max_digits)
         check_start(built, document)
@@ -144,9 +146,11 @@ def build(document: Document, options: Options, network: Network | PathLike | No
     return built
 
 
-def build_network(machine: Source, *, encoding: str | None = None, max_units: int = MAX_UNITS) -> Network:
+def build_network(
+    machine: Source, *, encoding: str | None = None, construction: str | None = None, max_units: int = MAX_UNITS
+) -> Network:
     """The machine's network, not yet proved."""
-    return build(load(machine), Options(encoding=encoding, max_units=max_units)).network
+    return build(load(machine), Options(encoding=encoding, construction=construction, max_units=max_units)).network
 
 
 def run(
@@ -183,6 +187,7 @@ def verify(
     steps: int | str = DEFAULT_STEPS,
     engine: str = "auto",
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
     push: Iterable[str] = (),
     set_unit: Iterable[str] = (),
@@ -206,7 +211,17 @@ def verify(
     ('certified', 35, 6, 4)
     """
     options = Options(
-        steps, engine, encoding, max_units, budget, jobs, scheduler, checkpoint, resume, max_symbols=max_symbols
+        steps,
+        engine,
+        encoding,
+        max_units,
+        budget,
+        jobs,
+        scheduler,
+        checkpoint,
+        resume,
+        max_symbols=max_symbols,
+        construction=construction,
     )
     document, probe = prepare(machine, input, head, repeat, push, set_unit, until, tag)
     return run(document, options, network, progress, probe)

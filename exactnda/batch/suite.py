@@ -60,6 +60,7 @@ class SuiteRow:
             "name": self.name,
             "run": self.run.name,
             "encoding": self.result.network.encoding.kind,
+            "construction": self.result.construction.kind,
             "verdict": self.result.verdict,
             "engine": self.result.replay.engine,
             **found,
@@ -89,6 +90,10 @@ def run_known(document: Document, run: KnownRun, progress: Progress = silent) ->
         steps=limit,
         set_unit=options.get("set", ()),
         progress=lambda task, done, total: progress(f"{document.name}: {task}", done, total),
-        **{key: options[key] for key in ("head", "repeat", "tag", "encoding", "until") if key in options},
+        **{
+            key: options[key]
+            for key in ("head", "repeat", "tag", "encoding", "construction", "until")
+            if key in options
+        },
     )
     return SuiteRow(document.name, run, result, (time.perf_counter_ns() - began) // 1_000_000)

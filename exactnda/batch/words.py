@@ -163,6 +163,7 @@ class Trial:
             "counts": {standing.replace(" ", "_"): count for standing, count in self.counts.items()},
             "units": len(self.built.network.units),
             "encoding": self.built.encoding.kind,
+            "construction": self.built.kind,
             "proof": self.proof.to_json(),
             "counterexample": example and example.to_json(),
             "understood": summarize(self.document, self.built.machine),
@@ -243,6 +244,7 @@ def test_words(
     steps: int | str = DEFAULT_STEPS,
     engine: str = "auto",
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
     max_units: int = MAX_UNITS,
     budget: int = BUDGET,
@@ -258,7 +260,7 @@ def test_words(
     >>> result.verdict, [word.match for word in result.words]
     ('certified', [True, False])
     """
-    options = Options(steps, engine, encoding, max_units, budget, max_symbols=max_symbols)
+    options = Options(steps, engine, encoding, max_units, budget, max_symbols=max_symbols, construction=construction)
     warnings: list[str] = []
     with open_trial(load(machine), words, options, network, charset=charset, warn=warnings.append) as trial:
         results = tuple(trial.results())

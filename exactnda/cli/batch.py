@@ -11,7 +11,18 @@ from typing import Annotated
 
 import typer
 
-from exactnda.cli.options import EncodingName, EngineName, Head, Input, MaxUnits, Reading, Scheduler, Steps, option
+from exactnda.cli.options import (
+    ConstructionName,
+    EncodingName,
+    EngineName,
+    Head,
+    Input,
+    MaxUnits,
+    Reading,
+    Scheduler,
+    Steps,
+    option,
+)
 from exactnda.cli.output import check_output, progress_bar, warn
 from exactnda.construction import MAX_UNITS
 from exactnda.options import DEFAULT_STEPS, Options
@@ -42,6 +53,7 @@ def batch(
     steps: Steps = str(DEFAULT_STEPS),
     engine: EngineName = "auto",
     encoding: EncodingName = None,
+    construction: ConstructionName = None,
     input: Input = None,
     head: Head = None,
     max_units: MaxUnits = MAX_UNITS,
@@ -59,7 +71,12 @@ def batch(
         raise InputError("--jobs must be at least 1")
     if resume and (overwrite or output is None or (os.path.exists(output) and not os.path.isfile(output))):
         raise InputError("--resume needs the --output file to continue, and no --overwrite")
-    settings = Settings(Options(steps, engine, encoding, max_units, many=True), reading.keywords(), input, head)
+    settings = Settings(
+        Options(steps, engine, encoding, max_units, many=True, construction=construction),
+        reading.keywords(),
+        input,
+        head,
+    )
     check_output(output, file)
     if overwrite and output is not None and os.path.isfile(output) and os.path.isfile(file):
         require_writable(output, (job.source for job in open_list(file, reading.charset)))

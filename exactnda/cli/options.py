@@ -36,6 +36,9 @@ AsJson = Annotated[bool, option("--json", None, "Print JSON, with every number i
 Steps = Annotated[str, option("--steps", "N|all", "The most steps to replay; 0 is the proof alone.")]
 EngineName = Annotated[str, option("--engine", "auto|full|window", "The engine of the replay.")]
 EncodingName = Annotated[str | None, option("--encoding", "goedel|cantor|cylinder", "[default: goedel]")]
+ConstructionName = Annotated[
+    str | None, option("--construction", "paper|compact", "Units for each cell, or for each rule.  [default: paper]")
+]
 Input = Annotated[str | None, option("--input", "WORD", "One symbol a character; longer ones are separated by spaces.")]
 Head = Annotated[int | None, option("--head", "INDEX", "The head's place in the input, from 0.")]
 MaxUnits = Annotated[int, option("--max-units", "N", "Refuse a larger network.")]
@@ -102,6 +105,7 @@ class Building:
     """Which network to use, and the limits on it."""
 
     encoding: EncodingName = None
+    construction: ConstructionName = None
     network: Annotated[str | None, option("--network", "FILE", "Use this network instead of building one.")] = None
     max_units: MaxUnits = MAX_UNITS
     budget: Annotated[int, option("--budget", "N", "The most cuts that the proof may make inside cells.")] = BUDGET
@@ -110,7 +114,7 @@ class Building:
     max_symbols: Annotated[int, option("--max-symbols", "N", "Stop a run that holds more symbols.")] = MAX_SYMBOLS
 
     def options(self, **more: Any) -> Options:
-        names = ("encoding", "max_units", "budget", "max_megabytes", "max_digits", "max_symbols")
+        names = ("encoding", "construction", "max_units", "budget", "max_megabytes", "max_digits", "max_symbols")
         return Options(**{name: getattr(self, name) for name in names}, **more)
 
 

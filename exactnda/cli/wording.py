@@ -6,17 +6,17 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from exactnda.construction import Construction
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Automaton, Machine
 from exactnda.machines.base import counted
-from exactnda.network import Network
 from exactnda.prover.counterexample import Counterexample
 from exactnda.prover.proof import Proof
 from exactnda.replay.checkpoint import digest
 from exactnda.replay.lockstep import Replay
 from exactnda.replay.tags import TagProbe
-from exactnda.reports.census import LAYERS
+from exactnda.reports.census import in_order
 from exactnda.support.errors import listing, quote
 from exactnda.support.exact import Point, shorten, show_point
 from exactnda.support.terminal import columns
@@ -39,7 +39,7 @@ def verification(result: Verification) -> str:
     rows = [
         *understood(result.document),
         *derivation(machine, checked=result.proof.verdict == "certified"),
-        ("network", _network(result.network)),
+        ("network", _network(result.construction)),
         *_proof(result.proof, result.network.encoding.kind),
         *(counterexample(machine, result.proof.counterexample) if result.proof.counterexample else ()),
         *replay(machine, result.replay),
@@ -111,14 +111,16 @@ def derivation(machine: Machine, *, checked: bool) -> Rows:
         yield "derived", "the subsets are proved right: the start set, every move and every accepting state"
 
 
-def _network(network: Network) -> str:
+def _network(built: Construction) -> str:
+    network = built.network
     size = counted(len(network.units), "unit")
     rest = f"{counted(network.synapses, 'synapse')}, {network.encoding.kind} encoding"
-    if network.h is None:
+    if built.kind is None:
         return f"{size}, {rest}, as given"
     layers = Counter(unit.layer for unit in network.units)
-    parts = " + ".join(f"{layers[layer]:,} {layer}" for layer in LAYERS)
-    return f"{size} ({parts}), {rest}, h = {shorten(network.h)}"
+    parts = " + ".join(f"{layers[layer]:,} {layer}" for layer in in_order(layers))
+    detail = f"compact, {network.depth} deep" if network.h is None else f"h = {shorten(network.h)}"
+    return f"{size} ({parts}), {rest}, {detail}"
 
 
 def _proof(proof: Proof, encoding: str) -> Rows:

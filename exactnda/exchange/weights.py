@@ -57,7 +57,9 @@ def npz(network: Network, start: Point) -> bytes:
     return content.getvalue()
 
 
-def weight_matrix(machine: Source | Verification | Network, *, encoding: str | None = None) -> Any:
+def weight_matrix(
+    machine: Source | Verification | Network, *, encoding: str | None = None, construction: str | None = None
+) -> Any:
     """The exact weights as a `sympy.SparseMatrix`. Entry (i, j) is the weight to unit i from unit j.
 
     >>> weights = weight_matrix("cpg")
@@ -70,8 +72,10 @@ def weight_matrix(machine: Source | Verification | Network, *, encoding: str | N
         network = machine.network if isinstance(machine, Verification) else machine
         if encoding not in (None, network.encoding.kind):
             raise InputError(f"this network is built already, with the {network.encoding.kind} encoding")
+        if construction is not None:
+            raise InputError("this network is built already, so leave out the construction")
     else:
-        network = build_network(machine, encoding=encoding)
+        network = build_network(machine, encoding=encoding, construction=construction)
     exact = cache(lambda weight: sympy.Rational(int(weight.numerator), int(weight.denominator)))
     entries = {(target, source): exact(weight) for target, source, weight in network.weights()}
     return sympy.SparseMatrix(len(network.units), len(network.units), entries)

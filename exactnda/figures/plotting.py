@@ -132,6 +132,7 @@ def plot(
     head: int | None = None,
     steps: int | str | None = None,
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
     trials: int = 100,
     seed: int = 0,
@@ -149,7 +150,7 @@ def plot(
         machine = load(machine)
         kind = choose_kind(kind, machine.with_input(input, head), encoding, network is None)
     length = experiment_steps(kind, steps)
-    result = verified(machine, input, head, steps, encoding, network, KINDS[kind].steps)
+    result = verified(machine, input, head, steps, encoding, construction, network, KINDS[kind].steps)
     drawn = draw(kind, Request(result, length, trials, seed))
     if output is not None:
         drawn.save(output)

@@ -139,6 +139,7 @@ def float_audit(
     head: int | None = None,
     steps: int | str | None = None,
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
 ) -> FloatAudit:
     """Run the network in float16, float32 and float64 beside its exact run.
@@ -148,7 +149,14 @@ def float_audit(
     >>> [run.first_wrong_cell for run in float_audit("cpg", steps=20).runs]
     [None, None, None]
     """
-    options = {"--input": input, "--head": head, "--encoding": encoding, "--network": network, "--steps": steps}
+    options: dict[str, object] = {
+        "--input": input,
+        "--head": head,
+        "--encoding": encoding,
+        "--construction": construction,
+    }
+    options |= {"--network": network, "--steps": steps}
     return audit_run(
-        verified(machine, input, head, steps, encoding, network), arguments_for("audit", [machine], options)
+        verified(machine, input, head, steps, encoding, construction, network),
+        arguments_for("audit", [machine], options),
     )

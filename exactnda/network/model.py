@@ -103,6 +103,11 @@ class Network:
     def synapses(self) -> int:
         return sum(map(len, self.inputs))
 
+    @property
+    def depth(self) -> int:
+        """How many groups of units one step updates, one after another."""
+        return len(self.schedule)
+
     def with_weight(self, target: int, source: int, weight: object) -> Network:
         """A copy with one weight set. A weight of zero removes the synapse."""
         self._require_indices((target, source), "weight")

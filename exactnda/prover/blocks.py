@@ -130,5 +130,5 @@ def box_around(block: Block, margin: Rational = ZERO) -> Box:
 
 
 def widest(block: Block, sides: Sequence[int]) -> int:
-    """Of these sides, none of them single, the one with the most symbols left at its open position."""
-    return max(sides, key=lambda k: len(block[k].digits))
+    """Of these sides, none of them single, one whose open symbol is nearest, and has the most values left."""
+    return max(sides, key=lambda k: (-len(block[k].known), len(block[k].digits)))

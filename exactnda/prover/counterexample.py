@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from exactnda.construction import Construction
+from exactnda.construction import Construction, paper_units
 from exactnda.nda import shift_to_nda
 from exactnda.network import Network, activations, nda_to_network
+from exactnda.network.compact import shift_to_network
 from exactnda.shift import replace_front
+from exactnda.support.errors import InputError
 from exactnda.support.exact import Point, Rational
 from exactnda.words import Configuration, front
 
@@ -72,10 +75,11 @@ def confirm(
 def _first_to_deviate(built: Construction, point: Point, values: list[Rational], wrong: list[int]) -> list[int]:
     """Follow wrong values upstream, comparing each unit with its namesake in our own network."""
     network = built.network
-    ours: Network = nda_to_network(shift_to_nda(built.shift, built.encoding), built.machine.side_names)
-    right = {unit.name: value for unit, value in zip(ours.units, activations(ours, point), strict=True)}
-    if sum(unit.name in right for unit in network.units) * 2 < len(ours.units):
+    names = {unit.name for unit in network.units}
+    alike = (ours for ours in _our_networks(built) if 2 * sum(u.name in names for u in ours.units) >= len(ours.units))
+    if (ours := next(alike, None)) is None:
         return []
+    right = {unit.name: value for unit, value in zip(ours.units, activations(ours, point), strict=True)}
     seen, pending, roots = set(network.state), list(wrong), []
     for n in pending:
         off = [
@@ -88,3 +92,13 @@ def _first_to_deviate(built: Construction, point: Point, values: list[Rational],
         pending += [source for source in off if source not in seen]
         seen.update(off)
     return roots
+
+
+def _our_networks(built: Construction) -> Iterator[Network]:
+    """Those that are small enough for the given one to be an edit of them."""
+    most, names = 2 * len(built.network.units), built.machine.side_names
+    if paper_units(built.machine, built.encoding.kind) <= most:
+        yield nda_to_network(shift_to_nda(built.shift, built.encoding), names)
+    if built.encoding.sides == built.machine.sides:
+        with suppress(InputError):
+            yield shift_to_network(built.shift, built.encoding, names, most + built.network.synapses)

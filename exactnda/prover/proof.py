@@ -118,7 +118,8 @@ class _Boxes:
         self.progress = progress
         units = len(built.network.units)
         few_cells = sum(claim.cells for claim in claims) <= units + CELLS_PER_CUT * allowed
-        self.most = None if few_cells or built.is_ours else allowed + 4 * (units + sum(map(_table_size, claims)))
+        # A network that we built is known to close, so it needs no budget.
+        self.most = None if few_cells or built.kind else allowed + 4 * (units + sum(map(_table_size, claims)))
 
     def examine(self, gates: int) -> None:
         self.count += 1

@@ -179,14 +179,10 @@ def _scout_ahead(
 
 
 def fast_scout(rules: Rules) -> Scout:
-    """The compiled scout, where the shift fits it."""
+    """The compiled scout. Only now is Numba loaded."""
     from exactnda.replay.engines.arrays import FastScout
-    from exactnda.replay.engines.program import DoesNotFit
 
-    try:
-        return FastScout(rules)
-    except DoesNotFit:
-        return PlainScout(rules)
+    return FastScout(rules)
 
 
 def _fast_forward(course: Course, start: Configuration, limit: int, checkpoint: Checkpoint) -> Scout:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 
 from gmpy2 import lcm, mpq, mpz
 
 from exactnda.network import Network
+from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
 from exactnda.support.exact import ZERO, Rational
 from exactnda.tables.model import bits_below
 
@@ -45,6 +47,13 @@ class Census:
         return {"total": self.units, **known, **({"other": other} if other else {})}
 
 
+def in_order(layers: Iterable[str]) -> list[str]:
+    """Our own layers in the order in which a step passes them, then any other labels."""
+    present = dict.fromkeys(layers)
+    own = ("MCL", "BSL", "LTL", *COMPACT_LAYERS, "bias")
+    return [layer for layer in dict.fromkeys([*own, *present]) if layer in present]
+
+
 def layer_labels(network: Network) -> list[str]:
     return [unit.layer or "(no layer)" for unit in network.units]
 
@@ -56,7 +65,7 @@ def take_census(network: Network) -> Census:
     for target, source, weight in network.weights():
         values[weight][labels[source], labels[target]] += 1
     return Census(
-        {layer: counts[layer] for layer in (*LAYERS, *counts) if layer in counts},
+        {layer: counts[layer] for layer in in_order(counts)},
         network.synapses,
         {value: values[value] for value in sorted(values)},
         mpq(reduce(lcm, {value.denominator for value in values}, mpz(1))),

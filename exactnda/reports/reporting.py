@@ -107,6 +107,7 @@ def report(
     head: int | None = None,
     steps: int | str | None = None,
     encoding: str | None = None,
+    construction: str | None = None,
     network: Network | PathLike | None = None,
 ) -> Report:
     """Prove each machine's network, and count its units and weights.
@@ -118,9 +119,15 @@ def report(
     """
     require_machines(len(machines), network)
     added, chosen = section_names(include), section_names(only)
-    options = {"--input": input, "--head": head, "--encoding": encoding, "--network": network, "--steps": steps}
+    options: dict[str, object] = {
+        "--input": input,
+        "--head": head,
+        "--encoding": encoding,
+        "--construction": construction,
+    }
+    options |= {"--network": network, "--steps": steps}
     return Report(
-        [verified(machine, input, head, steps, encoding, network) for machine in machines],
+        [verified(machine, input, head, steps, encoding, construction, network) for machine in machines],
         choose_sections(len(machines), added, chosen),
         arguments_for("report", machines, {**options, "--include": added, "--only": chosen}),
     )

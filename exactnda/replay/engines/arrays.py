@@ -10,10 +10,11 @@ import numpy as np
 from exactnda.replay.engines import kernels
 from exactnda.replay.engines import layout as at
 from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
-from exactnda.replay.engines.program import DoesNotFit
 from exactnda.words import Configuration, Stream, Words
 
-MAX_CELLS = 1 << 26
+MAX_NUMBERS = 1 << 23
+"""What is kept about the cells met so far is forgotten when it comes to more integers than this."""
+
 SLACK = 2048
 """The least number of spare symbols below, and of free places above, each stack's top."""
 
@@ -27,8 +28,6 @@ class ArrayEngine(Engine):
     def __init__(self, rules: Rules) -> None:
         super().__init__(rules)
         shift, self.alphabets = self.built.shift, self.built.encoding.sides
-        if shift.cell_count > MAX_CELLS:
-            raise DoesNotFit(f"one step has more than {MAX_CELLS:,} cells")
         # The last column of `radix` is always the tail's.
         positions = 1 + max(depth + most for depth, (_, most) in zip(self.depths, shift.growth, strict=True))
         self.radix = np.array([[len(side.alphabet(p)) for p in range(positions)] for side in self.alphabets], np.int64)
@@ -36,10 +35,18 @@ class ArrayEngine(Engine):
         self.sides = np.zeros((len(self.depths), at.SIDE_COLUMNS), np.int64)
         self.sides[:, at.DEPTH] = self.depths
         self.counters = np.zeros(5, np.int64)
-        self.index = np.full(shift.cell_count, -1, np.int32)
-        self.cells = np.zeros((32, at.BLOCKS + len(self.depths) * self.block), np.int64)
-        self._rows = 0
+        self.forget_cells()
         self._stride = 1 << 14
+
+    def forget_cells(self) -> None:
+        self._fork = int(self.radix.max())
+        self.index = np.zeros(8 * self._fork + 8, np.int32)
+        self.cells = np.zeros((8, at.BLOCKS + len(self.depths) * self.block), np.int64)
+        self._rows, self._indexed = 1, self._fork + 1
+        self.counters[at.ROOT] = self._fork
+
+    def numbers_kept(self) -> int:
+        return self._indexed + self._rows * int(self.cells.shape[1])
 
     def load(self, configuration: Configuration) -> None:
         self._unread = [Stream((), stream.repeat) for stream in configuration]
@@ -112,7 +119,7 @@ class ArrayEngine(Engine):
                     raise AssertionError("the run reaches beyond the padding of its cylinder")
                 self._lay_out(self._contents())
             elif reason == at.NEW_CELL:
-                self._add_cell(int(counters[at.CELL]))
+                self._add_cell()
             else:
                 entry = self.rules[self.peek(self.depths)]
                 if not entry.faithful:
@@ -122,7 +129,9 @@ class ArrayEngine(Engine):
                 self.step_exactly()
         return Stop.LIMIT
 
-    def _add_cell(self, number: int) -> None:
+    def _add_cell(self) -> None:
+        if self.numbers_kept() > MAX_NUMBERS:
+            self.forget_cells()
         cell = self.peek(self.depths)
         pushed, counted, watched, faithful = self.rules[cell]
         row = [0] * self.cells.shape[1]
@@ -133,8 +142,21 @@ class ArrayEngine(Engine):
         if self._rows == len(self.cells):
             self.cells = np.concatenate([self.cells, self.cells])
         self.store_cell(self._rows, row, cell)
-        self.index[number] = self._rows
+        self._enter(cell, self._rows)
         self._rows += 1
+
+    def _enter(self, cell: Words, row: int) -> None:
+        """Lay the cell's path through the index, with a new fork wherever no earlier cell has gone."""
+        link = self._fork
+        for side, word in zip(self.alphabets, cell, strict=True):
+            for position, digit in enumerate(side.numbers(word)):
+                if not self.index[link]:
+                    self.index[link] = self._indexed
+                    self._indexed += len(side.alphabet(position))
+                    if self._indexed > len(self.index):
+                        self.index = np.concatenate([self.index, np.zeros(self._indexed, np.int32)])
+                link = int(self.index[link]) + digit
+        self.index[link] = row
 
     def store_cell(self, number: int, row: list[int], cell: Words) -> None:
         self.cells[number] = row

@@ -11,6 +11,9 @@ from exactnda.construction import Construction
 from exactnda.prover.links import agrees_with_machine
 from exactnda.words import Configuration, Words
 
+MAX_KEPT = 50_000
+"""Cells whose rule is remembered at a time."""
+
 
 class Stop(Enum):
     LIMIT = "the step count asked for is reached"
@@ -45,6 +48,8 @@ class Rules(dict[Words, Entry]):
 
     def __missing__(self, cell: Words) -> Entry:
         machine, pushed = self.built.machine, self.built.shift.rule(cell)
+        if len(self) > MAX_KEPT:
+            self.clear()
         entry = self[cell] = Entry(
             pushed,
             self.count_all or pushed is None or machine.completes(pushed),

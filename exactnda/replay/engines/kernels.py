@@ -33,14 +33,13 @@ def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: A
     """Step the shift alone, and return the reason for stopping."""
     count, block = sides.shape[0], at.DIGITS + radix.shape[1]
     steps, moves, until = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL]
-    reason = at.LIMIT
+    root, reason = index[counters[at.ROOT]], at.LIMIT
     while steps < until:
-        cell = _find_cell(sides, count, radix, stacks)
-        if cell < 0 or index[_u(cell)] < 0:
-            counters[at.CELL] = cell
-            reason = at.MORE_TAPE if cell < 0 else at.NEW_CELL
+        found = _find_row(sides, count, radix, stacks, index, root)
+        if found <= 0:
+            reason = at.MORE_TAPE if found < 0 else at.NEW_CELL
             break
-        row = _u(index[_u(cell)])
+        row = _u(found)
         flags = cells[row, at.FLAGS]
         if flags > at.COUNTED and _must_stop(flags, moves == counters[at.FIRST_MOVE]):
             reason = at.FLAGGED
@@ -55,16 +54,16 @@ def run_shift(counters: Array, sides: Array, radix: Array, stacks: Any, index: A
 
 
 @inlined
-def _find_cell(sides: Array, count: int, radix: Array, stacks: Any) -> int:
-    """The cell's number, or -1 if a stack needs more symbols or more room."""
-    cell = 0
+def _find_row(sides: Array, count: int, radix: Array, stacks: Any, index: Any, root: int) -> int:
+    """The cell's row; 0 if it has none yet, and -1 if a stack needs more symbols or more room."""
+    link = root
     for k in range(count):
         top, depth = sides[k, at.TOP], sides[k, at.DEPTH]
         if top < depth or top + radix.shape[1] > stacks.shape[1]:
             return -1
         for p in range(depth):
-            cell = cell * radix[k, p] + stacks[k, _u(top - 1 - p)]
-    return cell
+            link = index[_u(link + stacks[k, _u(top - 1 - p)])]
+    return link
 
 
 @inlined
@@ -96,17 +95,16 @@ def run_tape(counters: Array, sides: Array, radix: Array, stacks: Any, index: An
     table, columns = cells.ravel(), cells.shape[1]
     left_word = at.BLOCKS + at.PUSHED
     right_word = left_word + at.DIGITS + radix.shape[1]
-    # The place values of the left side's two symbols in a cell's number.
-    second_place = radix[1, 0]
-    first_place = radix[0, 1] * second_place
+    root = index[counters[at.ROOT]]
     room = stacks.shape[1] - 4
     left_top, right_top = sides[0, at.TOP], sides[1, at.TOP]
     left_lowest, right_lowest = sides[0, at.LOWEST], sides[1, at.LOWEST]
     steps, until = counters[at.STEPS], counters[at.UNTIL]
     while steps < until and 2 <= left_top < room and 1 <= right_top < room:
-        cell = left[_u(left_top - 1)] * first_place + left[_u(left_top - 2)] * second_place + right[_u(right_top - 1)]
-        row = index[_u(cell)] * columns
-        if row < 0 or table[_u(row + at.FLAGS)] != at.COUNTED:
+        link = index[_u(root + left[_u(left_top - 1)])]
+        link = index[_u(link + left[_u(left_top - 2)])]
+        row = index[_u(link + right[_u(right_top - 1)])] * columns
+        if table[_u(row + at.FLAGS)] != at.COUNTED:
             break
         left_top = _push_few(left, left_top - 2, table, row + left_word)
         right_top = _push_few(right, right_top - 1, table, row + right_word)
@@ -162,14 +160,13 @@ def run_lockstep(
     size = _padded(dimension)
     one = units[0, 0]  # D, since an empty window leaves the whole interval to t.
     steps, moves, until = counters[at.STEPS], counters[at.MOVES], counters[at.UNTIL]
-    reason = at.LIMIT
+    root, reason = index[counters[at.ROOT]], at.LIMIT
     while steps < until:
-        cell = _find_cell(sides, count, radix, stacks)
-        if cell < 0 or index[_u(cell)] < 0:
-            counters[at.CELL] = cell
-            reason = at.MORE_TAPE if cell < 0 else at.NEW_CELL
+        found = _find_row(sides, count, radix, stacks, index, root)
+        if found <= 0:
+            reason = at.MORE_TAPE if found < 0 else at.NEW_CELL
             break
-        row = _u(index[_u(cell)])
+        row = _u(found)
         flags = cells[row, at.FLAGS]
         if flags > at.COUNTED and _must_stop(flags, moves == counters[at.FIRST_MOVE]):
             reason = at.FLAGGED

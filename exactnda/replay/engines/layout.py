@@ -23,6 +23,9 @@ NEXT_LENGTH = 8  # The window after the step, kept apart until all levels agree.
 NEXT_VALUE = 9
 SIDE_COLUMNS = 10
 
+# `index` leads from a cell's digits to its row, one fork for each digit. A fork is a run of links, one for each
+# symbol. The link 0 leads into a run of zeros, and so to row 0, which stands for all cells that are not met yet.
+
 # `cells` has one row for each cell that the run has met.
 FLAGS = 0
 PLAN_START = 1  # Where in `code` the gates to evaluate in this cell start and end.
@@ -66,7 +69,7 @@ STEPS = 0  # The moves that were COUNTED.
 MOVES = 1
 UNTIL = 2  # Stop when STEPS gets here.
 FIRST_MOVE = 3  # MOVES when the run resumed.
-CELL = 4  # The cell's number, after NEW_CELL.
+ROOT = 4  # Where in `index` the link to its first fork stands.
 
 # Why a kernel returned.
 LIMIT = 0  # STEPS reached UNTIL.

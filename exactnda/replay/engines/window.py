@@ -43,7 +43,13 @@ class WindowEngine(ArrayEngine):
             self.sides[k, at.LONGEST : at.MOVING + 1] = length - most, (length - most + depth + 1) // 2, bases[-1] > 1
         self.opened = (1 << len(lengths)) - 1 if encoding.spread == 1 else 0
         self.values = np.zeros(self.program.slots, np.int64)
+
+    def forget_cells(self) -> None:
+        super().forget_cells()
         self.code, self._free = self.program.code, len(self.program.code)
+
+    def numbers_kept(self) -> int:
+        return super().numbers_kept() + self._free - len(self.program.code)
 
     def run_kernel(self) -> int:
         return kernels.run_lockstep(

@@ -1,0 +1,50 @@
+"""The compact construction: the same Φ as the paper's network, with units for rules and not for cells.
+
+A weighted sum costs no unit. So digits are read off the coordinates bit by bit, the rule is chosen from these
+bits, and the new point is the old one plus the rule's change.
+
+Way in: `shift_to_network`. `by_rules` serves any shift, and `by_table` a full table on one tape. Both are written
+with the sums of `wiring` and the `digits` read off them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from exactnda.encoding import Encoding
+from exactnda.machines.environment import coordinate_name
+from exactnda.network.compact.by_rules import wire_rules
+from exactnda.network.compact.by_table import read_table, wire_table
+from exactnda.network.compact.wiring import Wiring
+from exactnda.network.model import Network
+from exactnda.shift import Cascade, Part, Shift, Stage, VersatileShift
+from exactnda.support.errors import InputError
+
+
+def shift_to_network(shift: Shift, encoding: Encoding, side_names: Sequence[str], max_units: int) -> Network:
+    """Of the ways that suit the shift, the one with the fewest units."""
+    if encoding.corners > 1:
+        raise InputError("the compact construction carries one point, not a cylinder; choose another --encoding")
+    if isinstance(shift, Cascade):
+        return _by_rules(shift.stages, Wiring(encoding, side_names, max_units))
+    assert isinstance(shift, VersatileShift)
+    sides = tuple(range(len(shift.sides)))
+    names = list(map(coordinate_name, sides))
+    networks = []
+    if table := read_table(shift):
+        for states_on_stairs in (True, False):
+            wiring = Wiring(encoding, names, max_units)
+            networks.append(wiring.network(wire_table(wiring, table, states_on_stairs=states_on_stairs)))
+    # A unit for each rule cannot beat a table that needs fewer units than there are rules.
+    if not any(len(network.units) <= len(shift.rules) for network in networks):
+        stage = Stage(shift.sides, (Part("", shift, sides, frozenset(sides)),))
+        networks.append(_by_rules([stage], Wiring(encoding, names, max_units)))
+    return min(networks, key=lambda network: len(network.units))
+
+
+def _by_rules(stages: Sequence[Stage], wiring: Wiring) -> Network:
+    *earlier, last = stages
+    point = wiring.point
+    for number, stage in enumerate(earlier, start=1):
+        point = wiring.hold(wire_rules(wiring, stage, point, f"stage{number}."), f"CL{number + 1}.")
+    return wiring.network(wire_rules(wiring, last, point, f"stage{len(stages)}." if earlier else ""))
