@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from exactnda.figures.canvas import label
 from exactnda.network import Network
-from exactnda.reports.census import LAYERS, layer_labels
+from exactnda.reports.census import in_order, layer_labels
 
 MOST_LAYERS = 6
 
@@ -20,7 +20,7 @@ class Bands:
     def __init__(self, network: Network, most_slots: int) -> None:
         labels = layer_labels(network)
         counts = Counter(labels)
-        names = [name for name in dict.fromkeys((*LAYERS, *counts)) if name in counts]
+        names = in_order(counts)
         place = {name: min(n, MOST_LAYERS - 1) for n, name in enumerate(names)}
         if len(names) > MOST_LAYERS:
             names[MOST_LAYERS - 1 :] = ["others"]

@@ -70,6 +70,7 @@ def gait(request: Request) -> Canvas:
     below.set_yticks(range(len(legs)), legs)
     whole_ticks(below.xaxis)
     canvas.figure.align_ylabels()
+    _name_network(canvas, request)
     return canvas
 
 
@@ -94,4 +95,10 @@ def erp(request: Request) -> Canvas:
         f"Mean ± standard deviation of {request.trials:,} trials, seed {request.seed}.",
         f"The sentence arrives at the dotted line. Numbering from 0 on {'; '.join(numbering)}.",
     ]
+    _name_network(canvas, request)
     return canvas
+
+
+def _name_network(canvas: Canvas, request: Request) -> None:
+    if request.result.construction.kind == "compact":
+        canvas.notes.append("The experiment runs on the paper's network, not on the compact one.")

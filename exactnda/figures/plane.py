@@ -14,6 +14,7 @@ from matplotlib.collections import PolyCollection
 from exactnda.construction import Construction
 from exactnda.figures.canvas import PAGE, VERMILION, Canvas, colours, evenly, label, whole_ticks
 from exactnda.figures.plotting import Request
+from exactnda.reports.listing import list_cells
 from exactnda.rerun import sample
 from exactnda.words import Word, Words
 
@@ -102,7 +103,8 @@ def plane(request: Request) -> Canvas:
 def cells(request: Request) -> Canvas:
     built = request.result.construction
     canvas = Canvas(request.result, "Cells and their images", 4.15, PAGE)
-    ruled = [(number, cell) for number, cell in enumerate(built.shift.cells(), 1) if built.shift.rule(cell) is not None]
+    listing = list_cells(built.shift, built.shift.sides, built.network)
+    ruled = [(number, cell) for number, cell in listing.cells if built.shift.rule(cell) is not None]
     # Every so-manyth cell would draw stripes that the machine does not have.
     shown = sorted(random.Random(0).sample(ruled, min(len(ruled), MOST_CELLS)))
     before = [_box(built, cell) for _, cell in shown]
@@ -125,6 +127,8 @@ def cells(request: Request) -> Canvas:
         "An image has its cell's colour and, where there is room, its number in the branch table. Images may overlap. "
         "A cell without a rule is its own image, and is left blank."
     )
+    if listing.note:
+        canvas.notes.append(listing.note)
     if len(shown) < len(ruled):
         canvas.notes.append(f"Thinned: {len(shown):,} of {len(ruled):,} cells with a rule.")
     return canvas

@@ -145,7 +145,7 @@ def plot(
         file_type(output)
         require_writable(output)
     if isinstance(machine, Verification):
-        kind = choose_kind(kind, machine.document, machine.network.encoding.kind, machine.network.h is not None)
+        kind = choose_kind(kind, machine.document, machine.network.encoding.kind, machine.construction.kind is not None)
     else:
         machine = load(machine)
         kind = choose_kind(kind, machine.with_input(input, head), encoding, network is None)

@@ -10,13 +10,16 @@ from gmpy2 import lcm, mpq, mpz
 
 from exactnda.floats.rounded import FloatNetwork, rounded
 from exactnda.network import Network, activations
+from exactnda.network.compact.wiring import READ, UNPACK
 from exactnda.support.exact import Point
+
+DECIDING = ("BSL", READ, UNPACK)
 
 
 def selection_units(network: Network) -> list[int]:
     """The units whose being on or off is the choice of a cell. Failing labels, those that are updated first."""
     updated = [n for group in network.schedule for n in group]
-    found = [n for n in updated if network.units[n].activation == "heaviside" or network.units[n].layer == "BSL"]
+    found = [n for n in updated if network.units[n].activation == "heaviside" or network.units[n].layer in DECIDING]
     return found or list(next(filter(None, network.schedule)))
 
 

@@ -17,7 +17,7 @@ from exactnda.tables.model import Table, json_value
 from exactnda.tables.writers import Tabular
 from exactnda.verification import Verification
 
-SECTIONS = ("comparison", "units", "summary", "values", "numbering", "branches", "weights", "audit")
+SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 
 
 def section_names(given: str | Iterable[str]) -> list[str]:
@@ -27,7 +27,7 @@ def section_names(given: str | Iterable[str]) -> list[str]:
 
 
 def choose_sections(machines: int, include: Sequence[str], only: Sequence[str]) -> tuple[str, ...]:
-    usual = ("comparison",) if machines > 1 else ("units", "summary", "values")
+    usual = ("comparison",) if machines > 1 else ("units", "summary", "constructions", "values")
     names = {*(only or usual), *include}
     if "all" in names:
         names |= {*usual, *SECTIONS[1:]}
@@ -75,16 +75,20 @@ class Report(Tabular):
 
     def _machine_json(self, subject: Subject) -> dict[str, Any]:
         census, result = subject.census, subject.result
-        listed = [name for name in ("values", "numbering", "branches", "weights") if name in self.sections]
+        listed = [
+            name for name in ("constructions", "values", "numbering", "branches", "weights") if name in self.sections
+        ]
         return {
             "machine": subject.name,
             "description": result.document.machine.describe(),
             "encoding": subject.built.encoding.kind,
+            "construction": subject.built.kind,
             "verdict": result.verdict,
             "proof": result.proof.to_json(),
             "replay": {"steps": result.replay.steps, "outcome": result.replay.outcome},
             "units": census.units_json(),
             "synapses": census.synapses,
+            "depth": subject.network.depth,
             "density": json_value(census.density),
             "distinct_weights": len(census.values),
             "h": json_value(subject.network.h),
@@ -95,6 +99,7 @@ class Report(Tabular):
             "derived": [*result.document.derived, *subject.built.machine.derived()],
             "layers": subject.units().records(),
             **{name: self._table(subject, name).records() for name in listed},
+            **({"branches_thinned": subject.thinning()} if "branches" in listed else {}),
             **({"audit": self._audits[subject].findings()} if "audit" in self.sections else {}),
         }
 

@@ -8,8 +8,11 @@ from functools import cached_property
 from exactnda.machines.base import counted
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA
-from exactnda.reports.census import LAYERS, Census, take_census
+from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
+from exactnda.reports.census import LAYERS, Census, in_order, take_census
+from exactnda.reports.constructions import side_by_side
 from exactnda.reports.formula import unit_formula
+from exactnda.reports.listing import list_cells
 from exactnda.shift import Cascade, Shift
 from exactnda.tables.model import Cell, Math, Row, Table, short_name, spaced
 from exactnda.verification import Verification
@@ -17,6 +20,13 @@ from exactnda.words import Words
 
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "cylinder": "cylinder"}
 H = Math("h", "h")
+ROLES = {
+    "MCL": "holds the point",
+    "read": "takes digits off it",
+    "select": "finds the rule",
+    "unpack": "takes the table's entry apart",
+    "update": "lets a change through",
+}
 
 
 class Subject:
@@ -34,6 +44,7 @@ class Subject:
         """Published unit counts, each under a label that says whose it is."""
         known = self.result.document.published
         label = "published" if self.built.encoding.kind == "goedel" else "published, Gödel encoding"
+        label += ", paper's construction" if self.built.kind == "compact" else ""
         own = [(label, known["units"])] if known.get("units") else []
         return own + [(other["source"], other["units"]) for other in known.get("others", ())]
 
@@ -46,6 +57,11 @@ class Subject:
             rows = [(layer, count, terms[layer].general, terms[layer].filled) for layer, count in layers.items()]
             rows.append(("total", self.census.units, None, formula.total.filled))
             notes = [formula.legend]
+        elif self.built.kind == "compact":
+            rows = [(layer, count, None, None) for layer, count in (*layers.items(), ("total", self.census.units))]
+            rows.append(("paper's construction", formula.total.value, None, formula.total.filled))
+            roles = "; ".join(f"{layer} {role}" for layer, role in ROLES.items() if layer in layers)
+            notes = [f"The compact construction: {roles}."]
         else:
             rows = [(layer, count, None, None) for layer, count in (*layers.items(), ("total", self.census.units))]
             rows += [(f"formula: {layer}", term.value, term.general, term.filled) for layer, term in terms.items()]
@@ -61,13 +77,16 @@ class Subject:
     def summary(self) -> Table:
         census, proof, replay = self.census, self.result.proof, self.result.replay
         ending = f"differs at step {replay.mismatch.step:,}" if replay.mismatch else replay.outcome
+        no_h = "none in a compact network" if self.built.kind else "not known for a given network"
         rows: list[Row] = [
             ("machine", self.result.document.machine.describe()),
             ("encoding", ENCODING_NAMES[self.built.encoding.kind]),
+            ("construction", self.built.kind or "a given network"),
             ("synapses", census.synapses),
+            ("depth", self.network.depth),
             ("density", census.density),
             ("distinct weights", len(census.values)),
-            (H, "not known for a given network" if self.network.h is None else self.network.h),
+            (H, no_h if self.network.h is None else self.network.h),
             ("common denominator", census.denominator),
             ("bits per weight", census.bits),
             (
@@ -82,6 +101,9 @@ class Subject:
             *(f"The network is for a derived machine ({kind})." for kind in self.built.machine.derived()),
         ]
         return Table("summary", self.name, "The network", {"quantity": "Quantity", "value": "Value"}, rows, notes)
+
+    def constructions(self) -> Table:
+        return side_by_side(self.name, self.result, self.census)
 
     def values(self) -> Table:
         rows = [
@@ -116,22 +138,30 @@ class Subject:
             for axis in map(coordinate_name, range(2)):
                 columns[f"lambda_{axis}"] = Math(f"λ_{axis}", rf"\lambda_{axis}")
                 columns[f"a_{axis}"] = Math(f"a_{axis}", f"a_{axis}")
-            for number, (cell, (x, y)) in enumerate(nda.branches.items(), start=1):
-                pushed = shift.rule(cell)
+            for number, cell in list_cells(shift, nda.encoding.sides, self.network).cells:
+                pushed, (x, y) = shift.rule(cell), nda.branch(cell)
                 rows.append((number, _words(cell), "no rule" if pushed is None else _words(pushed), *x, *y))
             note += f" The sides are {names[0]} (x) and {names[1]} (y)."
         else:
             columns = {"number": "No.", "side": "Side", "cell": "Cell", "rule": "Rule"}
             columns |= {"lambda": Math("λ", r"\lambda"), "a": Math("a", "a")}
             for component, table, rules, sides in self._parts():
-                for number, (cell, branch) in enumerate(table.branches.items(), start=1):
-                    pushed = rules.rule(cell)
+                for number, cell in list_cells(rules, table.encoding.sides, self.network).cells:
+                    pushed, branch = rules.rule(cell), table.branch(cell)
                     for n, k in enumerate(sides):
                         rule = "no rule" if pushed is None else spaced(pushed[n])
                         rows.append((*component, number, names[k], spaced(cell[n]), rule, *branch[n]))
             if isinstance(nda, CascadeNDA):
                 columns = {"component": "Component", **columns}
-        return Table("branches", self.name, "Branches", columns, rows, [note])
+        return Table("branches", self.name, "Branches", columns, rows, [note, *self.thinning()])
+
+    def thinning(self) -> list[str]:
+        """What the table of branches leaves out."""
+        return [
+            f"{component[0]}: {note}" if component else note
+            for component, table, rules, _ in self._parts()
+            if (note := list_cells(rules, table.encoding.sides, self.network).note)
+        ]
 
     def _parts(self) -> Iterator[tuple[Sequence[Cell], NDA, Shift, Sequence[int]]]:
         """Each table of the NDA, with its component's name if it has one, its shift and its sides."""
@@ -159,17 +189,23 @@ def comparison(subjects: Sequence[Subject]) -> Table:
     """One row for each machine."""
     rows: list[Row] = []
     notes = [f"{ENCODING_NAMES[kind]} encoding." for kind in sorted({s.built.encoding.kind for s in subjects})]
+    compact = [subject for subject in subjects if subject.built.kind == "compact"]
+    shown = {layer for s in compact for layer in s.census.layers if layer in (*LAYERS, *COMPACT_LAYERS)}
+    labels = in_order(shown if len(compact) == len(subjects) else {*shown, *LAYERS})
     short = [short_name(subject.name) for subject in subjects]
     for subject, name in zip(subjects, short, strict=True):
         name = name if short.count(name) == 1 else subject.name
         census, known = subject.census, subject.result.document.published
-        layers = (census.layers.get(layer, 0) for layer in LAYERS)
+        layers = (census.layers.get(layer, 0) for layer in labels)
         counts = (census.units, *layers, known.get("units") or None, census.synapses, len(census.values))
         rows.append((name, *counts, subject.network.h, subject.result.verdict))
         notes += [f"{name}: {other['units']:,} units in {other['source']}." for other in known.get("others", ())]
         notes += [f"{name}: {known['note']}"] if known.get("note") else []
     if any(s.built.encoding.kind != "goedel" and s.published() for s in subjects):
         notes.append("The published counts are for the Gödel encoding.")
-    columns: dict[str, str | Math] = {"machine": "Machine", "units": "Units", **{layer: layer for layer in LAYERS}}
+    if compact:
+        which = "" if len(compact) == len(subjects) else f" for {', '.join(short_name(s.name) for s in compact)}"
+        notes.append(f"Compact construction{which}, which has no h. Published counts are for the paper's construction.")
+    columns: dict[str, str | Math] = {"machine": "Machine", "units": "Units", **{layer: layer for layer in labels}}
     columns |= {"published": "Publ.", "synapses": "Synapses", "distinct_weights": "Distinct weights"}
     return Table("comparison", None, "Networks compared", {**columns, "h": H, "verdict": "Verdict"}, rows, notes)
