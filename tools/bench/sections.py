@@ -18,6 +18,7 @@ from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.workers import available_cores
 from exactnda.verification import prepare
 from tools.bench import rivals
+from tools.bench.compact import large_machines, window_pace
 from tools.bench.measure import (
     Row,
     command,
@@ -151,6 +152,12 @@ def proof(folder: Path) -> Iterator[Row]:
         yield within("a three-tape sorter: `verify`", command("verify", sort, "--input", "0101#0011#0110"), 600, 4000)
 
 
+def compact(folder: Path) -> Iterator[Row]:
+    yield from large_machines(folder)
+    yield from window_pace("Minsky", _minsky("mix_1e8"))
+    yield from window_pace("bb5", exactnda.load("bb5"))
+
+
 def automata(folder: Path) -> Iterator[Row]:
     exactnda.verify("bb2", engine="window")  # Compiling is paid for once, not by each list.
     few, many = (command("test", "even-ones", word_list(folder, count), "--json") for count in (10_000, 50_000))
@@ -199,5 +206,6 @@ def reports(folder: Path) -> Iterator[Row]:
 
 
 SECTIONS = {
-    section.__name__: section for section in (replay, tape, cores, proof, automata, commands, checking, reports)
+    section.__name__: section
+    for section in (replay, tape, cores, proof, compact, automata, commands, checking, reports)
 }
