@@ -59,10 +59,10 @@ class ErpPoint:
         return {**exact, "mean_float": float(self.mean), "spread_float": self.spread}
 
 
-def certified(name: str) -> tuple[Document, Construction]:
+def certified(name: str, construction: str | None = None) -> tuple[Document, Construction]:
     """A catalog entry with its network, proved before any experiment runs on it."""
     document = load(f"catalog:{name}")
-    built = construct(document.machine)
+    built = construct(document.machine, construction=construction)
     if prove(built).verdict != "certified":
         raise AssertionError(f"the catalog's {name} is not certified")
     return document, built
@@ -75,10 +75,10 @@ def _snapshots(built: Construction, document: Document, steps: int) -> list[Snap
     return snapshots
 
 
-def gait(steps: int = 40) -> list[GaitStep]:
+def gait(steps: int = 40, construction: str | None = None) -> list[GaitStep]:
     """Set c_y to t/steps before step t + 1, so that the stimulus rises from 0 towards 1."""
     _require("--steps", steps, 2, 10_000)
-    document, built = certified("cpg")
+    document, built = certified("cpg", construction)
     events = tuple(Event(t, 1, value=mpq(t, steps)) for t in range(steps))
 
     def leg(x: Rational) -> str:
@@ -96,11 +96,11 @@ def gait(steps: int = 40) -> list[GaitStep]:
     ]
 
 
-def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12) -> list[ErpPoint]:
+def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12, construction: str | None = None) -> list[ErpPoint]:
     """Present each word order at t = 2, with a random continuation behind a blank on the parse and the input."""
     _require("--trials", trials, 2, 100_000)
     _require("--steps", steps, 2, 1000)
-    document, built = certified("garden-path")
+    document, built = certified("garden-path", construction)
     machine, chance, points = document.machine, random.Random(seed), []
 
     def arriving(name: str, word: str) -> Event:

@@ -49,7 +49,7 @@ def error(request: Request) -> Canvas:
 
 
 def gait(request: Request) -> Canvas:
-    run = experiments.gait(request.steps)
+    run = experiments.gait(request.steps, request.result.construction.kind)
     canvas = Canvas(request.result, "Gait", 2.8)
     above, below = canvas.figure.subplots(2, sharex=True, height_ratios=(2, 3))
     times, legs = [now.step for now in run], sorted({now.leg for now in run})
@@ -75,7 +75,7 @@ def gait(request: Request) -> Canvas:
 
 
 def erp(request: Request) -> Canvas:
-    points = experiments.synthetic_erp(request.trials, request.seed, request.steps)
+    points = experiments.synthetic_erp(request.trials, request.seed, request.steps, request.result.construction.kind)
     canvas = Canvas(request.result, "Synthetic ERP", 2.5)
     axes = canvas.axes("step", "mean activation")
     handles = []
@@ -101,4 +101,4 @@ def erp(request: Request) -> Canvas:
 
 def _name_network(canvas: Canvas, request: Request) -> None:
     if request.result.construction.kind == "compact":
-        canvas.notes.append("The experiment runs on the paper's network, not on the compact one.")
+        canvas.notes.append("The network is the compact one.")
