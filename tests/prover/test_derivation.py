@@ -78,7 +78,8 @@ def test_flawed_subsets_are_caught_by_the_proof_and_the_checker(flaw):
 
 @pytest.mark.guard
 def test_a_sound_split_is_certified_and_its_states_keep_their_names():
-    assert verify(SPLIT, "abdabc").to_json()["understood"]["derived"] == ["split"]
+    result = verify(SPLIT, "abdabc")
+    assert (result.verdict, result.to_json()["understood"]["derived"]) == ("certified", ["split"])
     misnamed = tuple((added, "f") for added, _ in SPLIT.intermediate)
     assert verify(replace(SPLIT, intermediate=misnamed), steps=0).verdict == "refuted"
 

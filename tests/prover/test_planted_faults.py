@@ -158,6 +158,14 @@ def test_a_fault_in_the_last_of_three_stages_is_not_passed_over():
         assert judged(in_stages(3), nudged(network, name, "bias"), steps=0).verdict == "refuted"
 
 
+def test_a_network_that_is_wrong_in_every_stage_and_side():
+    network = build_network(in_stages(3))
+    assert "on 6 cells" in check(verify(in_stages(3)))[1]
+    for n in (*network.state, *itertools.chain(*network.stages)):
+        network = nudged(network, n, "bias")
+    assert judged(in_stages(3), network, steps=0).verdict == "refuted"
+
+
 def test_stages_whose_errors_cancel_are_proved_as_a_whole():
     network = nudged(nudged(build_network(in_stages(3)), "CL2.c_idle", "bias", 1), "CL3.c_idle", "bias", -1)
     result = judged(in_stages(3), network)
