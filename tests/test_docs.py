@@ -2,14 +2,17 @@
 
 A fence marked `file=NAME` is saved under that name. In a `console` fence each `$` line is run, must exit 0
 unless it ends in `# exit N`, and must print each line shown below it; `...` stands for any text. A `python`
-fence is run as a script, and a `pycon` fence as a doctest. A `sh` fence is not run.
+fence is run as a script, and a `pycon` fence as a doctest. A `sh` fence is not run. A command that ends in
+`# needs PROGRAM` is skipped without that program.
 """
 
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
+import warnings
 
 import pytest
 
@@ -26,6 +29,9 @@ def each_page(test):
 def run_console(body, environment):
     for entry in re.split(r"(?m)^\$ ", body)[1:]:
         command, *shown = entry.splitlines()
+        if (needed := re.search(r"# needs (\w+)$", command)) and not shutil.which(needed[1]):
+            warnings.warn(f"skipped, since {needed[1]} is not installed: {command}", stacklevel=1)
+            continue
         status = int(match[1]) if (match := re.search(r"# exit (\d+)$", command)) else 0
         done = subprocess.run(command, shell=True, capture_output=True, text=True, env=environment)
         assert done.returncode == status, f"{command}\n{done.stdout}{done.stderr}"

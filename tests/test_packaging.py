@@ -21,6 +21,7 @@ def run(*command, **options):
 def test_an_installed_copy_passes_the_suite_with_no_folder_to_write_to(origin, tmp_path):
     source, site, pip = tmp_path / "source", tmp_path / "site", [sys.executable, "-m", "pip", "--quiet"]
     shutil.copytree(ROOT / "exactnda", source / "exactnda", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "proofs", source / "proofs")
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
     if origin == "wheel":
@@ -45,3 +46,6 @@ def test_an_installed_copy_passes_the_suite_with_no_folder_to_write_to(origin, t
     table = run(sys.executable, "-S", site / "bin" / "exactnda", "suite", "--quick", cwd=tmp_path, env=environment)
     assert "window" in table
     assert "MISS" not in table
+    export = ["export", "bb2", "--format", "coq", "--output", "claim"]
+    run(sys.executable, "-S", site / "bin" / "exactnda", *export, cwd=tmp_path, env=environment)
+    assert (tmp_path / "claim" / "Statement.v").read_bytes() == (ROOT / "proofs" / "Statement.v").read_bytes()

@@ -1,4 +1,5 @@
 """Files from which someone else can check a verdict without trusting the prover.
 
-Ways in: `certificate.write_certificate`, for `exactnda/checker.py`, and `smt.claim_to_smt`, for a solver.
+Ways in: `certificate.write_certificate`, for `exactnda/checker.py`, `smt.claim_to_smt`, for a solver;
+and `coq`.
 """

@@ -162,6 +162,15 @@ def starting_point(
     return limit if outcome == "running" else min(limit, scout.steps + 1), tuple(map(Stream, words))
 
 
+def legs_of(built: Construction, document: Document, options: Options) -> list[Leg]:
+    """The run by the shift alone, for a claim that someone else will check."""
+    limit, start = starting_point(built, document, options.limit, options.max_symbols)
+    make = PlainScout if limit <= 2 * SCOUTING_STEPS else fast_scout
+    course, scout, _ = _scout_ahead(built, document, start, limit, make, options.max_symbols)
+    course.close_leg(scout)
+    return course.legs
+
+
 def _scout_ahead(
     built: Construction,
     document: Document,

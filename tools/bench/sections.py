@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import random
+import shutil
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import exactnda
 from exactnda import checker
@@ -192,6 +195,17 @@ def checking(folder: Path) -> Iterator[Row]:
         yield within(f"checker: {name}", cost, most_seconds, most_megabytes)
 
 
+def coq(folder: Path) -> Iterator[Row]:
+    if not shutil.which("coqc"):
+        return
+    command("export", "bb2", "--format", "coq", "--output", folder / "first")
+    with mock.patch.dict(os.environ, XDG_CACHE_HOME=str(folder / "cache")):
+        yield within("Coq: the library, and a first small claim", command("check", folder / "first"), 60, 2000)
+        for name, machine, seconds_allowed in (("Minsky", "minsky-7-4", 10), ("1,353 units", "rogozhin-2-18", 60)):
+            command("export", machine, "--steps", 2000, "--format", "coq", "--output", folder / machine)
+            yield within(f"Coq: {name}", command("check", folder / machine), seconds_allowed, 2000)
+
+
 def reports(folder: Path) -> Iterator[Row]:
     kinds = ("plane", "cells", "weights", "architecture", "activations", "tape", "error")
     for name, machine, limits in (
@@ -207,5 +221,5 @@ def reports(folder: Path) -> Iterator[Row]:
 
 SECTIONS = {
     section.__name__: section
-    for section in (replay, tape, cores, proof, compact, automata, commands, checking, reports)
+    for section in (replay, tape, cores, proof, compact, automata, commands, checking, coq, reports)
 }
