@@ -20,6 +20,7 @@ MAX_PERIOD = 100_000
 """The longest repeating block that decoding will spell out."""
 
 _SHORT = 4
+_NUMERALS = b"0123456789abcdefghijklmnopqrstuvwxyz"
 
 
 class Gap(NamedTuple):
@@ -193,6 +194,8 @@ def _positional(digits: Sequence[int], base: int) -> tuple[mpz, mpz]:
         for digit in digits:
             value = value * base + digit
         return mpz(value), mpz(base) ** len(digits)
+    if 2 <= base <= len(_NUMERALS):
+        return mpz(bytes(digits).translate(_NUMERALS.ljust(256)).decode(), base), mpz(base) ** len(digits)
     middle = len(digits) // 2
     (upper, upper_scale), (lower, lower_scale) = _positional(digits[:middle], base), _positional(digits[middle:], base)
     return upper * lower_scale + lower, upper_scale * lower_scale

@@ -11,9 +11,10 @@ from exactnda.prover.proof import BUDGET
 from exactnda.support.errors import InputError, quote, require_choice
 from exactnda.support.files import PathLike
 
-ENGINES = ("auto", "full", "window")
+ENGINES = ("auto", "full", "window", "leap")
 DEFAULT_STEPS = 100_000
-FOREVER = 2**62
+FOREVER = 10**90
+"""The step limit of ``--steps all``. A limit that is given has fewer digits."""
 MAX_SYMBOLS = 50_000_000
 
 
@@ -55,6 +56,6 @@ class Options:
             return FOREVER
         text = str(self.steps) if not isinstance(self.steps, int) or abs(self.steps) < FOREVER else "a huge number"
         digits = text.replace("_", "")
-        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
-            raise InputError(f'--steps must be "all" or a whole number from 0 to 10^18, not {quote(text)}')
+        if not (digits.isascii() and digits.isdigit() and len(digits) <= 80):
+            raise InputError(f'--steps must be "all" or a whole number of at most 80 digits, not {quote(text)}')
         return int(digits)

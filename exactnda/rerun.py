@@ -15,7 +15,7 @@ from exactnda.network import Network
 from exactnda.replay.course import Course
 from exactnda.replay.engines.base import Diverged, Engine
 from exactnda.replay.engines.full import PlainScout
-from exactnda.replay.lockstep import fast_scout
+from exactnda.replay.lockstep import scout_for
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
 from exactnda.support.files import PathLike
@@ -25,7 +25,7 @@ from exactnda.words import Words
 STEPS = 2_000
 """How far a report, an audit or a figure follows a run unless told otherwise."""
 
-PLAIN_STEPS = 200_000
+MOST_WALKED = 10_000_000
 
 
 def verified(
@@ -65,7 +65,7 @@ def arguments_for(command: str, machines: Sequence[object], options: Mapping[str
 def sample(result: Verification, times: Sequence[int]) -> Iterator[tuple[Engine, list[int]]]:
     """The run at each of these steps, and how far each side has grown since the start."""
     course = Course(result.construction, result.document)
-    engine = (fast_scout if result.replay.steps > PLAIN_STEPS else PlainScout)(course.rules)
+    engine = scout_for(course, result.replay.steps)
     course.begin(engine, result.replay.legs[0].start)
     sides, earlier = range(len(engine.depths)), [0] * len(engine.depths)
     arrivals = {event.step for event in course.events if event.step <= max(times, default=0)}
@@ -84,6 +84,10 @@ def sample(result: Verification, times: Sequence[int]) -> Iterator[tuple[Engine,
 def walk(result: Verification, visit: Callable[[Point, set[int]], None]) -> None:
     """Show `visit` the start and the point after each pass, with the sides on which input has just arrived."""
     built, start = result.construction, result.replay.legs[0].start
+    if result.replay.engine == "leap" and result.replay.steps > MOST_WALKED:
+        raise InputError(
+            f"this goes through every step, and the run has leapt {result.replay.steps:,}; give fewer steps"
+        )
     events = result.document.schedule()
 
     class Walker:

@@ -10,10 +10,11 @@ from exactnda.construction import Construction
 from exactnda.formats.document import Document
 from exactnda.loading import Source
 from exactnda.network import Network
-from exactnda.options import Options
+from exactnda.options import MAX_SYMBOLS, Options
 from exactnda.replay.engines.base import Engine
 from exactnda.replay.engines.full import FullEngine
 from exactnda.replay.lockstep import Replay, replay
+from exactnda.support.errors import InputError
 from exactnda.support.exact import Point, Rational
 from exactnda.support.files import PathLike
 from exactnda.verification import build, prepare
@@ -51,9 +52,18 @@ class _EveryStep:
         self.visit(Snapshot(engine.steps, engine.configuration(), *engine.points, engine.values))
 
 
-def follow(built: Construction, document: Document, steps: int | str, visit: Callable[[Snapshot], None]) -> Replay:
+def follow(
+    built: Construction,
+    document: Document,
+    steps: int | str,
+    visit: Callable[[Snapshot], None],
+    skip: int = 0,
+    max_symbols: int = MAX_SYMBOLS,
+) -> Replay:
     """Replay with the full engine, and show `visit` the start and the result of every shift step."""
-    return replay(built, document, Options(steps, "full"), probe=_EveryStep(visit))
+    if type(skip) is not int or not 0 <= skip < 10**80:
+        raise InputError("--skip must be a whole number of at most 80 digits")
+    return replay(built, document, Options(steps, "full", max_symbols=max_symbols), probe=_EveryStep(visit), skip=skip)
 
 
 def trace(
@@ -62,6 +72,7 @@ def trace(
     *,
     head: int | None = None,
     steps: int | str = TRACE_STEPS,
+    skip: int = 0,
     encoding: str | None = None,
     construction: str | None = None,
     network: Network | PathLike | None = None,
@@ -75,4 +86,4 @@ def trace(
     document, _ = prepare(machine, input, head)
     snapshots: list[Snapshot] = []
     built = build(document, Options(steps, encoding=encoding, construction=construction), network)
-    return snapshots, follow(built, document, steps, snapshots.append)
+    return snapshots, follow(built, document, steps, snapshots.append, skip)

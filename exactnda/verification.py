@@ -77,9 +77,11 @@ class Verification:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `verify`, with what was established by then."""
 
-    def __init__(self, units: int | None, proof: Proof | None, steps: int) -> None:
+    def __init__(self, units: int | None, proof: Proof | None, steps: int, leapt: bool = False) -> None:
         super().__init__()
         self.units, self.proof, self.steps = units, proof, steps
+        self.leapt = leapt
+        """Whether most of those steps rest on the proof, and were not compared."""
 
     def to_json(self) -> dict[str, Any]:
         example = self.proof and self.proof.counterexample
@@ -88,7 +90,8 @@ class Interrupted(KeyboardInterrupt):
             "interrupted": True,
             "units": self.units,
             "proof": self.proof and self.proof.to_json(),
-            "replay": {"steps": self.steps, "outcome": "running", "mismatch": None},
+            "replay": {"steps": self.steps, "outcome": "running", "mismatch": None}
+            | ({"engine": "leap"} if self.leapt else {}),
             "counterexample": example and example.to_json(),
         }
 
@@ -161,11 +164,11 @@ def run(
     tag: TagProbe | None = None,
 ) -> Verification:
     """Build, prove and replay."""
-    built, proof, steps = None, None, 0
+    built, proof, steps, leapt = None, None, 0, False
 
     def tracking(task: str, done: int, total: int | None) -> None:
-        nonlocal steps
-        steps = done
+        nonlocal steps, leapt
+        steps, leapt = done, task == "leap"
         progress(task, done, total)
 
     try:
@@ -173,9 +176,10 @@ def run(
         built = build(document, options, network)
         proof = prove(built, options.budget, progress)
         progress("replay", 0, None)
-        return Verification(document, built, proof, replay(built, document, options, tracking, tag), tag)
+        replayed = replay(built, document, options, tracking, tag, certified=proof.verdict == "certified")
+        return Verification(document, built, proof, replayed, tag)
     except KeyboardInterrupt:
-        raise Interrupted(len(built.network.units) if built else None, proof, steps) from None
+        raise Interrupted(len(built.network.units) if built else None, proof, steps, leapt) from None
 
 
 def verify(

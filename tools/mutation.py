@@ -25,7 +25,7 @@ from coverage import CoverageData
 
 ROOT = Path(__file__).parent.parent
 TESTS = ["tests/checker", "tests/prover", "tests/replay"]
-PARTS = {"checker": "exactnda/checker.py", "prover": "exactnda/prover/*.py", "engines": "exactnda/replay/engines/*.py"}
+PARTS = {"checker": "exactnda/checker.py", "prover": "exactnda/prover/*.py", "engines": "exactnda/replay/*/*.py"}
 USAGE_ERROR = 4
 SHARES = {"checker": 4, "prover": 4, "engines": 2}
 

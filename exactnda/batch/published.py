@@ -34,7 +34,7 @@ def whole_number(job: Job, key: str) -> int:
 def step_limit(expected: Mapping[str, Any], limit: int) -> int:
     """One step more shows a difference, and a machine that was listed in error cannot run for ever."""
     beyond = 0 if expected.get("outcome") == "running" else 1
-    return int(min(limit, expected["steps"] + beyond, 10**18 - 1))
+    return int(min(limit, expected["steps"] + beyond))
 
 
 def matches(expected: Mapping[str, Any], replay: Mapping[str, Any]) -> bool | None:

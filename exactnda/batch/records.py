@@ -35,7 +35,8 @@ class Settings:
     def stamp(self, job: Job) -> str:
         """A digest by which a resumed batch knows its own records. The listed outcome is no part of it."""
         o = self.options
-        given = [o.limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, self.input, self.head]
+        limit = 2**62 if o.steps == "all" else o.limit  # As released digests have it.
+        given = [limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, self.input, self.head]
         given += [o.construction] * (o.construction == "compact")
         reading = {key: value for key, value in self.reading.items() if value is not None}
         digest = hashlib.sha256(json.dumps([given, reading, job.machine, job.cells], sort_keys=True).encode())

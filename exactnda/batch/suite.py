@@ -63,6 +63,7 @@ class SuiteRow:
             "construction": self.result.construction.kind,
             "verdict": self.result.verdict,
             "engine": self.result.replay.engine,
+            "compared": self.result.replay.compared,
             **found,
             "expected": dict(self.run.figures),
             "misses": self.misses,
@@ -92,7 +93,7 @@ def run_known(document: Document, run: KnownRun, progress: Progress = silent) ->
         progress=lambda task, done, total: progress(f"{document.name}: {task}", done, total),
         **{
             key: options[key]
-            for key in ("head", "repeat", "tag", "encoding", "construction", "until")
+            for key in ("head", "repeat", "engine", "tag", "encoding", "construction", "until")
             if key in options
         },
     )

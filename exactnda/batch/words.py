@@ -113,7 +113,8 @@ class Trial:
         self.has_tape = has_tape(self.document)
         self.counts = Counter(dict.fromkeys(STANDINGS, 0))
         self.mismatch: Mismatch | None = None
-        self._replayer = Replayer(self.built, self.document, options)
+        self._replayer = Replayer(self.built, self.document, options, certified=self.proof.verdict == "certified")
+        self.leaps = self._replayer.leaps
 
     @property
     def verdict(self) -> str:
@@ -163,6 +164,7 @@ class Trial:
             "counts": {standing.replace(" ", "_"): count for standing, count in self.counts.items()},
             "units": len(self.built.network.units),
             "encoding": self.built.encoding.kind,
+            "leapt": self.leaps,
             "construction": self.built.kind,
             "proof": self.proof.to_json(),
             "counterexample": example and example.to_json(),

@@ -12,7 +12,7 @@ from exactnda.prover.counterexample import confirm
 from exactnda.replay.course import Course
 from exactnda.replay.engines.base import Diverged, Engine
 from exactnda.replay.engines.full import FullEngine
-from exactnda.replay.lockstep import FULL_WORK, Mismatch, starting_point
+from exactnda.replay.lockstep import FULL_WORK, Mismatch, replay, starting_point
 from exactnda.words import Word
 
 
@@ -32,12 +32,13 @@ def has_tape(document: Document) -> bool:
 class Replayer:
     """With the engine `auto` it begins on `full`, and moves to `window` once loading that would have paid."""
 
-    def __init__(self, built: Construction, document: Document, options: Options) -> None:
+    def __init__(self, built: Construction, document: Document, options: Options, *, certified: bool) -> None:
         self.built, self.options = built, options
+        self.leaps = options.engine == "leap" and certified and not Course(built, document).obstacle
         self.has_tape = has_tape(document)
         self.rules = Course(built, document).rules
         self.engine = self._window() if options.engine == "window" else FullEngine(self.rules)
-        self._steps_left = FULL_WORK // (built.network.synapses + 300) if options.engine == "auto" else None
+        self._steps_left = FULL_WORK // (built.network.synapses + 300) if options.engine in ("auto", "leap") else None
 
     def _window(self) -> Engine:
         from exactnda.replay.engines.program import DoesNotFit
@@ -49,6 +50,9 @@ class Replayer:
 
     def run(self, document: Document) -> End:
         """`document` differs from the first one only in its input."""
+        if self.leaps:
+            leapt = replay(self.built, document, self.options, certified=True)
+            return End(leapt.outcome, leapt.steps, leapt.tape, leapt.mismatch)
         if self._steps_left is None:
             return self._drive(document, pause=-1)
         end = self._drive(document, pause=self._steps_left)

@@ -68,6 +68,8 @@ def suite(
         emit_json({**content, "rows": [row.to_json() for row in rows]}, output)
     else:
         summary = f"{passed} of {len(rows)} rows are certified and give their known figures"
+        if any(row.result.replay.engine == "leap" for row in rows):
+            summary += " (in a row that leaps, most steps follow from the proof)"
         ending = f"\n{summary}{'.' if finished else '; interrupted.'}\n"
         emit(_table(rows) + ending, output)
     return 130 if not finished else int(passed < len(rows))

@@ -34,7 +34,9 @@ MachineArgument = Annotated[
 Output = Annotated[str | None, option("--output", "FILE", "Write the result here, not to standard output.")]
 AsJson = Annotated[bool, option("--json", None, "Print JSON, with every number in full.")]
 Steps = Annotated[str, option("--steps", "N|all", "The most steps to replay; 0 is the proof alone.")]
-EngineName = Annotated[str, option("--engine", "auto|full|window", "The engine of the replay.")]
+EngineName = Annotated[
+    str, option("--engine", "auto|full|window|leap", "leap rests on the proof; the others compare every step.")
+]
 EncodingName = Annotated[str | None, option("--encoding", "goedel|cantor|cylinder", "[default: goedel]")]
 ConstructionName = Annotated[
     str | None, option("--construction", "paper|compact", "Units for each cell, or for each rule.  [default: paper]")

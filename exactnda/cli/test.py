@@ -191,6 +191,8 @@ class _Table:
             yield "proof", f"machine, shift, NDA and network agree on all {counted(proof.cells, 'cell')}"
         else:
             yield "proof", proof.verdict + (f": {proof.reason}" if proof.reason else "")
+        if self.trial.leaps:
+            yield "replay", "the ends of each run were compared; the steps between follow from the proof"
         if example := proof.counterexample or (self.trial.mismatch and self.trial.mismatch.example):
             yield from wording.counterexample(built.machine, example)
 

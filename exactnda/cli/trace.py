@@ -22,6 +22,7 @@ def trace(
     *,
     running: Running,
     steps: Annotated[str, option("--steps", "N|all", "The most steps to show.")] = str(TRACE_STEPS),
+    skip: Annotated[int, option("--skip", "N", "Start after this many steps, which the machine takes alone.")] = 0,
     observables: Annotated[
         bool, option("--observables", None, "Add mean activation, harmony and the first principal component.")
     ] = False,
@@ -58,7 +59,7 @@ def trace(
         records.append(record)
         rows.append(row)
 
-    end = follow(built, document, steps, visit)
+    end = follow(built, document, steps, visit, skip, options.max_symbols)
     if observables:
         rows[0] += ["mean activation", "harmony", "PC1 (float)"]
         for record, row, score in zip(records, rows[1:], first_principal_component(history), strict=True):

@@ -56,10 +56,18 @@ def interrupted(document: Document, stopped: Interrupted, checkpoint: str | None
     ]
     if stopped.proof is None:
         return columns([*rows, ("interrupted", "before the proof was finished, so nothing is established")])
+    how = (
+        "the machine leapt, on the strength of the proof, over"
+        if stopped.leapt
+        else "shift, NDA and network agreed on the first"
+    )
     rows += [
         ("proof", f"{stopped.proof.verdict}, on {counted(stopped.proof.cells, 'cell')}"),
-        ("replay", f"shift, NDA and network agreed on the first {counted(stopped.steps, 'step')}"),
-        ("interrupted", "add --resume to continue" if checkpoint else "the rest of the run was not replayed"),
+        ("replay", f"{how} {counted(stopped.steps, 'step')}"),
+        (
+            "interrupted",
+            "add --resume to continue" if checkpoint and not stopped.leapt else "the rest of the run was not replayed",
+        ),
     ]
     return columns(rows)
 
@@ -149,7 +157,12 @@ def counterexample(machine: Machine, example: Counterexample) -> Rows:
 
 def replay(machine: Machine, run: Replay) -> Rows:
     moves = f" ({counted(run.shift_steps, 'shift step')})" if run.shift_steps != run.steps else ""
-    if run.steps or run.shift_steps:
+    if run.compared < run.steps:
+        steps = f"{run.compared:,} of {counted(run.steps, 'step')}{moves}"
+        yield "replay", f"shift, NDA and network were compared, and agree, at {steps}, {run.engine} engine"
+        if run.engine == "leap":
+            yield "", "the other steps were leapt by the machine alone, and follow from the proof"
+    elif run.steps or run.shift_steps:
         yield (
             "replay",
             f"shift, NDA and network agree at each of {counted(run.steps, 'step')}{moves}, {run.engine} engine",
@@ -164,7 +177,7 @@ def replay(machine: Machine, run: Replay) -> Rows:
         return
     where = "" if run.state is None else f" in {run.state}"
     why = f", by the observer of {quote(run.observer, 80)}" if run.observer else ""
-    if run.outcome == "running" and not any("--max-symbols" in note for note in run.notes):
+    if run.outcome == "running" and not run.is_cut_short:
         why = " at the step limit; see --steps"
     yield "outcome", run.outcome + where + why
     if run.tape is not None:

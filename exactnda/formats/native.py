@@ -18,14 +18,14 @@ from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
 
 FORMAT, NEWEST = "exactnda-machine", 2
-"""Version 2 adds the keys `determinize` and, in a run, `construction`."""
+"""Version 2 adds the keys `determinize` and, in a run, `construction` and `engine`."""
 
 _DOCUMENT_KEYS = (
     *("format", "version", "name", "description", "source", "note"),
     *("input", "head", "repeat", "arrival", "events", "observers", "published", "runs"),
 )
 _OPTION_KEYS = {"start": "start", "blank": "blank", "accept": "accept_by"}
-_RUN_OPTIONS = ("input", "head", "repeat", "tag", "encoding", "construction", "limit", "set", "until")
+_RUN_OPTIONS = ("input", "head", "repeat", "tag", "encoding", "construction", "engine", "limit", "set", "until")
 _FIGURES = ("units", "steps", "nonblank", "state", "outcome", "tape", "result")
 
 

@@ -8,12 +8,12 @@ from typing import Protocol
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
-from exactnda.machines import Automaton
+from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.environment import Event, Observer
 from exactnda.network import step
 from exactnda.options import FOREVER
 from exactnda.replay import watching
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout
+from exactnda.replay.engines.base import CutShort, Diverged, Engine, Rules, Scout
 from exactnda.support.errors import InputError, located
 from exactnda.words import Configuration, Stream, Words
 
@@ -46,9 +46,10 @@ class Course:
         self.events = deque(document.schedule())
         self.legs: list[Leg] = []
         self.stopped_by: Observer | None = None
-        self.max_symbols, self.is_full = max_symbols, False
-        """Whether the run was ended because its sides had outgrown `max_symbols`."""
-        self._most_added = max(sum(most for _, most in built.shift.growth), 1)
+        self.max_symbols = max_symbols
+        self.cut_short: str | None = None
+        """Why the run was ended before its step limit, though its machine had not stopped."""
+        self.obstacle = _obstacle_to_leaping(built, document, probe)
         self._goes_on = bool(document.repeat) or built.machine.is_endless(built.machine.input_index())
         self.reach = [0] * len(built.encoding.sides)
         """For scouts: a bound on how deep the run has looked into each side of its start."""
@@ -65,6 +66,11 @@ class Course:
     def begin(self, engine: Engine, start: Configuration) -> None:
         engine.load(start)
         self._leg_start, self._leg_moves = start, engine.moves
+
+    def take_over(self, other: Course) -> None:
+        """Go on from where another course of the same run has come."""
+        self.events, self.legs = other.events, other.legs
+        self._leg_start, self._leg_moves = other._leg_start, other._leg_moves
 
     def close_leg(self, engine: Engine) -> Configuration:
         end = engine.configuration()
@@ -94,15 +100,15 @@ class Course:
                     return self.built.machine.outcome(cell)
             if engine.steps >= limit:
                 return "running" if self.events else self._outcome_at_limit(engine)
-            room = self.max_symbols - engine.held()
-            if room < 0:
-                self.is_full = True
-                break
             until = min(limit, self.events[0].step if self.events else FOREVER, pause if pause >= 0 else FOREVER)
             if entry.pushed is None and entry.faithful:
                 self._wait(engine, engine.steps + 1 if probed else until)
-            else:
-                engine.advance(min(until, engine.steps + 1 + room // self._most_added))
+                continue
+            try:
+                engine.advance_within(until, self.max_symbols)
+            except CutShort as reason:
+                self.cut_short = str(reason)
+                break
         return "running"
 
     def _outcome_at_limit(self, engine: Engine) -> str:
@@ -142,3 +148,17 @@ class Course:
                 if k == 0 and machine.is_midway((stream.symbols,)):
                     raise InputError("this value is a state that splitting has added, not one of the machine's own")
         return (*configuration[:k], stream, *configuration[k + 1 :])
+
+
+def _obstacle_to_leaping(built: Construction, document: Document, probe: Probe | None) -> str | None:
+    """Why the run must be taken step by step; None if it can leap."""
+    machine = built.machine
+    obstacles = {
+        "only a Turing machine of one tape can leap": not isinstance(machine, TuringMachine) or machine.tapes > 1,
+        "a leap holds at most 65,536 symbols": len(machine.sides[-1].tail) > 1 << 16,
+        "a cylinder cannot leap": built.encoding.corners > 1,
+        "a leap needs a finite input": set(document.repeat) - {machine.sides[-1].blank},
+        "input from outside must arrive on time": document.schedule(),
+        "an observer or a tag system must see the steps": document.observers or probe,
+    }
+    return next((reason for reason, applies in obstacles.items() if applies), None)

@@ -13,7 +13,7 @@ from exactnda.options import FOREVER, MAX_SYMBOLS, Options
 from exactnda.prover.counterexample import Counterexample, confirm
 from exactnda.replay.checkpoint import Checkpoint
 from exactnda.replay.course import Course, Leg, Probe
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout
+from exactnda.replay.engines.base import Diverged, Engine, Scout
 from exactnda.replay.engines.full import FullEngine, PlainScout
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
@@ -27,6 +27,7 @@ WARM_STEPS = 10
 """Steps that it gets through while the window engine is set up, once Numba is loaded."""
 
 SCOUTING_STEPS = 50_000
+LONG_RUN = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,17 @@ class Replay:
     """The condition on which an outside observer ended the run."""
     notes: tuple[str, ...] = ()
     legs: tuple[Leg, ...] = field(default=(), repr=False)
+    compared: int = 0
+    """At how many of the steps all three levels were compared. The others were leapt, skipped or resumed."""
+    is_cut_short: bool = False
+    """Whether a note, and not the step limit, says why a running machine was not followed further."""
 
     def to_json(self) -> dict[str, Any]:
         return {
             "engine": self.engine,
             "steps": self.steps,
             "shift_steps": self.shift_steps,
+            "compared": self.compared,
             "outcome": self.outcome,
             "state": self.state,
             "nonblank": self.nonblank,
@@ -81,26 +87,58 @@ class Replay:
 
 
 def replay(
-    built: Construction, document: Document, options: Options, progress: Progress = silent, probe: Probe | None = None
+    built: Construction,
+    document: Document,
+    options: Options,
+    progress: Progress = silent,
+    probe: Probe | None = None,
+    *,
+    certified: bool = False,
+    skip: int = 0,
 ) -> Replay:
-    """Run the document's input with shift, NDA and network compared at every step."""
-    limit, start = starting_point(built, document, options.limit, options.max_symbols)
+    """Run the document's input with shift, NDA and network compared at every step.
+
+    Only a network that is `certified` may leap. The first `skip` steps are taken by the machine alone, and do not
+    count against the step limit.
+    """
+    limit, start = starting_point(built, document, min(skip + options.limit, FOREVER), options.max_symbols)
     course = Course(built, document, probe, options.max_symbols)
-    notes: list[str] = []
-    checkpoint = options.checkpoint and Checkpoint(options.checkpoint, built, document, start, options.resume)
+    obstacle = course.obstacle or (None if certified else "a leap rests on the proof, and the network is not certified")
+    leaps = options.engine == "leap" and not obstacle
+    notes = [f"every step was replayed, since {obstacle}"] if options.engine == "leap" and obstacle else []
+    if leaps and (options.checkpoint or options.jobs > 1 or options.scheduler):
+        notes.append("a leap runs on one core, and keeps no checkpoint")
+    checkpoint = None
+    if options.checkpoint and not leaps:
+        checkpoint = Checkpoint(options.checkpoint, built, document, start, options.resume)
 
     def established(steps: int, configuration: Callable[[], Configuration]) -> None:
-        progress("replay", steps, None if limit == FOREVER else limit)
+        advice = " (--engine leap is far quicker)" if steps > LONG_RUN and not (leaps or obstacle) else ""
+        progress(("leap" if leaps else "replay") + advice, steps, None if limit == FOREVER else limit)
         if checkpoint:
             checkpoint.save(steps, configuration)
 
     with ExitStack() as stack:
-        name = options.engine if options.engine != "auto" else _choose(built, document, start, limit, options)
-        engine = _engine(name, course.rules, options, notes, stack)
+        name = options.engine
+        if name in ("auto", "leap") and not leaps:
+            name = _choose(built, document, start, limit, options)
+        engine = _engine(name, course, options, notes, stack)
         engine.on_progress = established
         if checkpoint and checkpoint.steps:
-            engine.take_over(_fast_forward(course, start, limit, checkpoint))
+            if checkpoint.steps > limit:
+                raise InputError(
+                    f"the checkpoint is at step {checkpoint.steps:,}, beyond --steps", file=checkpoint.path
+                )
+            _fast_forward(course, Course(built, document), engine, start, checkpoint.steps)
+            checkpoint.require_reached(engine.steps, engine.configuration())
             notes.append(f"the first {checkpoint.steps:,} steps were replayed earlier, according to the checkpoint")
+        elif skip:
+            _fast_forward(course, Course(built, document, None, options.max_symbols), engine, start, skip, progress)
+            limit = limit if engine.steps == skip else min(limit, engine.steps)
+            notes.append(
+                f"the first {engine.steps:,} steps were taken by the machine alone, and the network was then set to "
+                "its point; only the proof of `verify` shows that it would have come there itself"
+            )
         else:
             course.begin(engine, start)
         try:
@@ -110,8 +148,7 @@ def replay(
         end = course.close_leg(engine)
     if exact := getattr(engine, "exact_steps", 0):
         notes.append(f"{exact:,} steps could not be decided in the window and were taken with the whole numbers")
-    if course.is_full:
-        notes.append(f"the sides have grown by more than {options.max_symbols:,} symbols; see --max-symbols")
+    notes += filter(None, [course.cut_short])
     point = built.encoding.encode(end)
     if isinstance(engine, FullEngine) and engine.points != (point, point, point):
         raise AssertionError("the replay's points are not the encoding of its configuration")
@@ -133,6 +170,8 @@ def replay(
         course.stopped_by.text if course.stopped_by else None,
         tuple(notes),
         tuple(course.legs),
+        engine.compared,
+        course.cut_short is not None,
     )
 
 
@@ -152,12 +191,12 @@ def starting_point(
     start = check_start(built, document)
     if built.encoding.corners == 1:
         return limit, start
-    course, scout, outcome = _scout_ahead(built, document, start, min(limit, SCOUTING_STEPS), PlainScout, max_symbols)
+    course, scout, outcome = _scout_ahead(built, document, start, min(limit, SCOUTING_STEPS), max_symbols)
     if outcome == "running" and limit > SCOUTING_STEPS:
-        course, scout, outcome = _scout_ahead(built, document, start, limit, fast_scout, max_symbols)
+        course, scout, outcome = _scout_ahead(built, document, start, limit, max_symbols)
     course.close_leg(scout)
     words = (stream.take(max(len(stream.symbols), reach)) for stream, reach in zip(start, course.reach, strict=True))
-    if course.is_full:
+    if course.cut_short:
         raise InputError(f"the run's cylinder would hold more than {max_symbols:,} symbols; see --max-symbols")
     return limit if outcome == "running" else min(limit, scout.steps + 1), tuple(map(Stream, words))
 
@@ -165,8 +204,7 @@ def starting_point(
 def legs_of(built: Construction, document: Document, options: Options) -> list[Leg]:
     """The run by the shift alone, for a claim that someone else will check."""
     limit, start = starting_point(built, document, options.limit, options.max_symbols)
-    make = PlainScout if limit <= 2 * SCOUTING_STEPS else fast_scout
-    course, scout, _ = _scout_ahead(built, document, start, limit, make, options.max_symbols)
+    course, scout, _ = _scout_ahead(built, document, start, limit, options.max_symbols)
     course.close_leg(scout)
     return course.legs
 
@@ -176,33 +214,41 @@ def _scout_ahead(
     document: Document,
     start: Configuration,
     limit: int,
-    make: Callable[[Rules], Scout],
     max_symbols: int,
 ) -> tuple[Course, Scout, str]:
     course = Course(built, document, max_symbols=max_symbols)
-    scout = make(course.rules)
+    scout = scout_for(course, limit)
     course.begin(scout, start)
     with suppress(Diverged):  # The replay itself will meet the fault and report it.
         return course, scout, course.drive(scout, limit)
     return course, scout, "halted"
 
 
-def fast_scout(rules: Rules) -> Scout:
-    """The compiled scout. Only now is Numba loaded."""
-    from exactnda.replay.engines.arrays import FastScout
+def scout_for(course: Course, steps: int) -> Scout:
+    """The quickest way to take so many steps of the course with the shift alone. Only a long way loads Numba."""
+    if steps <= 2 * SCOUTING_STEPS:
+        return PlainScout(course.rules)
+    if course.obstacle:
+        from exactnda.replay.engines.arrays import FastScout
 
-    return FastScout(rules)
+        return FastScout(course.rules)
+    from exactnda.replay.leaps.scout import LeapScout
+
+    return LeapScout(course.rules)
 
 
-def _fast_forward(course: Course, start: Configuration, limit: int, checkpoint: Checkpoint) -> Scout:
-    if checkpoint.steps > limit:
-        raise InputError(f"the checkpoint is at step {checkpoint.steps:,}, beyond --steps", file=checkpoint.path)
-    scout = fast_scout(course.rules)
-    course.begin(scout, start)
+def _fast_forward(
+    course: Course, ahead: Course, engine: Engine, start: Configuration, steps: int, progress: Progress = silent
+) -> None:
+    """Bring the course and its engine to this step, by way of a course `ahead` that no probe looks at."""
+    scout = scout_for(ahead, steps)
+    scout.on_progress = lambda done, _: progress("skip", done, steps)
+    ahead.begin(scout, start)
     with suppress(Diverged):
-        course.drive(scout, limit, pause=checkpoint.steps)
-    checkpoint.require_reached(scout.steps, scout.configuration())
-    return scout
+        ahead.drive(scout, steps, pause=steps)
+    course.take_over(ahead)
+    course.cut_short = ahead.cut_short
+    engine.take_over(scout)
 
 
 def _choose(built: Construction, document: Document, start: Configuration, limit: int, options: Options) -> str:
@@ -213,13 +259,18 @@ def _choose(built: Construction, document: Document, start: Configuration, limit
     affordable = FULL_WORK // ((built.network.synapses + 300) * (1 + symbols // 1000))
     if limit <= affordable:
         return "full"
-    _, _, outcome = _scout_ahead(built, document, start, affordable, PlainScout, options.max_symbols)
+    _, _, outcome = _scout_ahead(built, document, start, affordable, options.max_symbols)
     return "window" if outcome == "running" else "full"
 
 
-def _engine(name: str, rules: Rules, options: Options, notes: list[str], stack: ExitStack) -> Engine:
+def _engine(name: str, course: Course, options: Options, notes: list[str], stack: ExitStack) -> Engine:
+    rules = course.rules
     if name == "full":
         return FullEngine(rules)
+    if name == "leap":
+        from exactnda.replay.leaps.engine import LeapEngine
+
+        return LeapEngine(rules)
     from exactnda.replay.engines.program import DoesNotFit, compile_program
 
     try:
@@ -232,7 +283,7 @@ def _engine(name: str, rules: Rules, options: Options, notes: list[str], stack: 
         from exactnda.support.workers import Cluster, Workers
 
         workers = stack.enter_context(Cluster(options.scheduler) if options.scheduler else Workers(options.jobs))
-        return SegmentedEngine(rules, program, workers)
+        return SegmentedEngine(rules, program, workers, scout_for(course, FOREVER))
     except DoesNotFit as reason:
         notes.append(f"the full engine ran, since {reason}")
         return FullEngine(rules)

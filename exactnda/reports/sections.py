@@ -78,6 +78,7 @@ class Subject:
         census, proof, replay = self.census, self.result.proof, self.result.replay
         ending = f"differs at step {replay.mismatch.step:,}" if replay.mismatch else replay.outcome
         no_h = "none in a compact network" if self.built.kind else "not known for a given network"
+        leapt = f" ({replay.compared:,} compared, the others by the proof)" if replay.engine == "leap" else ""
         rows: list[Row] = [
             ("machine", self.result.document.machine.describe()),
             ("encoding", ENCODING_NAMES[self.built.encoding.kind]),
@@ -93,7 +94,7 @@ class Subject:
                 "proof",
                 f"{proof.verdict}, {counted(proof.cells, 'cell')}" + (f": {proof.reason}" if proof.reason else ""),
             ),
-            ("replay", f"{counted(replay.steps, 'step')}, {ending}"),
+            ("replay", f"{counted(replay.steps, 'step')}{leapt}, {ending}"),
         ]
         notes = [
             "Density is synapses over units squared. The bits hold a sign and a numerator over the common denominator.",

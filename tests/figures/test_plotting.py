@@ -5,6 +5,7 @@ import pytest
 
 from exactnda import plot, rerun, trace, verify
 from exactnda.figures.plotting import KINDS
+from exactnda.replay import lockstep
 from tests.helpers import COMMAND
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -80,7 +81,7 @@ def test_the_compiled_scout_finds_the_same_tape(monkeypatch):
         return [(engine.configuration(), growth) for engine, growth in rerun.sample(result, range(0, 100, 7))]
 
     plain = seen()
-    monkeypatch.setattr(rerun, "PLAIN_STEPS", 0)
+    monkeypatch.setattr(lockstep, "SCOUTING_STEPS", 0)
     assert seen() == plain
 
 

@@ -14,8 +14,8 @@ from exactnda.network import Unit, nda_to_network
 from exactnda.prover.counterexample import machine_step
 from exactnda.prover.proof import prove
 from exactnda.replay.course import Course
+from exactnda.replay.engines.arrays import FastScout
 from exactnda.replay.engines.full import PlainScout
-from exactnda.replay.lockstep import fast_scout
 from tests.helpers import TINY, built, first_wrong_step, goes_wrong, nudged, run, unit, weight
 from tests.strategies import CLASSES, encodings, turing_machines, with_tape
 
@@ -186,7 +186,7 @@ def test_a_sign_that_no_window_settles_is_decided_with_the_whole_numbers():
 )
 def test_the_compiled_scout_and_a_split_run_arrive_where_the_plain_one_does(name, steps):
     construction, document, ends = built(name), load(name), []
-    for make in (PlainScout, fast_scout):
+    for make in (PlainScout, FastScout):
         course = Course(construction, document)
         scout = make(course.rules)
         course.begin(scout, document.initial())

@@ -69,7 +69,7 @@ def test_an_interrupted_run_resumes(tmp_path, how, name, more):
     assert 0 < saved <= stopped.value.steps
     resumed = verify(name, checkpoint=path, resume=True, **how, **more).replay
     assert f"{saved:,} steps were replayed earlier" in resumed.notes[0]
-    assert replace(resumed, notes=()) == verify(name, **how, **more).replay
+    assert replace(resumed, notes=(), compared=resumed.compared + saved) == verify(name, **how, **more).replay
 
 
 def test_a_checkpoint_of_another_run_is_refused(tmp_path):

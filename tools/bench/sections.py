@@ -124,17 +124,18 @@ def cores(folder: Path) -> Iterator[Row]:
     yield Row("estimate for 181 million such machines", f"{BB5_MACHINES / pace / 3600:.0f} core-hours")
     if available_cores() < 2:
         return
-    yield from _scaling("batch", partial(batch, 1), partial(batch, 2))
+    yield _scaling("batch", partial(batch, 1), partial(batch, 2))
     exactnda.verify("bb2", jobs=2)
     for name, document in (("bb5", exactnda.load("bb5")), ("mix_1e8", _minsky("mix_1e8"))):
-        yield from _scaling(name, partial(_pace, document), partial(_pace, document, jobs=2))
+        yield _scaling(name, partial(_pace, document), partial(_pace, document, jobs=2))
 
 
-def _scaling(name: str, on_one: Callable[[], object], on_two: Callable[[], object]) -> Iterator[Row]:
+def _scaling(name: str, on_one: Callable[[], object], on_two: Callable[[], object]) -> Row:
     """Two separate runs share no work, so they show what the hardware allows."""
     single, double, both = in_turns(on_one, on_two, partial(side_by_side, on_one), repeats=2)
-    yield Row(f"{name}: two cores against one", f"{single / double:.2f}×", "1.7×", single >= 1.7 * double)
-    yield Row(f"{name}: two separate runs at once, for scale", f"{2 * single / both:.2f}×")
+    gain, possible = single / double, 2 * single / both
+    measured = f"{gain:.2f}×, against {possible:.2f}× for two separate runs at once"
+    return Row(f"{name}: two cores against one", measured, "within a tenth of that", gain >= 0.9 * possible)
 
 
 def proof(folder: Path) -> Iterator[Row]:
@@ -187,12 +188,35 @@ def checking(folder: Path) -> Iterator[Row]:
     cases: list[tuple[str, list[object], int, int | None]] = [
         ("Minsky", ["minsky-7-4"], 2, None),
         ("21,013 units", [random_table(folder, 100, 10), "--steps", 0], 120, 1000),
-        ("bb5's whole run", ["bb5", "--steps", "all"], 60, None),
+        ("bb5's whole run", ["bb5", "--steps", "all", "--engine", "leap"], 1, None),
     ]
     for name, arguments, most_seconds, most_megabytes in cases:
         command("verify", *arguments, "--certificate", folder / "certificate.json")
         cost = python("-I", "-S", checker.__file__, folder / "certificate.json")
         yield within(f"checker: {name}", cost, most_seconds, most_megabytes)
+
+
+def leaps(folder: Path) -> Iterator[Row]:
+    window = _pace(exactnda.load("bb5"), 20_000_000, engine="window")
+    yield within(
+        "bb5: `verify --engine leap`", command("verify", "bb5", "--engine", "leap", "--steps", "all", repeats=3), 1
+    )
+    for table, steps, factor, most_seconds in (
+        ("1RB0RF_1LC1RA_0RD0LC_0LB1RE_0RA1RZ_1RA0RD", 1_255_704_537, 20, None),
+        ("1RB2LA1RA_1RC2RB0RC_1LA1RZ1LA", 987_522_842_126, 20_000, None),
+        ("1RB1RZ2LC_1LC2RB1LB_1LA2RC2LA", 4_144_465_135_614, None, 30),
+    ):
+        cost, what = command("verify", table, "--engine", "leap", "--steps", "all"), f"{steps:,} steps by leaps"
+        ratio = steps / cost.seconds / window
+        if factor is None:
+            yield within(what, cost, most_seconds or 0, 2000)
+        else:
+            met = ratio >= factor and cost.megabytes < 2000
+            yield Row(what, f"{cost}, {ratio:,.0f}× `window` on bb5", f"{factor:,}×, under 2,000 MB", met)
+    command("verify", "bb3-3-e", "--engine", "leap", "--steps", "all", "--certificate", folder / "long.json")
+    yield within(
+        "checker: 987,522,842,126 steps", python("-I", "-S", checker.__file__, folder / "long.json"), 120, 4000
+    )
 
 
 def coq(folder: Path) -> Iterator[Row]:
@@ -221,5 +245,5 @@ def reports(folder: Path) -> Iterator[Row]:
 
 SECTIONS = {
     section.__name__: section
-    for section in (replay, tape, cores, proof, compact, automata, commands, checking, coq, reports)
+    for section in (replay, tape, leaps, cores, proof, compact, automata, commands, checking, coq, reports)
 }

@@ -173,10 +173,7 @@ class FastScout(ArrayEngine, Scout):
     name = "shift"
 
     def run_kernel(self) -> int:
-        arrays = (self.counters, self.sides, self.radix, self.stacks, self.index, self.cells)
-        if self.depths == (2, 1) and self.radix.shape[1] <= 4:
-            kernels.run_tape(*arrays)
-        return kernels.run_shift(*arrays)
+        return kernels.run_shift(self.counters, self.sides, self.radix, self.stacks, self.index, self.cells)
 
     def reach(self) -> list[int]:
         lowest = self.sides[:, at.LOWEST].tolist()

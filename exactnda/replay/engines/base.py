@@ -29,6 +29,14 @@ class Diverged(Exception):
         self.level = level
 
 
+class CutShort(Exception):
+    """The run ends here, though its machine has not stopped. The message says why."""
+
+
+def outgrown(max_symbols: int) -> CutShort:
+    return CutShort(f"the sides would grow by more than {max_symbols:,} symbols; see --max-symbols")
+
+
 class Entry(NamedTuple):
     pushed: Words | None
     counted: bool
@@ -67,7 +75,8 @@ class Engine(ABC):
     def __init__(self, rules: Rules) -> None:
         self.rules, self.built = rules, rules.built
         self.depths = self.built.shift.depths
-        self.steps = self.moves = 0
+        self.steps = self.moves = self._taken_over = 0
+        self._most_added = max(sum(most for _, most in self.built.shift.growth), 1)
         self.on_progress: Callable[[int, Callable[[], Configuration]], None] = lambda steps, configuration: None
         """Called now and then with a step count that is established, and a way to get its configuration."""
 
@@ -89,9 +98,22 @@ class Engine(ABC):
     def advance(self, until: int) -> Stop:
         """Step until `steps` reaches `until`. The first step is taken even if its cell is watched."""
 
+    def advance_within(self, until: int, max_symbols: int) -> Stop:
+        """`advance`, but only as far as surely keeps the sides within `max_symbols`."""
+        room = max_symbols - self.held()
+        if room < 0:
+            raise outgrown(max_symbols)
+        return self.advance(min(until, self.steps + 1 + room // self._most_added))
+
+    @property
+    def compared(self) -> int:
+        """At how many of its steps this engine has compared all three levels."""
+        return self.steps - self._taken_over
+
     def take_over(self, other: Engine) -> None:
         self.load(other.configuration())
         self.steps, self.moves = other.steps, other.moves
+        self._taken_over = other.steps
 
 
 class Scout(Engine):

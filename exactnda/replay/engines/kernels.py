@@ -84,56 +84,6 @@ def _push(sides: Array, count: int, cells: Array, row: int, block: int, stacks: 
         sides[k, at.TOP] = top
 
 
-@compiled
-def run_tape(counters: Array, sides: Array, radix: Array, stacks: Any, index: Any, cells: Array) -> None:
-    """`run_shift` for its commonest case, with everything in registers; it stops at anything unusual.
-
-    The case is two sides that are popped two deep and one deep, and pushed at most three symbols.
-    When a run is split among cores this loop is the part that cannot be shared out.
-    """
-    left, right = stacks[0], stacks[1]
-    table, columns = cells.ravel(), cells.shape[1]
-    left_word = at.BLOCKS + at.PUSHED
-    right_word = left_word + at.DIGITS + radix.shape[1]
-    root = index[counters[at.ROOT]]
-    room = stacks.shape[1] - 4
-    left_top, right_top = sides[0, at.TOP], sides[1, at.TOP]
-    left_lowest, right_lowest = sides[0, at.LOWEST], sides[1, at.LOWEST]
-    steps, until = counters[at.STEPS], counters[at.UNTIL]
-    while steps < until and 2 <= left_top < room and 1 <= right_top < room:
-        link = index[_u(root + left[_u(left_top - 1)])]
-        link = index[_u(link + left[_u(left_top - 2)])]
-        row = index[_u(link + right[_u(right_top - 1)])] * columns
-        if table[_u(row + at.FLAGS)] != at.COUNTED:
-            break
-        left_top = _push_few(left, left_top - 2, table, row + left_word)
-        right_top = _push_few(right, right_top - 1, table, row + right_word)
-        left_lowest = min(left_lowest, left_top)
-        right_lowest = min(right_lowest, right_top)
-        steps += 1
-    counters[at.MOVES] += steps - counters[at.STEPS]
-    counters[at.STEPS] = steps
-    sides[0, at.TOP], sides[1, at.TOP] = left_top, right_top
-    sides[0, at.LOWEST], sides[1, at.LOWEST] = left_lowest, right_lowest
-
-
-@inlined
-def _push_few(stack: Any, top: int, table: Array, word: int) -> int:
-    """Each length has its own branch, so the processor can guess the next top before the table is read."""
-    length = table[_u(word)]
-    if length == 3:
-        stack[_u(top)], stack[_u(top + 1)] = table[_u(word + 3)], table[_u(word + 2)]
-        stack[_u(top + 2)] = table[_u(word + 1)]
-        return top + 3
-    if length == 2:
-        stack[_u(top)], stack[_u(top + 1)] = table[_u(word + 2)], table[_u(word + 1)]
-        return top + 2
-    if length == 1:
-        stack[_u(top)] = table[_u(word + 1)]
-        return top + 1
-    return top
-
-
 # The three levels together: the shift gives the next window, and the NDA and the network must arrive at its form.
 
 

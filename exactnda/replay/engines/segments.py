@@ -11,8 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from exactnda.construction import Construction
-from exactnda.replay.engines.arrays import FastScout
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Stop
+from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
 from exactnda.replay.engines.program import Program
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.workers import Workers
@@ -49,10 +48,10 @@ class SegmentedEngine(Engine):
 
     name = "window"
 
-    def __init__(self, rules: Rules, program: Program, workers: Workers) -> None:
+    def __init__(self, rules: Rules, program: Program, workers: Workers, scout: Scout) -> None:
         super().__init__(rules)
         self._local = WindowEngine(rules, program)
-        self._scout = FastScout(rules)
+        self._scout = scout
         self._workers, self._key = workers, uuid.uuid4().hex
         self._payload = self.built
         if workers.remote:
