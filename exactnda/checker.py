@@ -27,13 +27,14 @@ point as an unknown. A unit whose input keeps one sign there is constant or affi
 by that value. If an output then is the machine's affine form for the whole block, coefficient by
 coefficient, it is proved there. If not, the block is halved. In a single cell, part 9 decides.
 
-HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine's certificate needs; `check`, in
+HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine with short runs needs; `check`, in
 part 6, is the place to start. The output names any later part on which a verdict rests.
 
     1. Reading the file         5. Runs                        9. Cuts inside cells
     2. Turing machines          6. The verdict                10. Cylinders
     3. Encodings and networks   7. Other machines             11. Interactive machines
     4. The proof                8. Sums of ramps              12. Derived machines
+                                                              13. Leaps
 """
 
 from __future__ import annotations
@@ -87,15 +88,20 @@ def holds(condition: object, name: str, detail: str) -> None:
 class Limit(NamedTuple):
     """A bound on what a file may ask of this program. Each has a flag --max-NAME."""
 
-    default: int
+    default: int | None  # None sets no bound.
     meaning: str
 
+
+# Runs that claim more than MANY_STEPS in all get USUAL_WORK, unless --max-work is given. The work
+# on fewer steps is bounded by their number.
+MANY_STEPS, USUAL_WORK = 1_000_000_000, 1_000_000_000
 
 LIMITS = {
     "megabytes": Limit(1024, "size of the file"),
     "depth": Limit(32, "nesting of the JSON"),
     "digits": Limit(100_000, "length of one number"),
-    "steps": Limit(1_000_000_000, "claimed steps, over all runs"),
+    "steps": Limit(None, "claimed steps, over all runs"),
+    "work": Limit(None, "look-ups made in following the runs"),
     "symbols": Limit(50_000_000, "symbols on the sides during a run"),
     "cells": Limit(50_000, "cells, or blocks of cells, beyond what the size of the file warrants"),
     "cuts": Limit(200_000, "work on components, grammars and cuts inside cells"),
@@ -108,6 +114,7 @@ LATER_PARTS = {
     10: "cylinders",
     11: "interactive machines",
     12: "derived machines",
+    13: "leaps",
 }
 
 
@@ -116,13 +123,13 @@ class Limits:
 
     def __init__(self) -> None:
         """Begin with the default limits and nothing used."""
-        self.allowed = {name: limit.default for name, limit in LIMITS.items()}
+        self.allowed = {name: most for name, (most, _) in LIMITS.items() if most is not None}
         self.spent: Counter[str] = Counter()
         self.later_parts: set[int] = set()
 
     def require(self, name: str, amount: int) -> None:
         """Refuse the file if the amount is above the named limit."""
-        if amount > self.allowed[name]:
+        if name in self.allowed and amount > self.allowed[name]:
             detail = f"{LIMITS[name].meaning}: above {self.allowed[name]:,}; raise --max-{name}"
             raise Rejected(MALFORMED, "limit", detail)
 
@@ -207,6 +214,8 @@ class Json:
 
     def word(self, alphabet: Collection[str] | None = None) -> Word:
         """A list of symbols, which must be from the alphabet if one is given."""
+        if alphabet is None and set(map(type, self.of(list))) <= {str}:  # Quick, for long tapes.
+            return tuple(self.value)
         if alphabet is None:
             return tuple(item.of(str) for item in self)
         return tuple(item.among(alphabet) for item in self)
@@ -285,7 +294,8 @@ def refuse_unread_keys(root: Json) -> None:
                 well_formed(key in container.asked, "unknown-key", detail)
             inner = [(value, f"{path}.{key}") for key, value in container.items()]
         else:
-            inner = [(value, f"{path}[{n}]") for n, value in enumerate(container)]
+            items = enumerate(container)
+            inner = [(value, f"{path}[{n}]") for n, value in items if type(value) is not str]
         pending += [(value, place) for value, place in inner if isinstance(value, (Table, list))]
 
 
@@ -353,6 +363,7 @@ class Machine:
     input_sides: set[int]  # The sides that may hold input.
     outcome: Callable[[Words], str] = lambda words: "halted"  # What stopping at these words means.
     # The others are for later parts.
+    has_one_tape: bool = False  # Whether it is a Turing machine with one tape.
     marks_end: bool = False  # Whether the blank ends the input, and so is no part of it.
     endless: int | None = None  # A side that has no blank.
     loses: list[int] = field(default_factory=list)  # By how much a step can shorten each side.
@@ -479,6 +490,7 @@ def read_turing(node: Json) -> Machine:
         starts=[(node["start"].among(states),), *[()] * others],
         input_sides={0, 1},
         outcome=outcome,
+        has_one_tape=tapes == 1,
         loses=loses,
     )
 
@@ -1252,6 +1264,7 @@ def simulate(
         The result depends on the arguments alone, so it may be remembered.
         """
         for done in range(most):
+            limits.spent["work"] += 1
             cell = tuple(word[:depth] for word, depth in zip(words, machine.depths, strict=True))
             after = step(cell) if list(map(len, cell)) == machine.depths else None
             if after is None:
@@ -1276,9 +1289,11 @@ def simulate(
         taken += done
         rounds += 1
         if rounds % 64 == 0:
+            limits.spend("work", 64 * len(stacks) * 2)  # A pop and a push on each side.
             for stack in stacks:
                 stack.trim()
             limits.require("symbols", sum(len(stack.items) for stack in stacks))
+    limits.spend("work", rounds % 64 * len(stacks) * 2)
     return [stack.content() for stack in stacks]
 
 
@@ -1305,12 +1320,21 @@ def read_run(node: Json, encoding: Encoding) -> Run:
     )
 
 
+def is_for_leaps(machine: Machine, run: Run) -> bool:
+    """Whether the run is long, and on one tape that is blank but for finitely many squares."""
+    if not machine.has_one_tape or run.steps <= 100_000:
+        return False
+    blank = machine.sides[1].tail[0]
+    return all(set(content.repeat) == {blank} for content in run.start)
+
+
 def check_run(machine: Machine, run: Run, limits: Limits) -> str:
     """Establish a run's start, length, end and outcome, and say them in words."""
     if not run.resumed:
         require_proper_start(machine, run.start, f"{run.path}.start")
 
-    reached = simulate(machine, run.start, run.steps, run.path, limits)
+    follow = simulate_by_leaps if is_for_leaps(machine, run) else simulate
+    reached = follow(machine, run.start, run.steps, run.path, limits)
     for k, claimed in enumerate(run.end):
         holds(reached[k].equals(claimed), "run-end", f"{run.path}.end[{k}]: the run ends otherwise")
 
@@ -1362,7 +1386,10 @@ def check(path: str, limits: Limits) -> list[str]:
     require_same_alphabets(machine, encoding)
     runs = [read_run(run, encoding) for run in root["runs"]]
     refuse_unread_keys(root)
-    limits.require("steps", sum(run.steps for run in runs))
+    steps = sum(run.steps for run in runs)
+    limits.require("steps", steps)
+    if steps > MANY_STEPS:
+        limits.allowed.setdefault("work", USUAL_WORK)
 
     cells = check_commutation(machine, network, limits)
     run_lines = [check_run(machine, run, limits) for run in runs]
@@ -1401,12 +1428,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=summary)
     parser.add_argument("certificate")
     for name, (default, meaning) in LIMITS.items():
-        explained = f"{meaning}: {default:,}"
-        parser.add_argument(f"--max-{name}", type=int, default=default, metavar="N", help=explained)
+        usual = "no bound" if default is None else f"{default:,}"
+        if name == "work":
+            usual = f"{USUAL_WORK:,}, if they claim more than {MANY_STEPS:,} steps"
+        parser.add_argument(f"--max-{name}", type=int, metavar="N", help=f"{meaning}: {usual}")
     options = vars(parser.parse_args(arguments))
     path = options["certificate"]
     limits = Limits()
-    limits.allowed = {name: options[f"max_{name}"] for name in LIMITS}
+    given = {name: options[f"max_{name}"] for name in LIMITS}
+    limits.allowed |= {name: most for name, most in given.items() if most is not None}
     sys.set_int_max_str_digits(0)  # The limit on digits is ours to enforce.
     try:
         print("\n".join(check(path, limits)))
@@ -2356,6 +2386,235 @@ def check_split(written: Automaton, split: Automaton) -> None:
     rules = itertools.chain(*written.moves.values())
     spelled, wanted = ([move._replace(path="") for move in moves] for moves in (finished, rules))
     holds(sorted(spelled) == sorted(wanted), "derivation", "the chains do not spell the rules")
+
+
+# ==================================================================================================
+# 13. Leaps
+#
+# For speed only: this does what `simulate` does, for long runs of a one-tape Turing machine. While
+# the head stays on a stretch of tape, what happens depends on that stretch, the state and the place
+# of the head alone. So it is worked out once, from the halves of the stretch, and remembered.
+# ==================================================================================================
+
+REMEMBERED = 6_000_000  # So many stretches and leaps fill the tables, in under 2 GB.
+TALLEST = 600  # Each halving of the tape is a nested call, and Python allows about 1,000.
+
+
+@dataclass(eq=False, slots=True)
+class Stretch:
+    """`size` neighbouring squares of tape: one square with a symbol, or two halves of equal size.
+
+    A stretch never changes, and `==` asks whether two are the same object. So stretches that
+    compare equal hold the same symbols. Nothing relies on the converse.
+    """
+
+    size: int
+    is_blank: bool
+    halves: tuple[Stretch, ...] = ()
+    symbol: str = ""
+
+
+class Leap(NamedTuple):
+    """Where so many steps on a stretch lead. Its squares are numbered from 0, left to right."""
+
+    stretch: Stretch
+    state: str
+    head: int  # It is −1 or the size of the stretch if the last step has left the stretch.
+    steps: int
+
+
+class Leaper:
+    """Follows one machine. Its tables hold only true facts, so it may forget them at any time."""
+
+    def __init__(self, machine: Machine, limits: Limits) -> None:
+        """Begin with a stretch for each symbol, and nothing remembered."""
+        self.machine, self.limits = machine, limits
+        symbols = machine.sides[1].tail
+        self.blank = symbols[0]
+        self.squares = {name: Stretch(1, name == self.blank, symbol=name) for name in symbols}
+        self.stretches: dict[tuple[Stretch, Stretch], Stretch] = {}
+        self.leaps: dict[tuple[Stretch, str, int], Leap] = {}
+        self.work = 0  # Look-ups that are not yet counted against the limit.
+
+    def join(self, left: Stretch, right: Stretch) -> Stretch:
+        """The stretch with these halves; the same object as last time, if that is remembered."""
+        halves = left, right
+        stretch = self.stretches.get(halves)
+        if stretch is None:
+            stretch = Stretch(2 * left.size, left.is_blank and right.is_blank, halves)
+            self.stretches[halves] = stretch
+        return stretch
+
+    def stretch_of(self, word: Word) -> Stretch:
+        """A stretch that holds the word and then blanks. The word is not empty."""
+        row = [self.squares[symbol] for symbol in word]
+        blanks = self.squares[self.blank]
+        while len(row) > 1:
+            row += [blanks] * (len(row) % 2)
+            row = list(map(self.join, row[::2], row[1::2]))
+            blanks = self.join(blanks, blanks)
+        return row[0]
+
+    def widen(self, tape: Leap) -> Leap:
+        """The same configuration on twice the squares: blanks are added where the head has left."""
+        size = tape.stretch.size
+        detail = f"the head ranges over more than 2^{TALLEST} squares"
+        well_formed(size < 2**TALLEST, "limit", detail)
+        blanks = self.squares[self.blank]
+        while blanks.size < size:
+            blanks = self.join(blanks, blanks)
+        if tape.head < 0:
+            return tape._replace(stretch=self.join(blanks, tape.stretch), head=tape.head + size)
+        return tape._replace(stretch=self.join(tape.stretch, blanks))
+
+    def step(self, square: Stretch, state: str) -> Leap:
+        """One step of the machine on a single square, or none if it stops there.
+
+        The step of part 2 is also given the square to the left, but neither reads nor changes it.
+        """
+        after = self.machine.step(((state, self.blank), (square.symbol,)))
+        if after is None:
+            return Leap(square, state, 0, 0)
+        (state, *left), right = after
+        _, written = *reversed(left), *right
+        return Leap(self.squares[written], state, len(left) - 1, 1)
+
+    def bounce(self, stretch: Stretch, state: str, head: int, most: int) -> Leap:
+        """Run until the head leaves the stretch, the machine stops, or `most` steps are taken.
+
+        Each round is a true run on the half that holds the head, and leaves the other half alone.
+        So by induction on the size, the rounds together are a true run on the whole stretch.
+
+        If a round ends just as an earlier one did, the steps between them repeat for ever, and
+        whole periods change nothing. The earlier round is the last one numbered by a power of 2.
+        """
+        left, right = stretch.halves
+        middle = left.size
+        taken = rounds = taken_at_mark = 0
+        mark = None
+        while 0 <= head < stretch.size and taken < most:
+            if head < middle:
+                left, state, head, steps = self.advance(left, state, head, most - taken)
+            else:
+                right, state, head, steps = self.advance(right, state, head - middle, most - taken)
+                head += middle
+            if steps == 0:
+                break
+            taken += steps
+            rounds += 1
+            now = left, right, state, head
+            if now == mark:
+                period = taken - taken_at_mark
+                taken += (most - taken) // period * period
+            if rounds & (rounds - 1) == 0:
+                mark, taken_at_mark = now, taken
+        return Leap(self.join(left, right), state, head, taken)
+
+    def advance(self, stretch: Stretch, state: str, head: int, most: int) -> Leap:
+        """A true run on the stretch of 1 to `most` steps; or of none, if the machine has stopped.
+
+        A remembered leap began just so, and is used only if it is not too long. Only a leap that
+        leaves its stretch is worth remembering.
+        """
+        self.work += 1
+        if self.work >= 4096:
+            self.count_work()
+        beginning = stretch, state, head
+        leap = self.leaps.get(beginning)
+        if leap is not None and leap.steps <= most:
+            return leap
+        if stretch.halves:
+            leap = self.bounce(stretch, state, head, most)
+        else:
+            leap = self.step(stretch, state)
+        if not 0 <= leap.head < stretch.size:
+            self.leaps[beginning] = leap
+        if len(self.leaps) + len(self.stretches) > REMEMBERED:
+            self.leaps.clear()
+            self.stretches.clear()
+        return leap
+
+    def count_work(self) -> None:
+        """A limit only: count the latest look-ups."""
+        self.limits.spend("work", self.work)
+        self.work = 0
+
+
+def outermost(stretch: Stretch, end: int) -> int:
+    """The place of the first (end 0) or last (end 1) square that is not blank. There is one."""
+    place = 0
+    while stretch.halves:
+        half = 1 - end if stretch.halves[end].is_blank else end
+        stretch = stretch.halves[half]
+        place += half * stretch.size
+    return place
+
+
+def in_use(tape: Leap, limits: Limits) -> range:
+    """The places of the head, of every square that is not blank, and of all between them."""
+    places = [tape.head]
+    if not tape.stretch.is_blank:
+        places += [outermost(tape.stretch, 0), outermost(tape.stretch, 1)]
+    limits.require("symbols", max(places) - min(places) + 1)
+    return range(min(places), max(places) + 1)
+
+
+def spell(whole: Stretch, places: range) -> Word:
+    """The symbols at these places of the stretch, from left to right."""
+
+    @lru_cache(maxsize=4096)
+    def all_of(stretch: Stretch) -> Word:
+        """The symbols of a short stretch."""
+        if not stretch.halves:
+            return (stretch.symbol,)
+        left, right = stretch.halves
+        return all_of(left) + all_of(right)
+
+    def pieces(stretch: Stretch, first: int) -> Iterator[Word]:
+        """The wanted symbols of a stretch that begins at the place `first`."""
+        if first >= places.stop or first + stretch.size <= places.start:
+            return
+        if stretch.size <= 256:
+            yield all_of(stretch)[max(places.start - first, 0) : places.stop - first]
+            return
+        left, right = stretch.halves
+        yield from pieces(left, first)
+        yield from pieces(right, first + left.size)
+
+    return tuple(itertools.chain.from_iterable(pieces(whole, 0)))
+
+
+def simulate_by_leaps(
+    machine: Machine,
+    start: list[Content],
+    steps: int,
+    path: str,
+    limits: Limits,
+) -> list[Content]:
+    """The configuration after exactly so many steps, none of which may find the machine stopped.
+
+    The tape is always one stretch that holds the head, with only blanks beyond it on either side.
+    """
+    limits.later_parts.add(13)
+    leaper = Leaper(machine, limits)
+    state, *left = start[0].symbols
+    stretch = leaper.stretch_of((*reversed(left), *start[1].symbols, leaper.blank))
+    tape = Leap(stretch, state, len(left), 0)
+    while tape.steps < steps:
+        leap = leaper.advance(tape.stretch, tape.state, tape.head, steps - tape.steps)
+        detail = f"{path}: the machine stops after {tape.steps} steps, not {steps}"
+        holds(leap.steps > 0, "run-length", detail)
+        tape = leap._replace(steps=tape.steps + leap.steps)
+        if tape.stretch.size == 1 or not 0 <= tape.head < tape.stretch.size:
+            tape = leaper.widen(tape)
+        in_use(tape, limits)
+    leaper.count_work()
+
+    places = in_use(tape, limits)
+    behind = spell(tape.stretch, range(places.start, tape.head))
+    ahead = spell(tape.stretch, range(tape.head, places.stop))
+    blanks = (leaper.blank,)
+    return [Content((tape.state, *reversed(behind)), blanks), Content(ahead, blanks)]
 
 
 if __name__ == "__main__":

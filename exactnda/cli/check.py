@@ -21,6 +21,7 @@ def check(
     depth: Annotated[int | None, option("--max-depth", "N", "Limit on the nesting of the JSON.")] = None,
     digits: Annotated[int | None, option("--max-digits", "N", "Limit on the length of one number.")] = None,
     steps: Annotated[int | None, option("--max-steps", "N", "Limit on the claimed steps.")] = None,
+    work: Annotated[int | None, option("--max-work", "N", "Limit on the look-ups made in following runs.")] = None,
     symbols: Annotated[int | None, option("--max-symbols", "N", "Limit on the symbols held during a run.")] = None,
     cells: Annotated[int | None, option("--max-cells", "N", "Limit on the cells beyond one for each unit.")] = None,
     cuts: Annotated[int | None, option("--max-cuts", "N", "Limit on the work inside cells.")] = None,
@@ -31,7 +32,7 @@ def check(
         return _check_folder(certificate, seconds, megabytes)
     from exactnda import checker
 
-    limits = zip(checker.LIMITS, (megabytes, depth, digits, steps, symbols, cells, cuts), strict=True)
+    limits = zip(checker.LIMITS, (megabytes, depth, digits, steps, work, symbols, cells, cuts), strict=True)
     return checker.main([*(f"--max-{name}={value}" for name, value in limits if value is not None), "--", certificate])
 
 

@@ -58,6 +58,11 @@ def setting(*path_and_value):
     return change
 
 
+def flying(tree):
+    tree |= copy.deepcopy(good("0RA1RA"))
+    tree["runs"][0]["steps"] = 10**200
+
+
 def emptied(tree):
     tree["network"] |= {"units": [], "weights": [], "schedule": [[]], "state": []}
     tree["network"]["encoding"]["sides"] = []
@@ -77,7 +82,9 @@ PLAIN = {
     "a step too few": (setting("runs", 0, "steps", 106), 1, "run-end"),
     "negative steps": (setting("runs", 0, "steps", -1), 2, "out-of-range"),
     "steps as true": (setting("runs", 0, "steps", True), 2, "wrong-type"),
-    "steps without end": (setting("runs", 0, "steps", 10**15), 2, "limit"),
+    "steps without end": (setting("runs", 0, "steps", 10**15), 1, "run-length"),
+    "a head that flies too far": (flying, 2, "limit"),
+    "a number for a symbol": (setting("runs", 0, "end", 1, "symbols", [1]), 2, "wrong-type"),
     "another end": (lambda c: c["runs"][0]["end"][1]["symbols"].append("1"), 1, "run-end"),
     "another input": (setting("runs", 0, "start", 1, "symbols", ["1"]), 1, "run-length"),
     "another outcome": (setting("runs", 0, "outcome", "accepted"), 1, "run-outcome"),
@@ -317,7 +324,13 @@ OTHERS = {
 }
 CORRUPTIONS = {f"bb4: {name}": ("bb4", *case) for name, case in PLAIN.items()}
 CORRUPTIONS |= {f"{base}: {name}": (base, *case) for base in OTHERS for name, case in OTHERS[base].items()}
-LIMITED = [("bb4", "steps", 106), ("bb4", "depth", 3), ("bb4", "megabytes", 0), ("bb4", "digits", 1)]
+LIMITED = [
+    ("bb4", "steps", 106),
+    ("bb4", "work", 5),
+    ("bb4", "depth", 3),
+    ("bb4", "megabytes", 0),
+    ("bb4", "digits", 1),
+]
 LIMITED += [("oblique", "cuts", 1), ("brackets", "cuts", 0), ("garden-path", "cuts", 2000), ("bb4", "cells", -(10**6))]
 
 
