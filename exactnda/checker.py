@@ -2523,10 +2523,7 @@ class Leaper:
         leap = self.leaps.get(beginning)
         if leap is not None and leap.steps <= most:
             return leap
-        if stretch.halves:
-            leap = self.bounce(stretch, state, head, most)
-        else:
-            leap = self.step(stretch, state)
+        leap = self.bounce(*beginning, most) if stretch.halves else self.step(stretch, state)
         if not 0 <= leap.head < stretch.size:
             self.leaps[beginning] = leap
         if len(self.leaps) + len(self.stretches) > REMEMBERED:

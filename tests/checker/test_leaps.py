@@ -21,11 +21,15 @@ CASES = [(state, symbol) for state in STATES for symbol in SYMBOLS]
 WORDS = st.text(SYMBOLS, max_size=12)
 
 
+def as_json(tree):
+    return checker.Json(json.loads(json.dumps(tree), object_pairs_hook=checker.Table), "machine")
+
+
 def machine_of(table):
     rules = [{"state": q, "read": a, "write": b, "move": m, "next": p} for (q, a), (b, m, p) in table.items()]
     tree = {"tapes": 1, "states": list(STATES), "symbols": list(SYMBOLS), "blank": "0", "rules": rules}
     tree |= {"start": "A", "accept": [], "reject": [], "otherwise": "halted"}
-    return checker.read_turing(checker.Json(json.loads(json.dumps(tree), object_pairs_hook=checker.Table), "machine"))
+    return checker.read_turing(as_json(tree))
 
 
 def ending(follow, table, left, right, steps):
@@ -38,8 +42,15 @@ def ending(follow, table, left, right, steps):
 
 
 @functools.cache
-def certificate(machine, steps):
-    return certificate_to_json(verify(machine, steps=steps))
+def certificate(name, steps, **options):
+    """A certificate whose run was followed without leaps."""
+    tree = certificate_to_json(verify(name, steps=0, **options))
+    (run,) = tree["runs"]
+    start = [checker.Content(tuple(side["symbols"]), tuple(side["repeat"])) for side in run["start"]]
+    machine = checker.read_machine(as_json(tree["machine"]), checker.Limits())
+    end = checker.simulate(machine, start, steps, "run", checker.Limits())
+    run |= {"steps": steps, "end": [{"symbols": list(side.symbols), "repeat": list(side.repeat)} for side in end]}
+    return tree
 
 
 def claiming(machine, true_steps, steps):
@@ -75,7 +86,7 @@ def test_only_a_long_run_rests_on_leaps():
 
 
 def test_an_endless_input_is_not_taken_for_blanks():
-    assert check(verify("1RA0RA", repeat="10", steps=100_001))[1].endswith("and on no other.")
+    assert check(certificate("1RA0RA", 100_001, repeat="10"))[1].endswith("and on no other.")
 
 
 @pytest.mark.parametrize("steps", [149_999, 150_001])
