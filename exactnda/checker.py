@@ -40,6 +40,7 @@ part 6, is the place to start. The output names any later part on which a verdic
 from __future__ import annotations
 
 import argparse
+import gc
 import hashlib
 import itertools
 import json
@@ -50,6 +51,7 @@ import re
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
@@ -2581,6 +2583,18 @@ def spell(whole: Stretch, places: range) -> Word:
     return tuple(itertools.chain.from_iterable(pieces(whole, 0)))
 
 
+@contextmanager
+def without_cycle_collector() -> Iterator[None]:
+    """For speed only. The tables hold no cycles, so Python's search of them would free nothing."""
+    restore = gc.enable if gc.isenabled() else gc.disable
+    gc.disable()
+    try:
+        yield
+    finally:
+        restore()
+
+
+@without_cycle_collector()
 def simulate_by_leaps(
     machine: Machine,
     start: list[Content],
