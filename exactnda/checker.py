@@ -96,7 +96,7 @@ class Limit(NamedTuple):
 
 # Runs that claim more than MANY_STEPS in all get USUAL_WORK, unless --max-work is given. The work
 # on fewer steps is bounded by their number.
-MANY_STEPS, USUAL_WORK = 1_000_000_000, 1_000_000_000
+MANY_STEPS, USUAL_WORK = 1_000_000_000, 300_000_000
 
 LIMITS = {
     "megabytes": Limit(1024, "size of the file"),
