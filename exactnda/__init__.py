@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from exactnda.batch.words import test_words
     from exactnda.catalog import catalog_names
     from exactnda.evidence.certificate import write_certificate
-    from exactnda.exchange.weights import weight_matrix
     from exactnda.figures.plotting import plot
     from exactnda.floats.audit import float_audit
     from exactnda.loading import load
+    from exactnda.matrix import weight_matrix
     from exactnda.network import Network, read_network, write_network
     from exactnda.reports.reporting import report
     from exactnda.support.errors import ExactNDAError, InputError
@@ -54,7 +54,7 @@ _HOMES = {
     "test_words": "batch.words",
     "catalog_names": "catalog",
     "write_certificate": "evidence.certificate",
-    "weight_matrix": "exchange.weights",
+    "weight_matrix": "matrix",
     "plot": "figures.plotting",
     "float_audit": "floats.audit",
     "load": "loading",

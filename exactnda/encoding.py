@@ -14,7 +14,8 @@ from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import ONE, ZERO, Point, Rational, shorten
 from exactnda.words import Configuration, Side, Stream, Word, show_word
 
-ENCODINGS = ("goedel", "cantor", "cylinder")
+ENCODINGS = ("goedel", "cantor", "dyadic", "cylinder")
+WITH_GAPS = ("cantor", "dyadic")
 
 MAX_PERIOD = 100_000
 """The longest repeating block that decoding will spell out."""
@@ -36,8 +37,10 @@ class Encoding:
 
     ``goedel`` gives symbol number d the digit d in base g: the paper's plain encoding on a side without
     leading positions, its refined encoding on a side with them. ``cantor`` gives it the digit 2d in base
-    2g − 1, which leaves gaps between cells. ``cylinder`` encodes finite words by both corners of their
-    Gödel rectangle: first the lower corner's coordinates, then the upper corner's.
+    2g − 1, which leaves gaps between cells. ``dyadic`` gives it the digit d in the least power of two above g,
+    whose unused digits leave a gap at the top of each cell; a leading position takes the least power of two that
+    holds it. ``cylinder`` encodes finite words by both corners of their Gödel rectangle: first the lower
+    corner's coordinates, then the upper corner's.
     """
 
     kind: str
@@ -61,10 +64,38 @@ class Encoding:
         return self.corners * len(self.sides)
 
     def base(self, side: int, position: int) -> int:
-        return self.spread * (len(self.sides[side].alphabet(position)) - 1) + 1
+        count = len(self.sides[side].alphabet(position))
+        if self.kind == "dyadic":
+            return 1 << (count - (position < len(self.sides[side].head))).bit_length()
+        return self.spread * (count - 1) + 1
 
     def tail_base(self, side: int) -> int:
-        return self.spread * (len(self.sides[side].tail) - 1) + 1
+        return self.base(side, len(self.sides[side].head))
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether cells keep apart. Ramps then suffice to tell them apart, and no sequence is left out."""
+        return self.kind in WITH_GAPS
+
+    def top(self, side: int, length: int) -> Rational:
+        """How far into the interval of a word of this length its sequences reach, as a share of the width.
+
+        Without gaps, a top of 1 is not attained.
+        """
+        alphabets = self.sides[side]
+        if self.kind != "dyadic":
+            return ONE if len(alphabets.tail) > 1 or length < len(alphabets.head) else ZERO
+        top = mpq(len(alphabets.tail) - 1, self.tail_base(side) - 1)
+        for position in reversed(range(length, len(alphabets.head))):
+            top = (len(alphabets.head[position]) - 1 + top) / self.base(side, position)
+        return top
+
+    def gap(self, side: int, length: int) -> Rational:
+        """So many widths below the interval of a word of this length hold no sequence. It may be more."""
+        if self.kind != "dyadic":
+            return mpq(self.has_gaps)
+        leading = len(self.sides[side].head)
+        return mpq(1, math.prod(self.base(side, p) for p in range(min(length, leading), leading + 1)))
 
     def interval(self, side: int, word: Word) -> tuple[Rational, Rational]:
         """The lower edge and the width of the interval of all sequences that start with `word`."""
@@ -96,6 +127,7 @@ class Encoding:
             scale //= base
             digit, rest = divmod(rest, scale)
             alphabet = alphabets.alphabet(position)
+            beyond = beyond or digit >= len(alphabet) * self.spread
             word.append(alphabet[-1] if beyond else alphabet[digit // self.spread])
             beyond = beyond or digit % self.spread > 0
         return tuple(word)
@@ -162,7 +194,7 @@ class Encoding:
             position = len(numbers)
             base = self.base(side, position)
             if position >= len(alphabets.head):
-                if base == 1 and rest:
+                if len(alphabets.tail) == 1 and rest:
                     low, width = self.interval(side, alphabets.spell(numbers))
                     return Gap(low, low + width * self.spread)
                 if cycle_start < 0 and gcd(rest.denominator, base) == 1:
@@ -174,6 +206,9 @@ class Encoding:
                 elif 0 <= cycle_start < position - MAX_PERIOD:
                     return None
             number = int(rest * base // self.spread)
+            if number >= len(alphabets.alphabet(position)):
+                low, width = self.interval(side, alphabets.spell(numbers))
+                return Gap(low + width * self.top(side, position), low + width)
             rest = rest * base - number * self.spread
             numbers.append(number)
             if rest > 1:

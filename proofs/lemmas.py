@@ -11,6 +11,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
+from gmpy2 import mpq
 from sympy import Rational, symbols, sympify
 
 from exactnda import nda
@@ -84,9 +85,9 @@ def _input(wiring: build._Wiring, unit: int, values: dict[int, Any]) -> Any:
 
 def _switch_inputs(kind: str, x: Any) -> list[Any]:
     """The inputs at x of the units that the builder wires for one edge."""
-    wiring = build._Wiring(kind, gate)
+    wiring = build._Wiring(gate)
     (source,) = wiring.layer(["x"])
-    (switch,) = wiring.switches(source, [edge], width, "b")
+    (switch,) = wiring.switches(source, [edge], width if kind == "cantor" else mpq(0), "b")
     return [_input(wiring, unit, {source: x}) for unit, _ in switch]
 
 
@@ -115,7 +116,7 @@ def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any =
     encoding, depths = Encoding(kind, (Side((), ("a", "b", "c")),) * sides), (1,) * sides
     table = nda.NDA(encoding, VersatileShift(encoding.sides, depths, ()))
     table.branches.update(dict.fromkeys(table.branches, (affine,) * sides))
-    wiring = build._Wiring(kind, gate if spare is None else build._gate_weight([table]) + spare)
+    wiring = build._Wiring(gate if spare is None else build._gate_weight([table]) + spare)
     names = [f"x{k}" for k in range(sides)]
     layer = wiring.layer(names)
     units = wiring.table(table, layer, names)[-1]

@@ -24,7 +24,7 @@ from exactnda.machines import (
 )
 from exactnda.words import Side
 
-encodings = st.sampled_from(["goedel", "cantor", "cylinder"])
+encodings = st.sampled_from(["goedel", "cantor", "dyadic", "cylinder"])
 
 
 def words(symbols, most, least=0):

@@ -37,7 +37,7 @@ Steps = Annotated[str, option("--steps", "N|all", "The most steps to replay; 0 i
 EngineName = Annotated[
     str, option("--engine", "auto|full|window|leap", "leap rests on the proof; the others compare every step.")
 ]
-EncodingName = Annotated[str | None, option("--encoding", "goedel|cantor|cylinder", "[default: goedel]")]
+EncodingName = Annotated[str | None, option("--encoding", "goedel|cantor|dyadic|cylinder", "[default: goedel]")]
 ConstructionName = Annotated[
     str | None, option("--construction", "paper|compact", "Units for each cell, or for each rule.  [default: paper]")
 ]

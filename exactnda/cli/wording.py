@@ -30,6 +30,7 @@ LONGEST_WORD = 60
 _SCOPE = {
     "goedel": "every configuration in which no side ends in a non-zero top digit for ever",
     "cantor": "every configuration",
+    "dyadic": "every configuration",
     "cylinder": "every rectangle at least as deep as the domain of dependence",
 }
 

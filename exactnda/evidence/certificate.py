@@ -34,7 +34,8 @@ def certificate_to_json(result: Verification) -> dict[str, Any]:
         for n, leg in enumerate(result.replay.legs)
     ]
     levels = {**_machines(built.machine), "network": network_to_json(built.network)}
-    return {"format": FORMAT, "version": 2 if "derived" in levels else 1, **levels, "runs": runs}
+    version = 2 if "derived" in levels else levels["network"]["version"]
+    return {"format": FORMAT, "version": version, **levels, "runs": runs}
 
 
 def _machines(machine: Machine) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from exactnda.construction import MAX_UNITS, Construction
-from exactnda.network.circuit import HEAVISIDE
+from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
 from exactnda.words import Words
@@ -15,6 +15,8 @@ _HULL = (
     "; sat: the model's point is a counterexample only if it encodes a configuration. Linear arithmetic\n"
     "; cannot leave out the gaps inside a cell that this encoding has."
 )
+
+_VALUES = {RAMP: "(ite (>= s 0.0) s 0.0)", HEAVISIDE: "(ite (>= s 0.0) 1.0 0.0)", LINEAR: "s"}
 
 
 def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
@@ -40,8 +42,7 @@ def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
     ]
     for node, activation, constant, terms in circuit.gates:
         total = _join("+", [_number(constant), *(f"(* {_number(weight)} u{source})" for source, weight in terms)])
-        value = "1.0" if activation == HEAVISIDE else "s"
-        lines.append(f"(define-fun u{node} () Real (let ((s {total})) (ite (>= s 0.0) {value} 0.0)))")
+        lines.append(f"(define-fun u{node} () Real (let ((s {total})) {_VALUES[activation]}))")
     lines += ["(assert (or false", *(f" {_errs_in(built, cell)}" for cell in built.shift.cells()), "))", "(check-sat)"]
     return "\n".join(lines) + "\n"
 
@@ -63,11 +64,12 @@ def _errs_in(built: Construction, cell: Words) -> str:
 
 def _within(built: Construction, c: int, x: str, low: Rational, width: Rational) -> Iterator[str]:
     encoding, count = built.encoding, len(built.encoding.sides)
-    if encoding.tail_base(c % count) == 1:
+    top = encoding.top(c % count, built.shift.depths[c % count])
+    if not top:
         yield f"(= {x} {_number(low + width if c >= count else low)})"
     else:
         yield f"(< u{built.circuit.inputs[c - count]} {x})" if c >= count else f"(<= {_number(low)} {x})"
-        yield f"({'<=' if c >= count or encoding.spread == 2 else '<'} {x} {_number(low + width)})"
+        yield f"({'<=' if c >= count or encoding.has_gaps else '<'} {x} {_number(low + width * top)})"
 
 
 def _join(operator: str, parts: Sequence[str]) -> str:

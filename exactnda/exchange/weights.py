@@ -1,17 +1,13 @@
-"""The weights for other programs: an exact edge list, NumPy arrays, and a sympy matrix."""
+"""The weights for other programs: an exact edge list, and NumPy arrays."""
 
 from __future__ import annotations
 
 import io
-from functools import cache
-from typing import Any
 
-from exactnda.loading import Source
 from exactnda.network import Network
 from exactnda.support.delimited import guarded, write_csv
-from exactnda.support.errors import InputError, printable
+from exactnda.support.errors import printable
 from exactnda.support.exact import Point
-from exactnda.verification import Verification, build_network
 
 LOSSY = "Lossy: weights and start are rounded to float64. The proof holds for the exact weights only."
 
@@ -32,7 +28,7 @@ def npz(network: Network, start: Point) -> bytes:
 
     import numpy as np
 
-    from exactnda.floats.rounded import rounded
+    from exactnda.network.rounded import rounded
 
     group = np.full(len(network.units), -1, np.int64)
     for number, units in enumerate(network.schedule):
@@ -55,27 +51,3 @@ def npz(network: Network, start: Point) -> bytes:
             np.save(member, array, allow_pickle=False)
             archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
     return content.getvalue()
-
-
-def weight_matrix(
-    machine: Source | Verification | Network, *, encoding: str | None = None, construction: str | None = None
-) -> Any:
-    """The exact weights as a `sympy.SparseMatrix`. Entry (i, j) is the weight to unit i from unit j.
-
-    >>> weights = weight_matrix("cpg")
-    >>> weights.shape, weights[4, 0]
-    ((25, 25), -1/4)
-    """
-    import sympy
-
-    if isinstance(machine, (Verification, Network)):
-        network = machine.network if isinstance(machine, Verification) else machine
-        if encoding not in (None, network.encoding.kind):
-            raise InputError(f"this network is built already, with the {network.encoding.kind} encoding")
-        if construction is not None:
-            raise InputError("this network is built already, so leave out the construction")
-    else:
-        network = build_network(machine, encoding=encoding, construction=construction)
-    exact = cache(lambda weight: sympy.Rational(int(weight.numerator), int(weight.denominator)))
-    entries = {(target, source): exact(weight) for target, source, weight in network.weights()}
-    return sympy.SparseMatrix(len(network.units), len(network.units), entries)

@@ -16,7 +16,7 @@ from exactnda import network as networks
 from exactnda.figures.bands import Bands
 from exactnda.figures.canvas import COLUMN, PAGE, Canvas, colours, evenly, label, whole_ticks
 from exactnda.figures.plotting import Request
-from exactnda.floats.rounded import rounded
+from exactnda.network.rounded import rounded
 from exactnda.rerun import sample
 from exactnda.verification import Verification
 from exactnda.words import Stream

@@ -13,13 +13,13 @@ from matplotlib.ticker import NullLocator
 from exactnda.figures.bands import Bands
 from exactnda.figures.canvas import BLUE, SMALL, VERMILION, Canvas, evenly, label
 from exactnda.figures.plotting import Request
-from exactnda.floats.rounded import rounded
 from exactnda.network import Network
+from exactnda.network.rounded import rounded
 from exactnda.reports.census import layer_labels
 
 MOST_SLOTS, MOST_IN_ROW, MOST_ROWS = 256, 16, 16
 LARGEST = 1e30
-MARKERS = {"ramp": "o", "heaviside": "s", "one": "D"}
+MARKERS = {"ramp": "o", "heaviside": "s", "one": "D", "linear": "^"}
 
 
 def weights(request: Request) -> Canvas:

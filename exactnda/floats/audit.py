@@ -128,7 +128,7 @@ def _enough_bits(network: Network, denominator: int) -> int | None:
         ]
         for n, (size, place) in zip(group, sums, strict=True):
             enough = max(enough, bits_below(int(size) + 1) + place)
-            sizes[n], places[n] = (size, place) if network.units[n].activation == "ramp" else (ONE, 0)
+            sizes[n], places[n] = (size, place) if network.units[n].activation in ("ramp", "linear") else (ONE, 0)
     return enough
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
 
-from exactnda.floats.rounded import FloatNetwork, rounded
 from exactnda.network import Network, activations
 from exactnda.network.compact.wiring import READ, UNPACK
+from exactnda.network.rounded import FloatNetwork, rounded
 from exactnda.support.exact import Point
 
 DECIDING = ("BSL", READ, UNPACK)

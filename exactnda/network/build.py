@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from exactnda.encoding import Encoding
+from exactnda.encoding import WITH_GAPS, Encoding
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA, PiecewiseMap, StageNDA
 from exactnda.network.model import Network, Terms, Unit
@@ -29,7 +29,7 @@ def count_units(partition: Sequence[int], kind: str = "goedel") -> dict[str, int
     {'MCL': 2, 'BSL': 32, 'LTL': 224, 'bias': 1}
     """
     coordinates = len(partition) * (2 if kind == "cylinder" else 1)
-    switches = sum(partition) * (2 if kind == "cantor" else 1)
+    switches = sum(partition) * (2 if kind in WITH_GAPS else 1)
     return {"MCL": coordinates, "BSL": switches, "LTL": coordinates * math.prod(partition), "bias": 1}
 
 
@@ -39,7 +39,7 @@ def nda_to_network(nda: PiecewiseMap, side_names: Sequence[str] = ()) -> Network
         return _cascade_to_network(nda, side_names)
     assert isinstance(nda, NDA)
     names = _coordinates(nda.encoding, [coordinate_name(k) for k in range(len(nda.depths))])
-    wiring = _Wiring(nda.encoding.kind, _gate_weight([nda]))
+    wiring = _Wiring(_gate_weight([nda]))
     state = wiring.layer(names)
     for unit, feeders in zip(state, wiring.table(nda, state, names), strict=True):
         wiring.feed(unit, feeders)
@@ -50,7 +50,7 @@ def nda_to_network(nda: PiecewiseMap, side_names: Sequence[str] = ()) -> Network
 def _cascade_to_network(nda: CascadeNDA, side_names: Sequence[str]) -> Network:
     """A configuration layer before and after each stage; the last is copied back into the first."""
     names = _coordinates(nda.encoding, side_names)
-    wiring = _Wiring(nda.encoding.kind, _gate_weight([part for stage in nda.stages for part in stage.parts]))
+    wiring = _Wiring(_gate_weight([part for stage in nda.stages for part in stage.parts]))
     layers = [wiring.layer(names)]
     for number, stage in enumerate(nda.stages, start=1):
         feeders = _wire_stage(wiring, stage, layers[-1], names, f"meta{number}.")
@@ -74,8 +74,8 @@ def _wire_stage(
     if stage.selector is not None:
         k = stage.selector
         symbols = stage.sides[k].alphabet(0)
-        width = mpq(1, nda.encoding.base(k, 0))
-        switches = wiring.switches(layer[k], nda.selector_edges, width, f"{prefix}b_{names[k]}")
+        gap = nda.encoding.gap(k, 1) / nda.encoding.base(k, 0)
+        switches = wiring.switches(layer[k], nda.selector_edges, gap, f"{prefix}b_{names[k]}")
 
     def selecting(chosen: Collection[str]) -> Terms:
         return wiring.gate(switches, {n for n, symbol in enumerate(symbols) if symbol in chosen})
@@ -133,8 +133,7 @@ def _gate_weight(tables: Sequence[NDA]) -> Rational:
 class _Wiring:
     """A network under construction."""
 
-    def __init__(self, kind: str, gate_weight: Rational) -> None:
-        self.kind = kind
+    def __init__(self, gate_weight: Rational) -> None:
         self.gate_weight = gate_weight
         self.h = gate_weight
         self.units = [Unit("bias", "bias", "one")]
@@ -159,15 +158,15 @@ class _Wiring:
         self.schedule += (tuple(group) for group in (*self.open.values(), layer) if group)
         self.open = {"BSL": [], "LTL": []}
 
-    def switches(self, source: int, edges: Sequence[Rational], width: Rational, name: str) -> list[Switch]:
+    def switches(self, source: int, edges: Sequence[Rational], gap: Rational, name: str) -> list[Switch]:
         def unit(label: str, activation: str, slope: Rational, bias: Rational) -> int:
             terms = ((source, slope), (BIAS, bias)) if bias else ((source, slope),)
             return self.add(label, "BSL", activation, terms)
 
-        if self.kind != "cantor":
+        if not gap:
             return [((unit(f"{name}[{i}]", "heaviside", ONE, -edge), 1),) for i, edge in enumerate(edges)]
-        # The gap below an edge is at least `width` wide; two ramps climb from 0 to 1 in its middle half.
-        slope = 2 / width
+        # Two ramps climb from 0 to 1 in the middle half of the gap below an edge.
+        slope = 2 / gap
         return [
             (
                 (unit(f"{name}[{i}]+", "ramp", slope, mpq(3, 2) - slope * edge), 1),
@@ -189,8 +188,8 @@ class _Wiring:
         count = len(nda.depths)
         gates = []
         for k, edges in enumerate(nda.edges):
-            width = nda.encoding.interval(k, nda.words[k][0])[1]
-            switches = self.switches(layer[k], edges, width, f"{prefix}b_{names[k]}")
+            gap = nda.encoding.interval(k, nda.words[k][0])[1] * nda.encoding.gap(k, nda.depths[k])
+            switches = self.switches(layer[k], edges, gap, f"{prefix}b_{names[k]}")
             gates.append([(str(i), self.gate(switches, (i,))) for i in range(len(edges))])
         h = self.gate_weight * (count + (selected is not None))
         self.h = max(self.h, h)

@@ -10,6 +10,7 @@ from exactnda.network.model import Network, Terms
 from exactnda.support.exact import ONE, ZERO, Rational
 
 RAMP, HEAVISIDE, LINEAR = range(3)
+_ACTIVATIONS = {"ramp": RAMP, "heaviside": HEAVISIDE, "linear": LINEAR}
 
 Gate: TypeAlias = tuple[int, int, Rational, Terms]
 """(node, activation, constant, terms). The constant is the sum of the weights from units that are always one."""
@@ -59,7 +60,7 @@ def unroll(network: Network) -> Circuit:
             node = n
             if n in state:
                 node = fresh[n] = len(network.units) + len(updated) + len(fresh)
-            gates.append((node, RAMP if network.units[n].activation == "ramp" else HEAVISIDE, constant, tuple(terms)))
+            gates.append((node, _ACTIVATIONS[network.units[n].activation], constant, tuple(terms)))
         updated |= fresh
     outputs = tuple(updated.get(n, n) for n in network.state)
     return Circuit(network.state, gates, outputs, updated, len(network.units) + len(updated))

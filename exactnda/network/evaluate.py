@@ -25,6 +25,8 @@ def activations(network: Network, point: Point) -> list[Rational]:
             activation = units[n][2]
             if activation == "ramp":
                 updated.append(total if total > ZERO else ZERO)
+            elif activation == "linear":
+                updated.append(total)
             else:
                 updated.append(ONE if activation == "one" or total >= ZERO else ZERO)
         for n, value in zip(group, updated, strict=True):

@@ -14,7 +14,7 @@ from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, re
 from exactnda.support.tree import Node
 from exactnda.words import Side
 
-FORMAT, VERSION = "exactnda-network", 1
+FORMAT, VERSION = "exactnda-network", 2
 
 MAX_MEGABYTES = 1024
 MAX_DIGITS = 100_000
@@ -26,7 +26,7 @@ def network_to_json(network: Network) -> dict[str, Any]:
     sides = [{"head": list(map(list, side.head)), "tail": list(side.tail)} for side in network.encoding.sides]
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": least_version(network),
         "encoding": {"kind": network.encoding.kind, "sides": sides},
         "units": [unit._asdict() for unit in network.units],
         "weights": [[target, source, text(weight)] for target, source, weight in network.weights()],
@@ -34,6 +34,11 @@ def network_to_json(network: Network) -> dict[str, Any]:
         "state": list(network.state),
         **({"stages": list(map(list, network.stages))} if network.stages else {}),
     }
+
+
+def least_version(network: Network) -> int:
+    """Version 2 adds the dyadic encoding and linear units. Other networks stay open to older releases."""
+    return 2 if network.encoding.kind == "dyadic" or any(unit.activation == "linear" for unit in network.units) else 1
 
 
 def write_network(network: Network, path: PathLike) -> None:

@@ -11,7 +11,7 @@ from exactnda.encoding import Encoding
 from exactnda.support.errors import InputError, quote
 from exactnda.support.exact import Rational, rational
 
-ACTIVATIONS = ("one", "ramp", "heaviside")
+ACTIVATIONS = ("one", "ramp", "heaviside", "linear")
 
 Terms: TypeAlias = tuple[tuple[int, Rational], ...]
 """A unit's synapses, each as (source, weight)."""

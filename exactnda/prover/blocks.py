@@ -97,10 +97,12 @@ class Strip:
             width /= encoding.base(self.k, position)
             low, last = (low + width * encoding.spread * digit for digit in (self.digits[0], self.digits[-1]))
             position += 1
-        if encoding.tail_base(self.k) == 1 and position >= len(encoding.sides[self.k].head):
+        top = encoding.top(self.k, position)
+        if not top:
             return Span(low, last), Span(low + width, last + width)
-        # A cell holds its lower edge only; a Cantor cell holds both, and an upper corner the upper.
-        return Span(low, last + width, False, encoding.spread == 1), Span(low, last + width, True)
+        # A cell holds its lower edge only; one between gaps holds both, and an upper corner the upper.
+        high = last + (width if top is ONE else width * top)
+        return Span(low, high, False, not encoding.has_gaps), Span(low, high, True)
 
 
 Block: TypeAlias = tuple[Strip, ...]

@@ -73,7 +73,11 @@ class Folder:
                 continue
             kept.append(gate)
             if activation == LINEAR:
-                self._low[node], self._high[node] = self._ranges[node]
+                known = self._ranges.get(node)
+                self._low[node], self._high[node] = known or (
+                    self._extreme(constant, terms, self._low, self._high),
+                    top,
+                )
             else:
                 self._high[node] = ONE if activation == HEAVISIDE else top
         return Residual(kept, [self._substitute(*form) for form in residual.outputs])

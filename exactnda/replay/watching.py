@@ -44,9 +44,8 @@ def _judge(condition: Condition, encoding: Encoding, word: Word) -> bool | None:
         return True if len(word) >= len(condition.word) else None
     low, width = encoding.interval(condition.side, word)
     compare = _RELATIONS[condition.relation]
-    if encoding.tail_base(condition.side) == 1:
-        width = 0
-    elif encoding.spread == 1 and low + width == condition.bound:
+    width *= encoding.top(condition.side, len(word))
+    if not encoding.has_gaps and low + width == condition.bound:
         width /= 2  # The upper edge is not part of the interval.
     at_low, at_high = compare(low, condition.bound), compare(low + width, condition.bound)
     return bool(at_low) if at_low == at_high else None

@@ -49,7 +49,7 @@ def _times(factor: int, text: str) -> str:
 
 def unit_formula(built: Construction) -> Formula:
     """What the construction needs, from the machine's alphabets alone. Nothing here looks at the network."""
-    corners, ramps, sides = built.encoding.corners, built.encoding.spread, len(built.encoding.sides)
+    corners, ramps, sides = built.encoding.corners, 1 + built.encoding.has_gaps, len(built.encoding.sides)
     tables = built.machine.partitions()
     intervals = [count for table in tables for count in table]
     products = [(len(table), *table) for table in tables]

@@ -18,7 +18,7 @@ from exactnda.tables.model import Cell, Math, Row, Table, short_name, spaced
 from exactnda.verification import Verification
 from exactnda.words import Words
 
-ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "cylinder": "cylinder"}
+ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "dyadic": "dyadic", "cylinder": "cylinder"}
 H = Math("h", "h")
 ROLES = {
     "MCL": "holds the point",

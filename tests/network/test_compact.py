@@ -35,7 +35,7 @@ from tests.helpers import check, judged, nudged, run, with_units
 from tests.prover.test_foreign_networks import mutated
 from tests.strategies import CLASSES, turing_machines, with_tape
 
-POINT_ENCODINGS = st.sampled_from(["goedel", "cantor"])
+POINT_ENCODINGS = st.sampled_from(["goedel", "cantor", "dyadic"])
 
 
 def bits(count):

@@ -28,7 +28,7 @@ from tests.helpers import TINY, built, check, judged, nudged, run, with_units
 
 pytestmark = pytest.mark.guard
 
-ENCODINGS = ["goedel", "cantor", "cylinder"]
+ENCODINGS = ["goedel", "cantor", "dyadic", "cylinder"]
 TAPE = Side((), ("_", "a"))
 
 

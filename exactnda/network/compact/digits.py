@@ -84,4 +84,5 @@ def read_symbol(kind: type[AnyDigit], wiring: Wiring, name: str, value: Sum, sid
     """The symbol at this position of a side, from the value of all that starts there."""
     encoding = wiring.encoding
     count = len(encoding.sides[side].alphabet(position))
-    return kind(wiring, name, READ, value * encoding.base(side, position), count, encoding.spread)
+    scaled, gap = value * encoding.base(side, position), encoding.gap(side, position + 1)
+    return kind(wiring, name, READ, scaled, count, encoding.spread, gap)

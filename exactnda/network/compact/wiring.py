@@ -84,7 +84,7 @@ class Wiring:
 
         There two ramps in series do it, and switch in the middle half of the gap. Their bounds are plainly 0 and 1.
         """
-        if self.encoding.kind == "goedel":
+        if not self.encoding.has_gaps:
             return self._unit(Unit(name, layer, "heaviside"), input)
         below = self._unit(Unit(f"not_{name}", layer, "ramp"), input * (-2 / mpq(gap)) - mpq(1, 2))
         return self.ramp(name, layer, 1 - below)

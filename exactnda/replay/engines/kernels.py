@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from exactnda.network.circuit import HEAVISIDE, LINEAR
 from exactnda.replay.engines import layout as at
 from exactnda.replay.engines.compiling import compiled, inlined
 from exactnda.replay.engines.program import Array
@@ -95,6 +96,7 @@ def run_lockstep(
     stacks: Any,
     index: Any,
     cells: Array,
+    bases: Array,
     spread: int,
     powers: Array,
     units: Array,
@@ -130,10 +132,10 @@ def run_lockstep(
             if length < depth or length > sides[k, at.LONGEST]:
                 # The same point in a fresh window: all levels were equal to ψ of these digits a step ago.
                 length = min(sides[k, at.FRESH], top)
-                value = _fresh_window(stacks, k, top, length, radix, spread)
+                value = _fresh_window(stacks, k, top, length, bases, spread)
 
-            popped = _popped(stacks, k, top, depth, radix, spread)
-            written = _written(cells, row, start, k, radix, spread)
+            popped = _popped(stacks, k, top, depth, bases)
+            written = _written(cells, row, start, k, bases)
             kept = length - depth
             next_length = kept + cells[row, _u(start + at.PUSHED)]
             next_value = value + spread * (written - popped) * powers[k, _u(kept)]
@@ -142,7 +144,7 @@ def run_lockstep(
             unit, next_unit = units[k, _u(length)], units[k, _u(next_length)]
             x, next_x = value * unit, next_value * next_unit
             agreed &= _nda_agrees(cells, row, start, x, unit, next_x, next_unit)
-            _load(values, inputs, k, count, x, unit, sides[k, at.MOVING])
+            _load(values, inputs, k, count, x, unit, _reach(sides, k, unit))
         agreed &= _evaluate(code, cells[row, at.PLAN_START], cells[row, at.PLAN_END], values, size, opened, one)
         agreed &= _network_agrees(values, outputs, dimension, sides, count, units)
         if not agreed:
@@ -160,36 +162,30 @@ def run_lockstep(
 
 
 @inlined
-def _base(symbols: int, spread: int) -> int:
-    """The base of a position whose digits are `spread` apart."""
-    return spread * (symbols - 1) + 1
-
-
-@inlined
-def _fresh_window(stacks: Any, k: int, top: int, length: int, radix: Array, spread: int) -> int:
+def _fresh_window(stacks: Any, k: int, top: int, length: int, bases: Array, spread: int) -> int:
     """The number that side k's nearest `length` symbols spell."""
-    tail = radix.shape[1] - 1
+    tail = bases.shape[1] - 1
     number = 0
     for p in range(length):
-        number = number * _base(radix[k, _u(min(p, tail))], spread) + spread * stacks[k, _u(top - 1 - p)]
+        number = number * bases[k, _u(min(p, tail))] + spread * stacks[k, _u(top - 1 - p)]
     return number
 
 
 @inlined
-def _popped(stacks: Any, k: int, top: int, depth: int, radix: Array, spread: int) -> int:
+def _popped(stacks: Any, k: int, top: int, depth: int, bases: Array) -> int:
     """The number that the symbols read from side k spell, divided by `spread`."""
     number = 0
     for p in range(depth):
-        number = number * _base(radix[k, p], spread) + stacks[k, _u(top - 1 - p)]
+        number = number * bases[k, p] + stacks[k, _u(top - 1 - p)]
     return number
 
 
 @inlined
-def _written(cells: Array, row: int, start: int, k: int, radix: Array, spread: int) -> int:
+def _written(cells: Array, row: int, start: int, k: int, bases: Array) -> int:
     """The number that the symbols written to side k spell, divided by `spread`."""
     number = 0
     for p in range(cells[row, _u(start + at.PUSHED)]):
-        number = number * _base(radix[k, p], spread) + cells[row, _u(start + at.DIGITS + p)]
+        number = number * bases[k, p] + cells[row, _u(start + at.DIGITS + p)]
     return number
 
 
@@ -215,11 +211,10 @@ def _network_agrees(values: Array, outputs: Array, dimension: int, sides: Array,
         k = c - count if is_upper_corner else c
         slot = outputs[c, at.SLOT]
         unit = units[k, _u(sides[k, at.NEXT_LENGTH])] * outputs[c, at.DENOMINATOR]
-        moving = sides[k, at.MOVING]
-        fixed_t = 1 - moving if is_upper_corner else 0
-        agreed &= values[_u(slot)] == (sides[k, at.NEXT_VALUE] + fixed_t) * unit
+        reach = _reach(sides, k, unit)
+        agreed &= values[_u(slot)] == sides[k, at.NEXT_VALUE] * unit + (unit - reach if is_upper_corner else 0)
         for other in range(dimension):
-            coefficient = moving * unit if other == c else 0
+            coefficient = reach if other == c else 0
             agreed &= values[_u(slot + 1 + other)] == coefficient
     return agreed
 
@@ -234,23 +229,30 @@ def _padded(dimension: int) -> int:
 
 
 @inlined
-def _load(values: Array, inputs: Array, k: int, count: int, x: int, unit: int, moving: int) -> None:
+def _reach(sides: Array, k: int, unit: int) -> int:
+    """How much the unread rest of side k can add to a window whose last digit is worth `unit`."""
+    reach: int = (unit >> sides[k, at.REACH_PLACES]) * sides[k, at.REACH]
+    return reach
+
+
+@inlined
+def _load(values: Array, inputs: Array, k: int, count: int, x: int, unit: int, reach: int) -> None:
     """Put side k into its state units. On a side of one symbol t is 0, and 1 for a cylinder's upper corner."""
     slot = inputs[k]
     values[_u(slot)] = x
-    values[_u(slot + 1 + k)] = moving * unit
+    values[_u(slot + 1 + k)] = reach
     if inputs.shape[0] > count:
         upper = count + k
         slot = inputs[upper]
-        values[_u(slot)] = x + (1 - moving) * unit
-        values[_u(slot + 1 + upper)] = moving * unit
+        values[_u(slot)] = x + unit - reach
+        values[_u(slot + 1 + upper)] = reach
 
 
 @inlined
 def _evaluate(code: Array, gate: int, end: int, values: Array, size: int, opened: int, one: int) -> bool:
     """Evaluate the gates from `gate` to `end` from their weights. False if some sign depends on the unread rest.
 
-    A ramp that may pass its ceiling is also False, since later sums could overflow.
+    A unit that may pass its ceiling is also False, since later sums could overflow.
     `opened` is a set of coordinates, one bit each: those whose t stays below 1.
     """
     while gate < end:
@@ -278,10 +280,11 @@ def _evaluate(code: Array, gate: int, end: int, values: Array, size: int, opened
             rising |= _member(c, this > 0) | _member(c + 1, following > 0)
 
         low, high = total + fall, total + rise
-        heaviside = code[_u(gate + at.IS_HEAVISIDE)]
-        if low >= 0 and not heaviside:
-            # The ramp is on for every t, so the form passes through.
-            if high > code[_u(gate + at.CEILING)] * one:
+        activation = code[_u(gate + at.ACTIVATION)]
+        heaviside = activation == HEAVISIDE
+        if (low >= 0 and not heaviside) or activation == LINEAR:
+            # The unit is on for every t, so the form passes through.
+            if max(high, -low) > code[_u(gate + at.CEILING)] * one:
                 return False
             values[_u(target)] = total
         else:
@@ -327,7 +330,8 @@ def plan_cell(
     count, size = sides.shape[0], _padded(inputs.shape[0])
     for k in range(count):
         start = at.BLOCKS + k * block
-        _load(values, inputs, k, count, cell[start + at.EDGE], cell[start + at.WIDTH], sides[k, at.MOVING])
+        width = cell[start + at.WIDTH]
+        _load(values, inputs, k, count, cell[start + at.EDGE], width, _reach(sides, k, width))
     if not _evaluate(code, 0, _end_of_gate(code, starts[-1]), values, size, opened, one):
         return -1
     needed = _needed_slots(code, starts, outputs, values, size)

@@ -18,10 +18,11 @@ LENGTH = 3  # How many symbols the window holds; -1 forces a fresh window.
 VALUE = 4  # The number that they spell.
 LONGEST = 5  # The longest window that still fits after any step.
 FRESH = 6  # The length of a fresh window.
-MOVING = 7  # 1 if the unread rest can vary, 0 on a side of one symbol.
-NEXT_LENGTH = 8  # The window after the step, kept apart until all levels agree.
-NEXT_VALUE = 9
-SIDE_COLUMNS = 10
+REACH = 7  # The unread rest is worth at most REACH / 2^REACH_PLACES, which is 0 on a side of one symbol.
+REACH_PLACES = 8
+NEXT_LENGTH = 9  # The window after the step, kept apart until all levels agree.
+NEXT_VALUE = 10
+SIDE_COLUMNS = 11
 
 # `index` leads from a cell's digits to its row, one fork for each digit. A fork is a run of links, one for each
 # symbol. The link 0 leads into a run of zeros, and so to row 0, which stands for all cells that are not met yet.
@@ -49,9 +50,9 @@ EXACT_ONLY = 8  # The branch does not fit 64-bit integers.
 
 # `code` has one record for each gate, followed by its terms.
 TARGET = 0  # The slot in `values` that the gate writes.
-IS_HEAVISIDE = 1  # Otherwise it is a ramp.
+ACTIVATION = 1  # As the circuit numbers them.
 BIAS = 2
-CEILING = 3  # The greatest value of a ramp that the bounds on overflow allow for.
+CEILING = 3  # The greatest magnitude of the unit's value that the bounds on overflow allow for.
 TERMS = 4  # How many terms follow.
 RECORD = 5  # The length of a record.
 

@@ -15,7 +15,7 @@ from gmpy2 import lcm
 from numpy.typing import NDArray
 
 from exactnda.construction import Construction
-from exactnda.network.circuit import HEAVISIDE
+from exactnda.network.circuit import HEAVISIDE, LINEAR
 from exactnda.replay.engines.layout import CEILING, INT_LIMIT
 from exactnda.support.errors import ExactNDAError
 
@@ -59,7 +59,7 @@ def compile_program(built: Construction) -> Program:
         denominator = int(lcm(constant.denominator, *[part.denominator for part in parts]))
         bias = int(constant * denominator)
         starts.append(len(code))
-        code += (node * stride, activation == HEAVISIDE, bias, 0, len(terms))
+        code += (node * stride, activation, bias, 0, len(terms))
         # sizes[g]·D bounds the sum of the magnitudes of g's form, so `size` bounds every partial sum here.
         size = abs(bias)
         for (source, _), part in zip(terms, parts, strict=True):
@@ -73,11 +73,14 @@ def compile_program(built: Construction) -> Program:
             ceiling = min(size, LARGEST_SUM * denominator) if len(terms) > 1 else size
             code[starts[-1] + CEILING] = ceiling
             # A form that stays within [0, c] on the unit cube has magnitudes that sum to at most 2c.
-            denominators[node], sizes[node] = denominator, max(min(size, 2 * ceiling), 1)
+            # Within [−c, c] it is 3c.
+            denominators[node], sizes[node] = denominator, max(min(size, (2 + (activation == LINEAR)) * ceiling), 1)
     bases = tuple(
         tuple(encoding.base(k, p) for p in range(len(side.head) + 1)) for k, side in enumerate(encoding.sides)
     )
-    least = tuple(depth + most for depth, (_, most) in zip(shift.depths, shift.growth, strict=True))
+    # A dyadic rest fills only a part of its interval, and saying which takes the resolution of one more symbol.
+    spare = encoding.kind == "dyadic"
+    least = tuple(depth + most + spare for depth, (_, most) in zip(shift.depths, shift.growth, strict=True))
     resolution, lengths = _window(bases, least, INT_LIMIT >> largest.bit_length())
     return Program(
         np.array(code, np.int64),
@@ -87,7 +90,7 @@ def compile_program(built: Construction) -> Program:
         np.array([(node * stride, denominators[node]) for node in circuit.outputs], np.int64),
         bases,
         resolution,
-        lengths,
+        tuple(length - spare for length in lengths),
     )
 
 

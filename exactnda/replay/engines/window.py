@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from exactnda.encoding import Encoding
 from exactnda.replay.engines import kernels
 from exactnda.replay.engines import layout as at
 from exactnda.replay.engines.arrays import ArrayEngine
@@ -16,6 +17,15 @@ from exactnda.replay.engines.program import DoesNotFit, Program, compile_program
 from exactnda.words import Words
 
 MAX_COORDINATES = 60
+
+
+def _reach(encoding: Encoding, side: int, depth: int) -> tuple[int, int]:
+    """(n, e), where what follows any window is worth at most n / 2^e. A dyadic rest stays below g / base."""
+    if not encoding.top(side, depth):
+        return 0, 0
+    if encoding.kind == "dyadic" and depth >= len(encoding.sides[side].head):
+        return len(encoding.sides[side].tail), encoding.tail_base(side).bit_length() - 1
+    return 1, 0
 
 
 class WindowEngine(ArrayEngine):
@@ -40,7 +50,9 @@ class WindowEngine(ArrayEngine):
             bases = self.program.bases[k]
             self.powers[k, : length - depth + 1] = [bases[-1] ** n for n in range(length - depth + 1)]
             self.units[k, : length + 1] = [one // scale(bases, n) for n in range(length + 1)]
-            self.sides[k, at.LONGEST : at.MOVING + 1] = length - most, (length - most + depth + 1) // 2, bases[-1] > 1
+            self.sides[k, at.LONGEST : at.FRESH + 1] = length - most, (length - most + depth + 1) // 2
+            self.sides[k, at.REACH : at.REACH_PLACES + 1] = _reach(encoding, k, depth)
+        self.bases = np.array([[encoding.base(k, p) for p in range(self.radix.shape[1])] for k in range(len(lengths))])
         self.opened = (1 << len(lengths)) - 1 if encoding.spread == 1 else 0
         self.values = np.zeros(self.program.slots, np.int64)
 
@@ -59,6 +71,7 @@ class WindowEngine(ArrayEngine):
             self.stacks,
             self.index,
             self.cells,
+            self.bases,
             self.built.encoding.spread,
             self.powers,
             self.units,

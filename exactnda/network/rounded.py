@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import gmpy2
 import numpy as np
 
-from exactnda.network import Network
+from exactnda.network.model import Network
 from exactnda.support.exact import Rational
+
+_ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "one": np.ones_like,
+    "ramp": lambda total: np.maximum(total, 0),
+    "heaviside": lambda total: total >= 0,
+    "linear": lambda total: total,
+}
 
 
 def rounded(values: Iterable[Rational], bits: int = 64) -> np.ndarray:
@@ -47,9 +54,7 @@ class FloatNetwork:
             for blocks in self.groups:
                 totals = [_sum_in_order(weights * values[sources]) for _, _, sources, weights in blocks]
                 for (units, activation, _, _), total in zip(blocks, totals, strict=True):
-                    values[units] = (
-                        np.maximum(total, 0) if activation == "ramp" else (total >= 0) | (activation == "one")
-                    )
+                    values[units] = _ACTIVATIONS[activation](total)
         return values
 
 
