@@ -16,15 +16,16 @@ if TYPE_CHECKING:
     from exactnda.batch.words import test_words
     from exactnda.catalog import catalog_names
     from exactnda.evidence.certificate import write_certificate
+    from exactnda.exchange.reading import read_network
     from exactnda.figures.plotting import plot
     from exactnda.floats.audit import float_audit
     from exactnda.loading import load
     from exactnda.matrix import weight_matrix
-    from exactnda.network import Network, read_network, write_network
+    from exactnda.network import Network, write_network
     from exactnda.reports.reporting import report
     from exactnda.support.errors import ExactNDAError, InputError
     from exactnda.tracing import trace
-    from exactnda.verification import Interrupted, Verification, build_network, verify
+    from exactnda.verification import Interrupted, Verification, build_network, encode, verify
 
 __all__ = [
     "ExactNDAError",
@@ -35,6 +36,7 @@ __all__ = [
     "__version__",
     "build_network",
     "catalog_names",
+    "encode",
     "float_audit",
     "load",
     "plot",
@@ -59,7 +61,8 @@ _HOMES = {
     "float_audit": "floats.audit",
     "load": "loading",
     "Network": "network",
-    "read_network": "network",
+    "read_network": "exchange.reading",
+    "encode": "verification",
     "write_network": "network",
     "report": "reports.reporting",
     "ExactNDAError": "support.errors",

@@ -162,6 +162,26 @@ class Encoding:
             return tuple(self.decode_word(k, point[k], point[count + k]) for k in range(count))
         return tuple(self.decode_side(k, value) for k, value in enumerate(point))
 
+    def nearest(self, point: Point, symbols: int) -> Configuration:
+        """On each side, the nearest word of so many symbols after the leading ones, followed by blanks."""
+        if self.corners == 2 or not 0 <= symbols <= MAX_PERIOD:
+            raise InputError(f"rounding takes from 0 to {MAX_PERIOD:,} symbols, and no cylinder")
+        return tuple(self._nearest(k, value, len(self.sides[k].head) + symbols) for k, value in enumerate(point))
+
+    def _nearest(self, side: int, value: Rational, length: int) -> Stream:
+        alphabets = self.sides[side]
+        words = [self.beginning(side, value, length)]
+        numbers = alphabets.numbers(words[0])
+        for position in reversed(range(length)):
+            if numbers[position] + 1 < len(alphabets.alphabet(position)):
+                words.append(
+                    alphabets.spell([*numbers[:position], numbers[position] + 1, *[0] * (length - position - 1)])
+                )
+                break
+        return alphabets.stream(
+            min(words, key=lambda word: abs(self.interval(side, word)[0] - value)), (alphabets.blank,)
+        )
+
     def decode_side(self, side: int, value: Rational) -> Stream:
         inside = 0 <= value < 1 or (value == 1 and self.spread == 2)
         found = self.expand(side, value) if inside else None

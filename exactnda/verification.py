@@ -5,23 +5,28 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from exactnda.construction import MAX_UNITS, Construction, construct
+from exactnda.encoding import Encoding
+from exactnda.exchange.reading import read_any
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.loading import Source, load
 from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
-from exactnda.network import Network, read_network
+from exactnda.network import Network
+from exactnda.network.capacity import Capacity, capacity
 from exactnda.network.growth import require_modest_numbers
 from exactnda.notebook import verification_html
 from exactnda.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
 from exactnda.prover.counterexample import Counterexample
 from exactnda.prover.proof import BUDGET, Proof, prove
-from exactnda.replay.lockstep import Replay, check_start, replay
+from exactnda.replay.lockstep import Replay, check_start, replay, starting_point
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import InputError, located
+from exactnda.support.exact import Point
 from exactnda.support.files import PathLike
 from exactnda.support.progress import Progress, silent
 
@@ -55,6 +60,16 @@ class Verification:
     def units(self) -> int:
         return len(self.network.units)
 
+    @cached_property
+    def capacity(self) -> Capacity:
+        """How many symbols a side may hold, so that floats round nothing."""
+        return capacity(self.network)
+
+    @property
+    def is_for_floats(self) -> bool:
+        """Whether the network may be meant to run in floats, so that its capacity belongs beside the verdict."""
+        return self.construction.kind is None or self.network.encoding.kind == "dyadic"
+
     def to_json(self) -> dict[str, Any]:
         """What ``verify --json`` prints."""
         return {
@@ -66,6 +81,7 @@ class Verification:
             "proof": self.proof.to_json(),
             "replay": self.replay.to_json(),
             "counterexample": self.counterexample and self.counterexample.to_json(),
+            **({"capacity": self.capacity.to_json()} if self.is_for_floats else {}),
             **({"tag": self.tag.to_json()} if self.tag else {}),
             "understood": summarize(self.document, self.construction.machine),
         }
@@ -136,7 +152,13 @@ def build(document: Document, options: Options, network: Network | PathLike | No
     if network is None or isinstance(network, Network):
         given = network
     else:
-        given = read_network(network, max_megabytes=options.max_megabytes, max_digits=options.max_digits)
+        given = read_any(
+            network,
+            lambda: _own_encoding(document, options.encoding),
+            options.max_megabytes,
+            options.max_digits,
+            options.max_units,
+        )
     try:
         built = construct(document.machine, options.encoding, given, options.max_units, options.construction)
         if given is not None:
@@ -147,6 +169,30 @@ def build(document: Document, options: Options, network: Network | PathLike | No
         error.file = error.file or (str(network) if from_file else document.name)
         raise
     return built
+
+
+def _own_encoding(document: Document, kind: str | None) -> Encoding:
+    return Encoding(kind or "goedel", document.machine.compact().sides)
+
+
+def encode(
+    machine: Source,
+    input: str | Sequence[str] | None = None,
+    *,
+    head: int | None = None,
+    encoding: str | None = None,
+    network: Network | None = None,
+) -> Point:
+    """The point at which the machine starts on this input. A `network` brings its own encoding and numbering.
+
+    >>> print(*encode("even-ones", "11", encoding="dyadic"))
+    0 5/8
+    """
+    document, _ = prepare(machine, input, head)
+    if network is None and encoding != "cylinder":
+        return _own_encoding(document, encoding).encode(document.initial())
+    built = build(document, Options(encoding=encoding), network)
+    return built.encoding.encode(starting_point(built, document, DEFAULT_STEPS)[1])
 
 
 def build_network(

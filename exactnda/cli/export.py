@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 from exactnda.cli.options import Building, MachineArgument, Output, Reading, Running, option
@@ -21,21 +20,33 @@ from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import dump_json
 from exactnda.verification import build
 
-
-def _npz(built: Construction, document: Document, options: Options) -> bytes:
-    print(f"note: {LOSSY}", file=sys.stderr)
-    return npz(built.network, built.encoding.encode(starting_point(built, document, STEPS)[1]))
-
-
-EXPORTS: dict[str, Callable[[Construction, Document, Options], str | bytes]] = {
-    "json": lambda built, *_: dump_json(network_to_json(built.network)) + "\n",
-    "csv": lambda built, *_: edge_list(built.network),
-    "npz": _npz,
-    "smt2": lambda built, _, options: claim_to_smt(built, options.max_units),
-}
+FORMATS = ("json", "csv", "npz", "onnx", "rnn", "smt2", "coq")
+BY_EXTENSION = {name: name for name in FORMATS if name not in ("rnn", "coq")}
+BINARY = ("npz", "onnx", "rnn")
+PRECISIONS = ("float64", "float32")
 
 
-FORMATS = (*EXPORTS, "coq")
+def _content(
+    format: str, built: Construction, document: Document, options: Options, precision: str
+) -> tuple[str | bytes, str | None]:
+    """The file, and what it says of its own exactness."""
+    network = built.network
+    if format == "json":
+        return dump_json(network_to_json(network)) + "\n", None
+    if format == "csv":
+        return edge_list(network), None
+    if format == "smt2":
+        return claim_to_smt(built, options.max_units), None
+    if format == "onnx":
+        from exactnda.exchange.onnx import write_onnx
+
+        return write_onnx(network, precision)
+    start = built.encoding.encode(starting_point(built, document, STEPS)[1])
+    if format == "rnn":
+        from exactnda.exchange.rnn import write_rnn
+
+        return write_rnn(network, start, precision)
+    return npz(network, start), LOSSY
 
 
 def export(
@@ -43,7 +54,10 @@ def export(
     *,
     format: Annotated[
         str | None,
-        option("--format", "|".join(FORMATS), "npz is lossy.  [default: by the output's extension, else json]"),
+        option("--format", "|".join(FORMATS), "[default: by the output's extension, else json]"),
+    ] = None,
+    precision: Annotated[
+        str | None, option("--precision", "|".join(PRECISIONS), "For onnx and rnn.  [default: float64]")
     ] = None,
     building: Building,
     reading: Reading,
@@ -54,16 +68,19 @@ def export(
     ] = MAX_SECONDS,
     output: Output = None,
 ) -> None:
-    """Write the network, or the claim for an SMT solver or for Coq."""
+    """Write the network for another program, or the claim for an SMT solver or for Coq."""
     if format is None:
-        format = implied_format(output, {name: name for name in EXPORTS}, "json")
+        format = implied_format(output, BY_EXTENSION, "json")
     require_choice("format", format, FORMATS)
+    if precision is not None and format not in ("onnx", "rnn"):
+        raise InputError(f"--precision is for --format onnx and --format rnn, not for {format}")
+    precision = require_choice("precision", precision or PRECISIONS[0], PRECISIONS)
     if format == "coq":
         if output is None:
             raise InputError("the Coq export is a folder; name it with --output")
         require_free(output)
-    elif format == "npz" and output is None and sys.stdout.isatty():
-        raise InputError("npz is a binary format; name a file with --output")
+    elif format in BINARY and output is None and sys.stdout.isatty():
+        raise InputError(f"{format} is a binary format; name a file with --output")
     else:
         check_output(output, machine, building.network)
     options = building.options(steps=steps)
@@ -73,4 +90,7 @@ def export(
         for note in export_folder(built, document, options, output, max_seconds):
             print(f"note: {note}", file=sys.stderr)
     else:
-        emit(EXPORTS[format](built, document, options), output)
+        content, statement = _content(format, built, document, options, precision)
+        emit(content, output)
+        if statement is not None:
+            print(f"note: {statement}", file=sys.stderr)

@@ -108,7 +108,9 @@ class Building:
 
     encoding: EncodingName = None
     construction: ConstructionName = None
-    network: Annotated[str | None, option("--network", "FILE", "Use this network instead of building one.")] = None
+    network: Annotated[
+        str | None, option("--network", "FILE", "Use this network: JSON, ONNX or a plain RNN's npz.")
+    ] = None
     max_units: MaxUnits = MAX_UNITS
     budget: Annotated[int, option("--budget", "N", "The most cuts that the proof may make inside cells.")] = BUDGET
     max_megabytes: Annotated[int, option("--max-megabytes", "N", "Refuse a larger network file.")] = MAX_MEGABYTES

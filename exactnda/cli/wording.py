@@ -43,6 +43,7 @@ def verification(result: Verification) -> str:
         ("network", _network(result.construction)),
         *_proof(result.proof, result.network.encoding.kind),
         *(counterexample(machine, result.proof.counterexample) if result.proof.counterexample else ()),
+        *([("floats", result.capacity.sentence())] if result.is_for_floats else ()),
         *replay(machine, result.replay),
         *(_tag(result.tag) if result.tag else ()),
         ("verdict", result.verdict),

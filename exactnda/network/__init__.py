@@ -5,7 +5,7 @@ Way in: `nda_to_network` builds a `Network`, and `step` is what one means.
 
 from exactnda.network.build import count_units, nda_to_network
 from exactnda.network.evaluate import activations, step
-from exactnda.network.file import network_from_json, network_to_json, read_network, write_network
+from exactnda.network.file import network_from_json, network_to_json, write_network
 from exactnda.network.model import Network, Unit
 
 __all__ = [
@@ -16,7 +16,6 @@ __all__ = [
     "nda_to_network",
     "network_from_json",
     "network_to_json",
-    "read_network",
     "step",
     "write_network",
 ]

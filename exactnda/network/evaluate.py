@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from exactnda.network.model import Network
+from typing import TYPE_CHECKING
+
 from exactnda.support.exact import ONE, ZERO, Point, Rational
+
+if TYPE_CHECKING:
+    from exactnda.network.model import Network
 
 
 def activations(network: Network, point: Point) -> list[Rational]:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from functools import cache
 from typing import Any
 
 from exactnda.encoding import ENCODINGS, Encoding
 from exactnda.network.model import Network, Unit
-from exactnda.support.errors import InputError, located
+from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
-from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, write_whole
+from exactnda.support.files import PathLike, dump_json, write_whole
 from exactnda.support.tree import Node
 from exactnda.words import Side
 
@@ -44,13 +43,6 @@ def least_version(network: Network) -> int:
 def write_network(network: Network, path: PathLike) -> None:
     """Write the file whole or not at all."""
     write_whole(path, dump_json(network_to_json(network)) + "\n")
-
-
-def read_network(path: PathLike, *, max_megabytes: int = MAX_MEGABYTES, max_digits: int = MAX_DIGITS) -> Network:
-    """Read a network file. Decimals are taken exactly as written."""
-    with located(file=os.fspath(path)):
-        data = read_bytes(path, max_megabytes * MEGABYTE, "; raise it with --max-megabytes")
-        return network_from_json(parse_json(data), max_digits=max_digits)
 
 
 def network_from_json(data: Any, *, max_digits: int = MAX_DIGITS) -> Network:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from exactnda.encoding import Encoding
+from exactnda.network.evaluate import step
 from exactnda.support.errors import InputError, quote
-from exactnda.support.exact import Rational, rational
+from exactnda.support.exact import Point, Rational, exact_point, rational
+from exactnda.words import Configuration
 
 ACTIVATIONS = ("one", "ramp", "heaviside", "linear")
 
@@ -107,6 +109,18 @@ class Network:
     def depth(self) -> int:
         """How many groups of units one step updates, one after another."""
         return len(self.schedule)
+
+    def step(self, point: Iterable[object]) -> Point:
+        """One exact pass. A float is taken as the rational that it is."""
+        return step(self, exact_point(point, len(self.state)))
+
+    def decode(self, point: Iterable[object], symbols: int | None = None) -> Configuration:
+        """The configuration that a point encodes, with a float taken as the rational that it is.
+
+        With `symbols`, a rounded point will do: each side is then the nearest word of at most so many symbols.
+        """
+        exact = exact_point(point, len(self.state))
+        return self.encoding.decode(exact) if symbols is None else self.encoding.nearest(exact, symbols)
 
     def with_weight(self, target: int, source: int, weight: object) -> Network:
         """A copy with one weight set. A weight of zero removes the synapse."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import TypeAlias
+from numbers import Integral
+from typing import Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -36,6 +38,27 @@ def rational(value: object) -> Rational:
     if isinstance(value, (int, mpz, mpq)) and not isinstance(value, bool):
         return mpq(value)
     raise InputError(f'a {type(value).__name__} is not an exact number; write it as text, such as "1/3"')
+
+
+def exact_point(coordinates: Iterable[Any], dimension: int) -> Point:
+    """A point from any numbers, or from a batch of one. Each float becomes the rational that it is."""
+    values = coordinates.tolist() if hasattr(coordinates, "tolist") else list(coordinates)
+    if len(values) == 1 and isinstance(values[0], list):
+        values = values[0]
+    if len(values) != dimension:
+        raise InputError(f"a point of this encoding has {dimension} coordinates, not {len(values)}")
+    return tuple(map(_coordinate, values))
+
+
+def _coordinate(value: Any) -> Rational:
+    if isinstance(value, Integral):
+        return mpq(int(value))
+    if not hasattr(value, "as_integer_ratio"):
+        return rational(value)
+    try:
+        return mpq(*value.as_integer_ratio())
+    except (ValueError, OverflowError):
+        raise InputError(f"the coordinate {value} is not a finite number") from None
 
 
 def _parse(text: str) -> Rational:

@@ -219,6 +219,13 @@ def leaps(folder: Path) -> Iterator[Row]:
     )
 
 
+def exchange(folder: Path) -> Iterator[Row]:
+    for format, name in (("onnx", "minsky.onnx"), ("rnn", "minsky.npz")):
+        written = command("export", "minsky-7-4", "--encoding", "dyadic", "--format", format, "--output", folder / name)
+        yield within(f"Minsky: `export --format {format}`", written, 3)
+        yield within("read back, proved and replayed", command("verify", "minsky-7-4", "--network", folder / name), 3)
+
+
 def coq(folder: Path) -> Iterator[Row]:
     if not shutil.which("coqc"):
         return
@@ -245,5 +252,5 @@ def reports(folder: Path) -> Iterator[Row]:
 
 SECTIONS = {
     section.__name__: section
-    for section in (replay, tape, leaps, cores, proof, compact, automata, commands, checking, coq, reports)
+    for section in (replay, tape, leaps, cores, proof, compact, automata, commands, checking, exchange, coq, reports)
 }
