@@ -23,7 +23,7 @@ def audit(
     reading: Reading,
     output: Output = None,
 ) -> int:
-    """Run the same weights in float16, float32 and float64 beside the exact run."""
+    """Prove up to how many symbols floats are exact, and run them beside the exact run."""
     if as_json and format not in (None, "json"):
         raise InputError("give --json or --format, not both")
     format = table_format("json" if as_json else format, fragment, output)

@@ -1,20 +1,23 @@
-"""The float audit: how long the same weights follow the machine in floating point."""
+"""The float audit: the proved capacity, and how long the same weights follow the machine in floating point."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+from exactnda.floats.sheet import AuditSheet
 from exactnda.loading import Source
 from exactnda.machines.base import counted
 from exactnda.network import Network
+from exactnda.network.capacity import Capacity, capacity, enough_bits
 from exactnda.rerun import arguments_for, verified, walk
-from exactnda.support.exact import ONE, ZERO, Point
+from exactnda.support.exact import Point
 from exactnda.support.files import PathLike
 from exactnda.support.progress import Progress, silent
-from exactnda.tables.model import Table, bits_below
-from exactnda.tables.writers import Tabular
+from exactnda.tables.model import Table, bits_below, command_line
+from exactnda.tables.writers import Tabular, require_format
 from exactnda.verification import Verification
 
 SIGNIFICANDS = {16: 11, 32: 24, 64: 53}
@@ -53,7 +56,31 @@ class FloatAudit(Tabular):
     def verdict(self) -> str:
         return self.result.verdict
 
+    @cached_property
+    def capacity(self) -> Capacity:
+        """What is proved of every run, beside what was measured on this one."""
+        return capacity(self.result.network)
+
     def tables(self) -> list[Table]:
+        table = self._measured()
+        return [replace(table, notes=[self.capacity.sentence(), *table.notes])]
+
+    def render(self, format: str = "text", *, fragment: bool = False) -> str:
+        require_format(format, fragment)
+        if format == "json":
+            return super().render(format)
+        flags = [*([] if format == "text" else ["--format", format]), *(["--fragment"] if fragment else [])]
+        return self._sheet(flags).render(format, fragment=fragment)
+
+    def _repr_html_(self) -> str:
+        return self._sheet([]).html()
+
+    def _sheet(self, flags: Sequence[str]) -> AuditSheet:
+        command = command_line(self.arguments, *flags)
+        straying = [run.format for run in self.runs if run.first_difference is not None or run.first_wrong_cell]
+        return AuditSheet([self._measured()], self.verdict, command, self.capacity.sentence(), straying)
+
+    def _measured(self) -> Table:
         def step(number: int | None) -> int | str:
             return "never" if number is None else number
 
@@ -71,11 +98,13 @@ class FloatAudit(Tabular):
             binary,
             SUMMATION,
         ]
-        return [Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)]
+        return Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)
 
     def findings(self) -> dict[str, Any]:
         keys = ("significand_bits", "first_difference", "first_wrong_cell")
         return {
+            "capacity": self.capacity.to_json(),
+            "capacity_reason": self.capacity.reason,
             "steps": self.steps,
             "outcome": self.result.replay.outcome,
             "exact_bits": self.exact_bits,
@@ -92,7 +121,7 @@ def audit_run(result: Verification, arguments: Sequence[str] | None = None, prog
     """Audit the steps that were replayed."""
     from exactnda.floats.shadow import Shadows
 
-    shadows = Shadows(result.network, tuple(SIGNIFICANDS))
+    shadows = Shadows(result.network, result.construction.nda.shift.depths, tuple(SIGNIFICANDS))
 
     def visit(point: Point, arrived: set[int]) -> None:
         shadows.visit(point, arrived)
@@ -103,33 +132,8 @@ def audit_run(result: Verification, arguments: Sequence[str] | None = None, prog
         FloatRun(f"float{run.bits}", SIGNIFICANDS[run.bits], run.first_difference, run.first_wrong_cell, run.errors)
         for run in shadows.runs
     )
-    enough = _enough_bits(result.network, shadows.denominator)
+    enough = enough_bits(result.network, shadows.denominator)
     return FloatAudit(result, shadows.steps, runs, bits_below(shadows.denominator), enough, arguments)
-
-
-def _enough_bits(network: Network, denominator: int) -> int | None:
-    """Bound each sum's size and its binary places from the weights, for points of the unit cube."""
-    if any(d & (d - 1) for d in {denominator, *(weight.denominator for _, _, weight in network.weights())}):
-        return None
-    sizes = [ONE] * len(network.units)
-    places = [0] * len(network.units)
-    for n in network.state:
-        places[n] = bits_below(denominator)
-    enough = max(places) + 1
-    for group in network.schedule:
-        sums = [
-            (
-                sum((abs(weight) * sizes[source] for source, weight in network.inputs[n]), ZERO),
-                max(
-                    (places[source] + bits_below(weight.denominator) for source, weight in network.inputs[n]), default=0
-                ),
-            )
-            for n in group
-        ]
-        for n, (size, place) in zip(group, sums, strict=True):
-            enough = max(enough, bits_below(int(size) + 1) + place)
-            sizes[n], places[n] = (size, place) if network.units[n].activation in ("ramp", "linear") else (ONE, 0)
-    return enough
 
 
 def float_audit(

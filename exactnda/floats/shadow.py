@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
 
+from exactnda.encoding import Encoding
 from exactnda.network import Network, activations
 from exactnda.network.compact.wiring import READ, UNPACK
 from exactnda.network.rounded import FloatNetwork, rounded
-from exactnda.support.exact import Point
+from exactnda.support.exact import Point, Rational
+from exactnda.words import Words
 
 DECIDING = ("BSL", READ, UNPACK)
 
 
 def selection_units(network: Network) -> list[int]:
-    """The units whose being on or off is the choice of a cell. Failing labels, those that are updated first."""
+    """The units whose being on or off is the choice of a cell. A given network may have none."""
     updated = [n for group in network.schedule for n in group]
-    found = [n for n in updated if network.units[n].activation == "heaviside" or network.units[n].layer in DECIDING]
-    return found or list(next(filter(None, network.schedule)))
+    return [n for n in updated if network.units[n].activation == "heaviside" or network.units[n].layer in DECIDING]
+
+
+def nearest_cell(encoding: Encoding, depths: Sequence[int], point: Iterable[Rational]) -> Words:
+    """The cell that a point lies in. The upper half of the gap below a cell counts as part of it."""
+    words = []
+    for k, (depth, value) in enumerate(zip(depths, point, strict=False)):
+        width = mpq(1, math.prod(encoding.base(k, position) for position in range(depth)))
+        words.append(encoding.beginning(k, value + width * encoding.gap(k, depth) / 2, depth))
+    return tuple(words)
 
 
 def _up_to(network: Network, units: list[int]) -> Network:
@@ -56,10 +67,10 @@ class Shadow:
 class Shadows:
     """Takes the exact run point by point, and keeps a run in each format beside it."""
 
-    def __init__(self, network: Network, widths: tuple[int, ...]) -> None:
-        self.network, self.widths = network, widths
+    def __init__(self, network: Network, depths: Sequence[int], widths: tuple[int, ...]) -> None:
+        self.network, self.depths, self.widths = network, depths, widths
         self.selectors = selection_units(network)
-        self.selecting = _up_to(network, self.selectors)
+        self.selecting = _up_to(network, self.selectors) if self.selectors else network
         self.runs: list[Shadow] = []
         self.previous: Point = ()
         self.steps = 0
@@ -75,17 +86,30 @@ class Shadows:
             self.steps += 1
         alive = [run for run in self.runs if run.first_wrong_cell is None]
         if alive and self.steps:
-            exact = activations(self.selecting, self.previous)
-            chosen = np.array([bool(exact[n]) for n in self.selectors])
+            chosen = self._exact_choice()
             for run in alive:
                 self._step(run, chosen, point, arrived)
         for run in alive:
             run.compare(point)
         self.previous = point
 
-    def _step(self, run: Shadow, chosen: np.ndarray, point: Point, arrived: set[int]) -> None:
+    def _exact_choice(self) -> Sequence[object]:
+        """Which selection units are on or, where there are none, which cell holds the point."""
+        if not self.selectors:
+            return nearest_cell(self.network.encoding, self.depths, self.previous)
+        exact = activations(self.selecting, self.previous)
+        return [exact[n] > 0 for n in self.selectors]
+
+    def _float_choice(self, point: np.ndarray, values: np.ndarray) -> Sequence[object]:
+        if self.selectors:
+            return list((values[self.selectors] > 0).tolist())
+        if not np.isfinite(point).all():
+            return ()
+        return nearest_cell(self.network.encoding, self.depths, map(mpq, point.tolist()))
+
+    def _step(self, run: Shadow, chosen: Sequence[object], point: Point, arrived: set[int]) -> None:
         values = run.network.activations(run.point)
-        if not np.array_equal(values[self.selectors] > 0, chosen):
+        if self._float_choice(run.point, values) != chosen:
             run.first_wrong_cell = self.steps
         run.point = values[run.network.state]
         for c, value in enumerate(point):
