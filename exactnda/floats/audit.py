@@ -121,7 +121,7 @@ def audit_run(result: Verification, arguments: Sequence[str] | None = None, prog
     """Audit the steps that were replayed."""
     from exactnda.floats.shadow import Shadows
 
-    shadows = Shadows(result.network, result.construction.nda.shift.depths, tuple(SIGNIFICANDS))
+    shadows = Shadows(result.network, result.construction.machine.lower().depths, tuple(SIGNIFICANDS))
 
     def visit(point: Point, arrived: set[int]) -> None:
         shadows.visit(point, arrived)

@@ -20,14 +20,17 @@ class AuditSheet(Sheet):
     """The formats that left the exact run."""
 
     @property
+    def finding(self) -> str:
+        floats = f"is not exact in {' or '.join(self.straying)}" if self.straying else "is exact in all three formats"
+        return f"This run {floats}. Verdict: {self.verdict}, for exact arithmetic only"
+
+    @property
     def provenance(self) -> str:
-        floats = f"This run is not exact in {', '.join(self.straying)}." if self.straying else "No float left this run."
-        verdict = f"Verdict: {self.verdict} in exact arithmetic, not in floats, by {PROGRAM}."
-        return f"{floats} {verdict}" + (" To reproduce:" if self.command else "")
+        return f"{self.finding}, by {PROGRAM}." + (" To reproduce:" if self.command else "")
 
     def render(self, format: str, *, fragment: bool) -> str:
         if format == "csv":
-            tables = [replace(table, notes=[self.opening, *table.notes]) for table in self.tables]
+            tables = [replace(table, notes=[self.opening, *table.notes, f"{self.finding}."]) for table in self.tables]
             return WRITERS[format](replace(self, tables=tables))
         if format == "latex":
             paragraph = "\\noindent " + escape(self.opening, 20) + "\\par\n"

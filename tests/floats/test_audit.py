@@ -1,9 +1,10 @@
 import json
+from dataclasses import replace
 
 import gmpy2
 import pytest
 
-from exactnda import float_audit, trace, verify
+from exactnda import build_network, float_audit, trace, verify
 from exactnda.network import activations
 
 
@@ -35,7 +36,8 @@ def plain_audit(network, points, context):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("minsky-7-4", "goedel"), ("bb4", "goedel"), ("bb3", "cantor"), ("brackets", "cylinder")]
+    ("name", "encoding"),
+    [("minsky-7-4", "goedel"), ("bb4", "goedel"), ("bb3", "cantor"), ("brackets", "cylinder"), ("bb4", "dyadic")],
 )
 def test_the_audit_agrees_with_a_plain_loop(name, encoding):
     audit = float_audit(name, encoding=encoding, steps=200)
@@ -74,3 +76,47 @@ def test_input_from_outside_reaches_the_float_runs():
 
 def test_a_network_without_layer_names_is_audited_alike(relabelled):
     assert float_audit("bb2", network=relabelled).runs == float_audit("bb2").runs
+
+
+def unlabelled(network):
+    return replace(network, units=tuple(unit._replace(layer="") for unit in network.units))
+
+
+@pytest.mark.parametrize("construction", ["paper", "compact"])
+@pytest.mark.parametrize("disguise", [lambda network: network, unlabelled])
+def test_a_dyadic_run_takes_a_wrong_cell_only_once_its_point_is_off(construction, disguise):
+    network = disguise(build_network("minsky-7-4", encoding="dyadic", construction=construction))
+    audit = float_audit("minsky-7-4", network=network, steps=400)
+    for run in audit.runs:
+        assert run.first_difference < run.first_wrong_cell
+        # The narrowest gap between cells is 1/512 wide, and switches lie in its middle half.
+        assert run.errors[run.first_wrong_cell - 1] >= 2**-11
+        assert max(run.errors[: run.first_wrong_cell - 1], default=0) < 1 / 4
+
+
+def test_an_unlabelled_network_within_its_capacity_takes_no_wrong_cell():
+    run = float_audit("bb4", network=unlabelled(build_network("bb4", encoding="dyadic"))).runs[2]
+    assert (run.first_difference, run.first_wrong_cell, len(run.errors)) == (None, None, 108)
+
+
+@pytest.mark.parametrize("format", ["text", "markdown", "latex", "csv"])
+def test_the_capacity_comes_before_what_was_measured(cli, format):
+    _, out, _ = cli("audit", "even-ones", "--input", "11", "--encoding", "dyadic", "--format", format)
+    words = " ".join(out.split())
+    assert words.index("22 symbols in float64") < words.index("Steps of a run") < words.index("exact in all three")
+    assert format == "csv" or words.index("proved exact") < words.index("Float audit")
+
+
+def test_a_failing_float_run_is_not_called_certified(cli):
+    code, out, _ = cli("audit", "even-ones", "--input", "11")
+    assert code == 0
+    assert out.startswith("No length is proved exact")
+    assert "try --encoding dyadic" in " ".join(out.split())
+    assert out.splitlines()[-1].startswith(
+        "This run is not exact in float16 or float32 or float64. Verdict: certified, for exact arithmetic only"
+    )
+
+
+def test_the_capacity_in_json(cli):
+    found = [json.loads(cli("audit", "bb4", "--json", "--encoding", kind)[1]) for kind in ("dyadic", "cantor")]
+    assert [audit["capacity"] for audit in found] == [{"float32": 4, "float64": 18}, {"float32": None, "float64": None}]
