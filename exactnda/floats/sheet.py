@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from exactnda.support.html import html_table, html_text
 from exactnda.tables.model import PROGRAM, Sheet, plain
 from exactnda.tables.writers import WRITERS
-from exactnda.tables.writers.latex import escape, latex_document, latex_fragment
+from exactnda.tables.writers.glyphs import escape
+from exactnda.tables.writers.latex import latex_document, latex_fragment
 
 
 @dataclass(frozen=True)

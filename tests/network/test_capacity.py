@@ -153,7 +153,7 @@ def test_bb4_stays_within_its_capacity_and_a_longer_tape_does_not():
     # Two bits for each symbol, and at most three for the state.
     assert audit.exact_bits <= 2 * audit.capacity.float64
     assert float_audit("even-ones", "1" * 22, encoding="dyadic").runs[2].first_difference is None
-    assert float_audit("even-ones", "1" * 30, encoding="dyadic").runs[2].first_wrong_cell is not None
+    assert float_audit("even-ones", "1" * 30, encoding="dyadic").runs[2].first_difference is not None
 
 
 @pytest.mark.parametrize(
