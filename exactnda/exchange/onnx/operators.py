@@ -16,7 +16,7 @@ from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, Rational
 
 _MIXES_ROWS = "it would mix or tell apart the rows of a batch"
-_NOT_FOLDED = "it computes on constants alone; export the model with constant folding"
+_NOT_LINEAR = "both factors depend on the point; one must be a constant"
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _kind(tensors: Sequence[Tensor]) -> str:
 
 def _float_kind(tensors: Sequence[Tensor]) -> str:
     if not any(tensor.live for tensor in tensors):
-        raise InputError(_NOT_FOLDED)
+        raise InputError("it computes on constants alone; export the model with constant folding")
     if (kind := _kind(tensors)) not in FLOATS:
         raise InputError(f"it computes on {kind}, not on float32 or float64")
     return kind
@@ -107,7 +107,7 @@ def _permuted(tensor: Tensor, order: Sequence[int]) -> Tensor:
 def _product(units: Units, left: Tensor, right: Tensor) -> Tensor:
     kind = _float_kind([left, right])
     if left.live and right.live:
-        raise InputError("both factors depend on the point; one must be a constant")
+        raise InputError(_NOT_LINEAR)
     if not (left.cells.ndim and 1 <= right.cells.ndim <= 2) or (right.live and left.cells.ndim > 2):
         raise _misfit([left, right])
     if left.cells.shape[-1] != right.cells.shape[0]:
@@ -157,9 +157,11 @@ def _gemm(call: Call) -> Tensor:
             factors[n] = _permuted(factors[n], (1, 0))
     alpha, beta = (_factor(call, key) for key in ("alpha", "beta"))
     product = _product(units, *factors)
+    # A constant times beta is a single product, which the unit's bias stands for.
+    scale = units.multiply if addend is not None and addend.live else units.distribute
 
     def combine(total: Sum, extra: Sum | None = None) -> Sum:
-        extra = Sum() if extra is None else units.multiply(extra, beta)
+        extra = Sum() if extra is None else scale(extra, beta)
         if alpha != ONE:
             # A runtime may scale each product rather than their sum. This unit puts that into the capacity.
             units.settle(units.add(units.distribute(total, alpha), extra))
@@ -181,7 +183,7 @@ def _factor(call: Call, key: str) -> Rational:
 def _mul(call: Call) -> Tensor:
     factor, other = sorted((call[0], call[1]), key=lambda tensor: tensor.live)
     if factor.live:
-        raise InputError("both factors depend on the point; one must be a constant")
+        raise InputError(_NOT_LINEAR)
     return call.cellwise(lambda total, number: call.units.multiply(total, number.constant), other, factor)
 
 

@@ -89,8 +89,6 @@ class Units:
     def multiply(self, total: Sum, factor: Rational) -> Sum:
         if factor == ONE:
             return total
-        if not total.terms and total.constant * factor:
-            return Sum((), total.constant * factor)
         return self.distribute(Sum(((self.settle(total), ONE),)), factor)
 
     def distribute(self, total: Sum, factor: Rational) -> Sum:

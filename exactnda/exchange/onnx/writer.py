@@ -1,6 +1,6 @@
 """A network as an ONNX graph: one Gemm for the units that share a group of the schedule and an activation.
 
-Each column of a Gemm is one unit's own sum, padded with zeros, so the graph rounds nowhere but where the capacity looks.
+Each column of a Gemm is one unit's own sum, padded with zeros, so the capacity covers all that the graph computes.
 """
 
 from __future__ import annotations
