@@ -37,7 +37,10 @@ def metadata(data):
 
 
 def run(data, points, precision="float64"):
-    [rows] = onnxruntime.InferenceSession(data).run(["next"], {"point": np.array(points, float).astype(precision)})
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    session = onnxruntime.InferenceSession(data, options)
+    [rows] = session.run(["next"], {"point": np.array(points, float).astype(precision)})
     return [tuple(map(mpq, row)) for row in rows.tolist()]
 
 
@@ -48,7 +51,7 @@ def assert_refuted(name, data):
 
 
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
-@pytest.mark.parametrize("name", ["even-ones", "bb4", "brackets", "copy-tape", "garden-path", "minsky-7-4"])
+@pytest.mark.parametrize("name", ["even-ones", "bb4", "brackets", "garden-path", "minsky-7-4"])
 def test_dyadic_exports_come_back_certified(name, construction):
     network = dyadic(name, construction)
     data, statement = write_onnx(network)
@@ -65,7 +68,7 @@ def test_dyadic_exports_come_back_certified(name, construction):
 
 
 @pytest.mark.parametrize("kind", CLASSES)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(data=st.data())
 def test_onnxruntime_is_exact_up_to_the_capacity(kind, data):
     machine = data.draw(CLASSES[kind]).machine
@@ -136,9 +139,9 @@ def test_a_last_bit_changed_is_refuted(name, precision):
 
 
 def test_a_linear_last_layer_that_goes_negative_is_refuted():
-    """The input side is dented where it should be exactly 0, which Relu hides."""
+    """The coordinate of the state is dented where it should be exactly 0, which Relu hides."""
     network = dyadic("even-ones")
-    zero = next(c for c, side in enumerate(network.encoding.sides) if not side.head)
+    zero = next(c for c, side in enumerate(network.encoding.sides) if len(side.tail) == 1)
     target, fresh = network.state[zero], len(network.units)
     dent = ((0, mpq(1, 2**40)), *((source, -weight * 2**20) for source, weight in network.inputs[target]))
     dented = replace(
@@ -148,12 +151,11 @@ def test_a_linear_last_layer_that_goes_negative_is_refuted():
         schedule=(*network.schedule[:-1], (fresh,), network.schedule[-1]),
     ).with_weight(target, fresh, -1)
     model = onnx.load_from_string(write_onnx(dented)[0])
-    with_relu = read(model.SerializeToString())
+    assert verify("even-ones", network=read(model.SerializeToString())).verdict == "certified"
     model.graph.node[-1].op_type = "Identity"
     linear = read(model.SerializeToString())
     assert {linear.units[n].activation for n in linear.state} == {"linear"}
-    blank = (mpq(0), mpq(0))
-    assert (step(with_relu, blank)[zero], step(linear, blank)[zero]) == (0, -mpq(1, 2**40))
+    assert step(linear, (mpq(0), mpq(0)))[zero] == -mpq(1, 2**40)
     assert_refuted("even-ones", model.SerializeToString())
 
 

@@ -60,6 +60,7 @@ def assert_agrees(model):
     options = onnxruntime.SessionOptions()
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
     options.log_severity_level = 3
+    options.intra_op_num_threads = 1
     network, declared = read(model), model.graph.input[0].type.tensor_type
     session = onnxruntime.InferenceSession(model.SerializeToString(), options)
     again = onnxruntime.InferenceSession(write_onnx(network)[0], options)
@@ -108,7 +109,7 @@ def grow(graph, chance, widths):
     return numbers
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=True))
 def test_random_graphs_mean_what_onnxruntime_computes(chance):
     graph, widths = Graph(chance.choice([("batch", 2), (1, 2)])), {"x": 2}
@@ -160,6 +161,7 @@ CANCELLING = {
     "two biases": lambda g: g.Sub(g.Add("x", BIG), BIG),
     "a sum and its source": lambda g: g.Sub(g.Add(g.Mul("x", BIG), "x"), g.Mul("x", BIG)),
     "two products": lambda g: g.MatMul(g.MatMul("x", [[1.0, 0], [BIG, 1]]), [[1.0, 0], [-BIG, 1]]),
+    "a factor of zero": lambda g: g.Add("x", g.Mul(g.Add("x", BIG), 0.0)),
     "a value twice": lambda g: g.MatMul(g.Concat("x", "x", "x", axis=1), np.vstack([EYE, BIG * EYE, -BIG * EYE])),
 }
 

@@ -246,7 +246,7 @@ def _slice(call: Call) -> Tensor:
             cuts[axis] = _cut(start, end, step, tensor.cells.shape[axis])
         elif start != 0 or step != 1 or end < call.rows:
             raise InputError(_MIXES_ROWS)
-    return replace(tensor, cells=tensor.cells[(*cuts, ...)])
+    return replace(tensor, cells=np.asarray(tensor.cells[tuple(cuts)]))
 
 
 def _cut(start: int, end: int, step: int, size: int) -> slice:

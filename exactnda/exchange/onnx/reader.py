@@ -95,7 +95,7 @@ def _attributes(node: onnx.NodeProto, opset: int) -> dict[str, Any]:
         name = _place("attribute", given.name)
         if given.name not in known:
             raise InputError(f"{node.op_type} has no {name} in opset {opset}")
-        if given.name in found or given.ref_attr_name or given.type != int(known[given.name].type):
+        if given.name in found or given.ref_attr_name or given.type != known[given.name].type.value:
             raise InputError(f"the {name} is repeated or has the wrong type")
         found[given.name] = onnx.helper.get_attribute_value(given)
     for key, attribute in known.items():
