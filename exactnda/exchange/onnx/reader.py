@@ -90,12 +90,13 @@ def _attributes(node: onnx.NodeProto, opset: int) -> dict[str, Any]:
         raise InputError(f"opset {opset} has no {node.op_type}") from None
     if not schema.min_input <= len(node.input) <= schema.max_input or len(node.output) != 1:
         raise InputError(f"{node.op_type} has the wrong number of inputs or outputs for opset {opset}")
-    known, found = schema.attributes, {}
+    known: dict[str, Any] = schema.attributes
+    found = {}
     for given in node.attribute:
         name = _place("attribute", given.name)
         if given.name not in known:
             raise InputError(f"{node.op_type} has no {name} in opset {opset}")
-        if given.name in found or given.ref_attr_name or given.type != known[given.name].type.value:
+        if given.name in found or given.ref_attr_name or given.type != int(known[given.name].type):
             raise InputError(f"the {name} is repeated or has the wrong type")
         found[given.name] = onnx.helper.get_attribute_value(given)
     for key, attribute in known.items():
