@@ -11,8 +11,8 @@ is a few one-sided infinite sequences, its *sides*, each written nearest symbol 
 ψ reads each side as the digits of a number in [0, 1], so that a configuration is a point. On the
 configurations that it admits (part 3) ψ is one-to-one, so the point tells the configuration.
 
-A network is made of *units*, each of which applies max(·, 0) or a step function to a weighted sum
-of other units. Some of them hold the point. A *pass* updates the units once, in a fixed order.
+A network is made of *units*, each of which is a weighted sum of other units, or max(·, 0) or a step
+function of one. Some of them hold the point. A *pass* updates the units once, in a fixed order.
 
     For every admitted configuration s, one pass through the network from ψ(s) gives ψ(s'),
     where s' is s after one step of the machine, or s itself if the machine stops there.
@@ -503,6 +503,10 @@ def read_turing(node: Json) -> Machine:
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
+# What a network of each version may use.
+ENCODINGS = {1: ("goedel", "cantor", "cylinder"), 2: ("goedel", "cantor", "dyadic", "cylinder")}
+ACTIVATIONS = {1: ("one", "ramp", "heaviside"), 2: ("one", "ramp", "heaviside", "linear")}
+
 
 class Interval(NamedTuple):
     """Where a word puts a side:  ψ(word + rest) = low + width·ψ(rest).
@@ -523,6 +527,8 @@ class Encoding:
               non-zero top digit has the same value as another. The claim leaves such sides out,
               and so ψ(rest) < 1. No finite tape is left out, since the blank is the digit 0.
     cantor    Symbol n is the digit 2n in base 2g − 1. No side is left out, and ψ(rest) ≤ 1.
+    dyadic    Symbol n is the digit n. The base is the least power of 2 above g; in a leading
+              position it may equal g. No side is left out, and ψ(rest) ≤ (g − 1)/(base − 1) < 1.
     cylinder  See part 10.
     """
 
@@ -531,13 +537,30 @@ class Encoding:
         self.kind = kind
         self.sides = sides
         self.spread = 2 if kind == "cantor" else 1  # The digit of symbol number 1.
+        self.has_gaps = kind in ("cantor", "dyadic")  # These leave out no side.
         self.dimension = len(sides) * (2 if kind == "cylinder" else 1)
         self.digits = cache(self.digits)  # type: ignore[method-assign]
         self.interval = cache(self.interval)  # type: ignore[method-assign]
 
     def base(self, k: int, position: int) -> int:
-        """The base of this position on side k: the top digit, plus 1."""
-        return self.spread * (len(self.sides[k].alphabet(position)) - 1) + 1
+        """The base of this position on side k. Unless it is dyadic, it is the top digit plus 1."""
+        count = len(self.sides[k].alphabet(position))
+        if self.kind != "dyadic":
+            return self.spread * (count - 1) + 1
+        must_exceed = count - 1 if position < len(self.sides[k].head) else count
+        return 1 << must_exceed.bit_length()
+
+    def reach(self, k: int, length: int) -> Fraction:
+        """No side k that begins with a word of this length is above  low + width·reach.
+
+        A dyadic side is just there if only top symbols follow the word.
+        """
+        if self.kind != "dyadic":
+            return ONE
+        top_digit, base = len(self.sides[k].alphabet(length)) - 1, self.base(k, length)
+        if length < len(self.sides[k].head):
+            return (top_digit + self.reach(k, length + 1)) / base
+        return Fraction(top_digit, base - 1)  # The sum of a geometric series.
 
     def digits(self, k: int, position: int) -> dict[str, int]:
         """The digit of each symbol that may stand at this position on side k."""
@@ -560,13 +583,13 @@ class Encoding:
         return Interval(Fraction(numerator, denominator), Fraction(1, denominator))
 
 
-def read_encoding(node: Json, limits: Limits) -> Encoding:
+def read_encoding(node: Json, version: int, limits: Limits) -> Encoding:
     """The encoding that the network states for itself."""
     sides = []
     for side in node["sides"]:
         head = tuple(alphabet.alphabet() for alphabet in side["head"])
         sides.append(Side(head, side["tail"].alphabet()))
-    kind = node["kind"].among(("goedel", "cantor", "cylinder"))
+    kind = node["kind"].among(ENCODINGS[version])
     if kind == "cylinder":
         limits.later_parts.add(10)
     return Encoding(kind, sides)
@@ -612,7 +635,7 @@ class Gate(NamedTuple):
 
     ramp       max(input, 0)
     heaviside  1 if input ≥ 0, else 0
-    linear     the input itself; only parts 8 and 9 make these
+    linear     the input itself, which may be negative
     """
 
     node: int
@@ -679,16 +702,16 @@ def require_modest_numbers(gates: list[Gate], limits: Limits) -> None:
             limits.require("digits", total // 333)  # All long numbers may add up to 100 longest.
 
 
-def read_network(node: Json, limits: Limits) -> Network:
+def read_network(node: Json, newest: int, limits: Limits) -> Network:
     """What a network means, and that a pass is a function of the point alone.
 
     The units listed as `state` hold the point. A pass updates the groups of the schedule in order; the units
     of one group all read the values from before that group. A unit may read only state units, units
     that are always one, and units of earlier groups. So nothing but the point outlasts a pass.
     """
-    node.version("exactnda-network", 1)
-    encoding = read_encoding(node["encoding"], limits)
-    kinds = [unit["activation"].among(("one", "ramp", "heaviside")) for unit in node["units"]]
+    version = node.version("exactnda-network", newest)
+    encoding = read_encoding(node["encoding"], version, limits)
+    kinds = [unit["activation"].among(ACTIVATIONS[version]) for unit in node["units"]]
     for unit in node["units"]:
         for label in ("name", "layer"):  # These carry no claim.
             unit.get(label, "").of(str)
@@ -858,7 +881,7 @@ def fold(circuit: Circuit, box: Bounds, sums: Bounds) -> Circuit:
             continue
         kept.append(gate)
         if activation == "linear":
-            bounds[node] = sums[node]
+            bounds[node] = sums.get(node) or Span(lower_bound(gate.input, bounds), high)
         else:  # A ramp that is kept has high > 0.
             bounds[node] = Span(ZERO, ONE if activation == "heaviside" else high)
     return Circuit(kept, [substitute(form, settled) for form in circuit.outputs])
@@ -935,15 +958,16 @@ class Strip:
     def span(self) -> Span:
         """A span that holds ψ of every side of the strip.
 
-        0 ≤ ψ(rest) ≤ 1, and Gödel's encoding admits only ψ(rest) < 1, so there the upper end is
-        open. That is what lets a Heaviside unit be off right up to its threshold, which is the
+        0 ≤ ψ(rest) ≤ reach, and Gödel's encoding admits only ψ(rest) < 1, so there the upper end
+        is open. That is what lets a Heaviside unit be off right up to its threshold, which is the
         lower end of the next cell.
         """
         lowest, highest = self.ends
         if self.only_blanks_follow():  # Then ψ(rest) = 0.
             return Span(lowest.low, highest.low)
-        is_open = self.encoding.kind != "cantor"
-        return Span(lowest.low, highest.low + highest.width, high_open=is_open)
+        length = len(self.known) + (0 if self.is_single else 1)  # That of the words of `ends`.
+        high = highest.low + highest.width * self.encoding.reach(self.k, length)
+        return Span(lowest.low, high, high_open=not self.encoding.has_gaps)
 
     def only_blanks_follow(self) -> bool:
         """Whether there is no choice of symbol beyond the words of `ends`."""
@@ -1383,7 +1407,7 @@ def check(path: str, limits: Limits) -> list[str]:
     else:
         root["machine"].version("exactnda-machine", 1)
         machine = read_machine(root["machine"], limits)
-    network = read_network(root["network"], limits)
+    network = read_network(root["network"], version, limits)
     encoding = network.encoding
     require_same_alphabets(machine, encoding)
     runs = [read_run(run, encoding) for run in root["runs"]]
@@ -1412,7 +1436,7 @@ def scope(machine: Machine, encoding: Encoding) -> str:
     """Which configurations the encoding admits."""
     if encoding.kind == "cylinder":
         return f" of finite words that are at least {machine.depths} symbols deep"
-    if encoding.kind == "cantor":
+    if encoding.has_gaps:
         return ""
     tops = [show_word(side.tail[-1:]) if len(side.tail) > 1 else "-" for side in encoding.sides]
     return f", except those with a side that ends for ever in its top digit ({' | '.join(tops)})"
@@ -1745,7 +1769,7 @@ def read_shift(node: Json, limits: Limits) -> Machine:
 # ==================================================================================================
 # 8. Sums of ramps
 #
-# For speed only. Under the Cantor encoding a network imitates a Heaviside unit by the difference of
+# For speed only. Where cells have gaps, a network imitates a Heaviside unit by the difference of
 # two steep ramps. Each has a huge bound; their difference has the bound 1.
 # ==================================================================================================
 
@@ -1905,13 +1929,17 @@ def ways_round(encoding: Encoding, k: int, x: int, value: Fraction, limits: Limi
     """No cases if the value encodes a side k. Otherwise cases that keep all values that do, not it.
 
     Read off the digits of the value. It is an encoding unless it falls into a gap between two
-    digits' intervals. A rational's digits repeat, so the reading ends.
+    digits' intervals, or above all sides that begin with the digits read so far. A rational's
+    digits repeat, so the reading ends.
     """
     rest, width = value, ONE  # value = (the digits read so far) + width·rest.
     seen = set()
     position = 0
     while True:
-        base = encoding.base(k, position)
+        base, reach = encoding.base(k, position), encoding.reach(k, position)
+        if rest > reach:  # The gap at the top of a dyadic interval.
+            low = value - width * rest
+            return outside({x: ONE}, low + width * reach, low + width)
         if position >= len(encoding.sides[k].head):
             if base == 1:  # Only blanks can follow, so nothing may be left over.
                 low = value - width * rest
@@ -1970,8 +1998,9 @@ def affine_pieces(
 ) -> Iterator[tuple[Region, list[Form]]]:
     """Regions that cover the box, each with the outputs as affine forms that are right on it.
 
-    The first gate that is left reads only the point. Either its input is at least 0, or it is
-    negative; in each case its value is affine, and it can be folded away.
+    The first gate that is left reads only the point, so it is not linear: `fold` has settled those.
+    Either its input is at least 0, or it is negative; in each case its value is affine, and it can
+    be folded away.
     """
     pending = [(walls_of(box), circuit)]
     while pending:
