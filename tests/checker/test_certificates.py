@@ -89,6 +89,7 @@ def test_it_is_one_readable_file_of_the_standard_library():
         ("minsky-7-4", "goedel", []),
         ("brackets", "goedel", [7]),
         ("bb2", "cantor", [8]),
+        ("bb2", "dyadic", [8]),
         ("bb2", "cylinder", [10]),
         ("garden-path", "goedel", [7, 11]),
     ],

@@ -113,6 +113,7 @@ PLAIN = {
     "no state units": (setting("network", "state", []), 2, "wrong-length"),
     "the bias as a state unit": (setting("network", "state", [0, 1]), 2, "constant-state"),
     "an unknown activation": (setting("network", "units", 3, "activation", "tanh"), 2, "unknown-name"),
+    "a linear unit in version 1": (setting("network", "units", 1, "activation", "linear"), 2, "unknown-name"),
     "an empty network": (emptied, 2, "empty-schedule"),
     "an unknown version": (setting("version", 3), 2, "unknown-version"),
     "an unknown network version": (setting("network", "version", 0), 2, "unknown-version"),
@@ -225,6 +226,14 @@ OTHERS = {
         "an end that differs far out": (setting(*END, 1, "repeat", ["0"] * 90 + ["1"]), 1, "run-end"),
         "an end that differs on side 0": (setting(*END, 0, "repeat", ["0", "1"]), 1, "run-end"),
         "a second run that is wrong": (several(repeating("runs"), setting("runs", 1, "steps", 3)), 1, "run-end"),
+    },
+    "bb2 dyadic": {
+        "a certificate of version 1": (setting("version", 1), 2, "unknown-version"),
+        "a network of version 1": (setting("network", "version", 1), 2, "unknown-name"),
+        "a network of version 3": (setting("network", "version", 3), 2, "unknown-version"),
+        "read as Gödel's encoding": (setting("network", "encoding", "kind", "goedel"), 1, "commutation"),
+        "read as Cantor's encoding": (setting("network", "encoding", "kind", "cantor"), 1, "commutation"),
+        "a linear unit for a ramp": (setting("network", "units", -1, "activation", "linear"), 1, "commutation"),
     },
     "bb2 cylinder": {
         "an endless cylinder": (setting(*START, 1, "repeat", ["0"]), 2, "wrong-length"),
