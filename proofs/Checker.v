@@ -5,7 +5,7 @@
     A cell is a state and the first few symbols of each side. What lies beyond them is worth
     top * t, for an unknown t in [0, 1) on each side. The checker evaluates every unit as an
     affine form in these unknowns, and compares the outputs with the forms of the next
-    configuration. It says [false] if they differ, or if a unit changes sign inside a cell. *)
+    configuration. It says [false] if they differ, or if a unit switches inside a cell. *)
 
 From Coq Require Import Bool List NArith QArith FMapPositive.
 From ExactNDA Require Import Statement.
@@ -48,6 +48,7 @@ Definition activate_form (a : activation) (f : form) : option form :=
       (* No unknown reaches 1, so a negative constant keeps the input below 0. *)
       if never_positive && negb (Qle_bool 0 (fst f)) then Some (constant 0)
       else if Qle_bool 0 (fst f + fall (snd f)) then Some (constant 1) else None
+  | Linear => Some (reduce f)
   end.
 
 (** ** A pass on forms *)
@@ -162,7 +163,7 @@ Fixpoint side_forms (d : scheme) (orders : list (list nat)) (ws : list word) (be
 
 Definition psi_form (e : encoding) (q : nat) (ws : list word) : list form :=
   match side_forms (digits e) (orders e) ws (unknowns (digits e) (orders e)) with
-  | f :: others => prepend (digit (digits e) (state_order e) q) (base (digits e) (state_order e)) f :: others
+  | f :: others => prepend (digit (digits e) (state_order e) q) (state_base (digits e) (state_order e)) f :: others
   | [] => []
   end.
 

@@ -132,21 +132,24 @@ Definition is_configuration (m : machine) (c : configuration) : Prop :=
 (** ** The encoding psi
 
     An encoding puts the states, and the symbols of each side, in some order. The
-    one at place n of g is the digit n in base g (Goedel), or 2n in base 2g - 1 (Cantor). *)
+    one at place n of g is the digit n in base g (Goedel), 2n in base 2g - 1 (Cantor), or
+    n in the least power of two above g (Dyadic; for the states it may equal g). *)
 
-Inductive scheme := Goedel | Cantor.
-
+Inductive scheme := Goedel | Cantor | Dyadic.
 Record encoding := Encoding { digits : scheme; state_order : list nat; orders : list (list nat) }.
 
 Fixpoint place (s : nat) (order : list nat) : Z :=
   match order with [] => 0%Z | t :: order => if s =? t then 0%Z else Z.succ (place s order) end.
 
 Definition digit (d : scheme) (order : list nat) (s : nat) : Q :=
-  inject_Z match d with Goedel => place s order | Cantor => (2 * place s order)%Z end.
+  inject_Z match d with Goedel | Dyadic => place s order | Cantor => (2 * place s order)%Z end.
 
 Definition base (d : scheme) (order : list nat) : Q :=
   let g := Z.of_nat (length order) in
-  inject_Z match d with Goedel => g | Cantor => (2 * g - 1)%Z end.
+  inject_Z match d with Goedel => g | Cantor => 2 * g - 1 | Dyadic => 2 ^ Z.log2_up (g + 1) end%Z.
+
+Definition state_base (d : scheme) (order : list nat) : Q :=
+  match d with Dyadic => inject_Z (2 ^ Z.log2_up (Z.of_nat (length order))) | _ => base d order end.
 
 Fixpoint psi_side (d : scheme) (order : list nat) (w : word) : Q :=
   match w with [] => 0 | s :: w => (digit d order s + psi_side d order w) / base d order end%Q.
@@ -160,10 +163,9 @@ Fixpoint psi_sides (d : scheme) (orders : list (list nat)) (ws : list word) : li
 (** One coordinate for each side. The state is the leading digit of the first. *)
 Definition psi (e : encoding) (c : configuration) : list Q :=
   match psi_sides (digits e) (orders e) (sides c) with
-  | x :: others =>
-      ((digit (digits e) (state_order e) (state c) + x) / base (digits e) (state_order e))%Q :: others
+  | x :: xs => (digit (digits e) (state_order e) (state c) + x) / state_base (digits e) (state_order e) :: xs
   | [] => []
-  end.
+  end%Q.
 
 (** Each order lists all its [count] members, once, and a side's begins with the blank. *)
 Definition lists_all (order : list nat) (count : nat) : Prop :=
@@ -175,7 +177,7 @@ Definition suits (e : encoding) (m : machine) : Prop :=
 
 (** ** Networks *)
 
-Inductive activation := Ramp | Heaviside.
+Inductive activation := Ramp | Heaviside | Linear.
 
 Record synapse := From { source : N; weight : Q }.
 Record neuron := Unit { number : N; kind : activation; synapses : list synapse }.
@@ -185,6 +187,7 @@ Definition activate (a : activation) (z : Q) : Q :=
   match a with
   | Ramp => if Qle_bool 0 z then z else 0
   | Heaviside => if Qle_bool 0 z then 1 else 0
+  | Linear => z
   end%Q.
 
 (** The values of the units, newest first. A unit that has none yet counts as 0. *)
@@ -232,11 +235,8 @@ Definition outcome_of (m : machine) (c : configuration) : outcome :=
 Definition after_exactly (m : machine) (steps : N) (c : configuration) : option configuration :=
   N.iter steps (fun now => match now with Some c => step m c | None => None end) (Some c).
 
-Fixpoint without_trailing_blanks (w : word) : word :=
-  match w with
-  | [] => []
-  | s :: w => match s, without_trailing_blanks w with 0, [] => [] | _, shorter => s :: shorter end
-  end.
+Definition without_trailing_blanks : word -> word :=
+  fold_right (fun s later => match s, later with 0, [] => [] | _, _ => s :: later end) [].
 
 Record run := Run { origin : configuration; duration : N; finish : configuration; result : outcome }.
 

@@ -17,7 +17,7 @@ from exactnda.evidence.coq.terms import write_data
 from exactnda.nda import shift_to_nda
 from exactnda.network import nda_to_network, step
 from exactnda.words import Side
-from tests.helpers import ROOT, built, nudged
+from tests.helpers import ROOT, built, nudged, with_units
 
 needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
 
@@ -71,6 +71,8 @@ def test_the_same_input_gives_the_same_bytes_and_reads_back(export):
         ("minsky-7-4", ("--construction", "compact"), "24 units.*1,869 steps.*: halted"),
         ("bb4", ("--construction", "compact", "--encoding", "cantor"), "Cantor.*107 steps"),
         ("anbncn", ("--encoding", "cantor"), ": accepted"),
+        ("bb3", ("--encoding", "dyadic"), "Dyadic.*: halted"),
+        ("anbn", ("--construction", "compact", "--encoding", "dyadic"), "Dyadic.*: accepted"),
         ("even-ones", ("--input", "1", "--push", "3:input:0"), "1 step.*rejected.*1 step.*rejected"),
         ("cpg", ("--steps", 5), "endless.*5 steps.*: running"),
     ],
@@ -85,9 +87,10 @@ def test_coq_proves(machine, options, words, export, cli):
 @needs_coq
 @pytest.mark.slow
 @pytest.mark.parametrize("construction", ["paper", "compact"])
+@pytest.mark.parametrize("encoding", ["goedel", "dyadic"])
 @pytest.mark.parametrize("name", COVERED)
-def test_coq_proves_the_catalog(name, construction, export, cli):
-    assert cli("check", export(name, "--construction", construction, "--steps", 2000)).code == 0
+def test_coq_proves_the_catalog(name, encoding, construction, export, cli):
+    assert cli("check", export(name, "--construction", construction, "--encoding", encoding, "--steps", 2000)).code == 0
 
 
 @needs_coq
@@ -107,13 +110,13 @@ def test_coqchk_accepts_minsky(export):
 @needs_coq
 def test_the_folder_builds_alone_and_the_statement_computes_what_python_does(export):
     names = ["copy-tape", "anbncn", "bb4"]
-    for name in names:
-        folder = export(name, "--construction", "compact")
+    for name, encoding in zip(names, ["goedel", "goedel", "dyadic"], strict=True):
+        folder = export(name, "--construction", "compact", "--encoding", encoding)
         if name == names[0]:
             assert coq(folder, "coq_makefile -f _CoqProject -o Makefile && make").count("Closed under the global") == 2
-        shots, _ = trace(name, steps=8, construction="compact")
-        network, off_the_encoding = build_network(name, construction="compact"), [mpq(1, 7 + k) for k in range(4)]
-        off_the_encoding = tuple(off_the_encoding[: len(network.state)])
+        shots, _ = trace(name, steps=8, construction="compact", encoding=encoding)
+        network = build_network(name, construction="compact", encoding=encoding)
+        off_the_encoding = tuple(mpq(1, 7 + k) for k in range(len(network.state)))
 
         def point(values):
             return "[" + "; ".join(f"{x.numerator} # {x.denominator}" for x in values) + "]%Q"
@@ -139,6 +142,28 @@ def test_a_weight_off_by_a_hair_is_not_proved(construction, target, export, cli,
     assert (done.code, done.out.startswith("not proved")) == (1, True)
     assert "simulation" in done.out
     assert "exactnda verify" in done.out
+
+
+@needs_coq
+@pytest.mark.parametrize("construction", ["paper", "compact"])
+def test_a_faulty_dyadic_network_is_not_proved(construction, export, cli, tmp_path):
+    network = build_network("even-ones", encoding="dyadic", construction=construction)
+    write_network(nudged(network, network.state[1], "bias"), tmp_path / "network.json")
+    assert cli("check", export("even-ones", "--network", tmp_path / "network.json")).code == 1
+
+
+@needs_coq
+@pytest.mark.parametrize(
+    ("activation", "added", "code"),
+    [("linear", 1, 0), ("linear", 0, 1), pytest.param("ramp", 0, 0, marks=pytest.mark.slow)],
+)
+def test_a_linear_unit_may_be_negative(activation, added, code, export, cli, tmp_path):
+    # The last layer is linear too. Its x also gets activation(−y) + added·y, which must be 0.
+    network = with_units(build_network("bb2", encoding="dyadic"), 0, ("minus", activation, {"c_y": -1}))
+    network = nudged(nudged(network, "c_x", "minus", 1), "c_x", "c_y", added)
+    units = (own._replace(activation="linear") if n in network.state else own for n, own in enumerate(network.units))
+    write_network(replace(network, units=tuple(units)), tmp_path / "network.json")
+    assert cli("check", export("bb2", "--network", tmp_path / "network.json")).code == code
 
 
 @needs_coq

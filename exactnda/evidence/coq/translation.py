@@ -13,7 +13,7 @@ from exactnda.replay.course import Leg
 from exactnda.support.errors import InputError
 from exactnda.words import Configuration, Side, Word, front
 
-SCHEMES = {"goedel": "Goedel", "cantor": "Cantor"}
+SCHEMES = {"goedel": "Goedel", "cantor": "Cantor", "dyadic": "Dyadic"}
 _MOVES = {"L": "Left", "R": "Right", "S": "Stay"}
 _WAYS = {"final": "By_state", "empty": "By_empty_stacks", "either": "By_either"}
 
