@@ -140,6 +140,12 @@ def test_linear_layers_between_stages():
     assert judged("garden-path", nudged(linear, "CL2.c_input", "bias", -TINY), steps=0).verdict == "refuted"
 
 
+@pytest.mark.guard
+def test_a_linear_unit_that_reaches_past_a_stage_is_not_overlooked():
+    network = with_units(build_network("garden-path"), 0, ("past", "linear", {"c_input": -1}))
+    assert judged("garden-path", nudged(network, "CL3.c_input", "past"), steps=0).verdict == "refuted"
+
+
 @pytest.mark.parametrize("encoding", ["goedel", "cantor", "dyadic"])
 @settings(max_examples=settings().max_examples // 2)
 @given(data=st.data())
