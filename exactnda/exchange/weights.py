@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Mapping
+from typing import Any
 
 from exactnda.network import Network
 from exactnda.support.delimited import guarded, write_csv
@@ -23,9 +25,7 @@ def edge_list(network: Network) -> str:
 
 
 def npz(network: Network, start: Point) -> bytes:
-    """The weights as coordinate lists in float64. Unlike `numpy.savez`, this puts no date into the archive."""
-    import zipfile
-
+    """The weights as coordinate lists in float64."""
     import numpy as np
 
     from exactnda.network.rounded import rounded
@@ -44,10 +44,20 @@ def npz(network: Network, start: Point) -> bytes:
         "state": np.array(network.state, np.int64),
         "start": rounded(start),
     }
+    return pack_arrays(arrays)
+
+
+def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
+    """An npz file. Unlike `numpy.savez`, this puts no date into the archive."""
+    import zipfile
+
+    import numpy as np
+
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, array in arrays.items():
-            member = io.BytesIO()
-            np.save(member, array, allow_pickle=False)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(entry, "w") as member:
+                np.save(member, array, allow_pickle=False)
     return content.getvalue()

@@ -89,6 +89,7 @@ class Report(Tabular):
             "units": census.units_json(),
             "synapses": census.synapses,
             "depth": subject.network.depth,
+            "rnn": subject.rnn._asdict() if subject.rnn else None,
             "density": json_value(census.density),
             "distinct_weights": len(census.values),
             "h": json_value(subject.network.h),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from exactnda.exchange.rnn.layout import Size, rnn_size
 from exactnda.machines.base import counted
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA
@@ -20,6 +21,7 @@ from exactnda.words import Words
 
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "dyadic": "dyadic", "cylinder": "cylinder"}
 H = Math("h", "h")
+RNN_NOTE = "The plain RNN updates all its units at once, and takes so many ticks for one step."
 ROLES = {
     "MCL": "holds the point",
     "read": "takes digits off it",
@@ -39,6 +41,15 @@ class Subject:
     @cached_property
     def census(self) -> Census:
         return take_census(self.network)
+
+    @cached_property
+    def rnn(self) -> Size | None:
+        return rnn_size(self.network)
+
+    def _rnn_rows(self) -> list[Row]:
+        if self.rnn is None:
+            return [("plain RNN", "none: it needs ramps only, as with --encoding dyadic")]
+        return [("plain RNN units", self.rnn.units), ("plain RNN ticks", self.rnn.ticks)]
 
     def published(self) -> list[tuple[str, int]]:
         """Published unit counts, each under a label that says whose it is."""
@@ -85,6 +96,7 @@ class Subject:
             ("construction", self.built.kind or "a given network"),
             ("synapses", census.synapses),
             ("depth", self.network.depth),
+            *self._rnn_rows(),
             ("density", census.density),
             ("distinct weights", len(census.values)),
             (H, no_h if self.network.h is None else self.network.h),
@@ -98,6 +110,7 @@ class Subject:
         ]
         notes = [
             "Density is synapses over units squared. The bits hold a sign and a numerator over the common denominator.",
+            *([RNN_NOTE] if self.rnn else []),
             *(f"Assumed: {assumption}." for assumption in self.result.document.assumptions),
             *(f"The network is for a derived machine ({kind})." for kind in self.built.machine.derived()),
         ]
@@ -193,20 +206,23 @@ def comparison(subjects: Sequence[Subject]) -> Table:
     compact = [subject for subject in subjects if subject.built.kind == "compact"]
     shown = {layer for s in compact for layer in s.census.layers if layer in (*LAYERS, *COMPACT_LAYERS)}
     labels = in_order(shown if len(compact) == len(subjects) else {*shown, *LAYERS})
+    rnn = {"rnn_units": "RNN units", "rnn_ticks": "RNN ticks"} if any(s.rnn for s in subjects) else {}
     short = [short_name(subject.name) for subject in subjects]
     for subject, name in zip(subjects, short, strict=True):
         name = name if short.count(name) == 1 else subject.name
         census, known = subject.census, subject.result.document.published
         layers = (census.layers.get(layer, 0) for layer in labels)
         counts = (census.units, *layers, known.get("units") or None, census.synapses, len(census.values))
-        rows.append((name, *counts, subject.network.h, subject.result.verdict))
+        plain = subject.rnn or (None,) * len(rnn)
+        rows.append((name, *counts, *plain, subject.network.h, subject.result.verdict))
         notes += [f"{name}: {other['units']:,} units in {other['source']}." for other in known.get("others", ())]
         notes += [f"{name}: {known['note']}"] if known.get("note") else []
     if any(s.built.encoding.kind != "goedel" and s.published() for s in subjects):
         notes.append("The published counts are for the Gödel encoding.")
+    notes += [RNN_NOTE] if rnn else []
     if compact:
         which = "" if len(compact) == len(subjects) else f" for {', '.join(short_name(s.name) for s in compact)}"
         notes.append(f"Compact construction{which}, which has no h. Published counts are for the paper's construction.")
     columns: dict[str, str | Math] = {"machine": "Machine", "units": "Units", **{layer: layer for layer in labels}}
-    columns |= {"published": "Publ.", "synapses": "Synapses", "distinct_weights": "Distinct weights"}
+    columns |= {"published": "Publ.", "synapses": "Synapses", "distinct_weights": "Distinct weights", **rnn}
     return Table("comparison", None, "Networks compared", {**columns, "h": H, "verdict": "Verdict"}, rows, notes)
