@@ -22,6 +22,7 @@ from exactnda.words import Words
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "dyadic": "dyadic", "cylinder": "cylinder"}
 H = Math("h", "h")
 RNN_NOTE = "The plain RNN updates all its units at once, and takes so many ticks for one step."
+NO_RNN = "needs ramps only, as with --encoding dyadic"
 ROLES = {
     "MCL": "holds the point",
     "read": "takes digits off it",
@@ -48,7 +49,7 @@ class Subject:
 
     def _rnn_rows(self) -> list[Row]:
         if self.rnn is None:
-            return [("plain RNN", "none: it needs ramps only, as with --encoding dyadic")]
+            return [("plain RNN", f"none: it {NO_RNN}")]
         return [("plain RNN units", self.rnn.units), ("plain RNN ticks", self.rnn.ticks)]
 
     def published(self) -> list[tuple[str, int]]:
@@ -220,6 +221,7 @@ def comparison(subjects: Sequence[Subject]) -> Table:
     if any(s.built.encoding.kind != "goedel" and s.published() for s in subjects):
         notes.append("The published counts are for the Gödel encoding.")
     notes += [RNN_NOTE] if rnn else []
+    notes += [] if all(s.rnn for s in subjects) else [f"A plain RNN {NO_RNN}."]
     if compact:
         which = "" if len(compact) == len(subjects) else f" for {', '.join(short_name(s.name) for s in compact)}"
         notes.append(f"Compact construction{which}, which has no h. Published counts are for the paper's construction.")

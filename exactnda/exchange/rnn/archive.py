@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import io
 import math
+import struct
 import tokenize
 import warnings
 import zipfile
@@ -24,7 +25,7 @@ from exactnda.support.files import MEGABYTE
 MAX_HEADER = 10_000
 _HEADERS = {(1, 0): np.lib.format.read_array_header_1_0, (2, 0): np.lib.format.read_array_header_2_0}
 _KINDS = {"numbers": "iuf", "whole numbers": "iu", "text": "US"}
-_BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError)
+_BAD_ZIP = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, RuntimeError, OverflowError)
 _BAD_HEADER = (ValueError, TypeError, LookupError, SyntaxError, tokenize.TokenError)
 
 
@@ -60,7 +61,10 @@ class Archive:
 
 def _array(member: IO[bytes], kind: str, max_bytes: int) -> np.ndarray:
     beginning = io.BytesIO(member.read(MAX_HEADER))
-    shape, by_columns, dtype = _HEADERS[np.lib.format.read_magic(beginning)](beginning)
+    try:
+        shape, by_columns, dtype = _HEADERS[np.lib.format.read_magic(beginning)](beginning)
+    except MemoryError:
+        raise InputError("this array's header is nested too deeply") from None
     if dtype.hasobject:
         raise InputError(f"expected {kind}, found Python objects, which are never unpickled")
     if dtype.kind not in _KINDS[kind] or (dtype.kind == "f" and dtype.itemsize > 8):
