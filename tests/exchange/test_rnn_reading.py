@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays as random_arrays
 
-from exactnda import InputError
+from exactnda import InputError, verify
 from exactnda.exchange.rnn import read_rnn, write_rnn
 from exactnda.exchange.weights import npz, pack_arrays
 from exactnda.network import step
-from tests.helpers import built, judged
+from tests.helpers import built, goes_wrong
 
 OWN = built("bb2", "dyadic").network
 START = (mpq(0), mpq(0))
@@ -75,7 +75,7 @@ def test_what_is_read_computes_the_ticks_whatever_the_other_units_hold(weights, 
 
 
 def test_the_encoding_may_be_left_out_or_only_named():
-    assert judged("bb2", read(saved(exported(), encoding=None))).verdict == "certified"
+    assert verify("bb2", network=read(saved(exported(), encoding=None)), steps=0).verdict == "certified"
     for name in ("cantor", b"cantor", np.array("cantor", ">U9")):
         assert read(saved(encoding=name)).encoding.kind == "cantor"
 
@@ -86,7 +86,8 @@ def test_a_changed_last_bit_is_refuted(precision, row):
     rnn = exported(precision)
     column = np.flatnonzero(rnn["W"][row])[0]
     rnn["W"][row, column] = np.nextafter(rnn["W"][row, column], rnn["W"].dtype.type(9))
-    assert judged("bb2", read(saved(rnn))).verdict == "refuted"
+    result = verify("bb2", network=read(saved(rnn)), steps=0)
+    assert result.verdict == "refuted" and goes_wrong(result.construction, result.counterexample.configuration)
 
 
 def twice():

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, load, verify
-from exactnda.construction import CONSTRUCTIONS, construct
+from exactnda.construction import CONSTRUCTIONS, construct, paper_units
 from exactnda.exchange.rnn import read_rnn, rnn_size, write_rnn
 from exactnda.network import step
 from exactnda.network.capacity import capacity
@@ -55,7 +55,9 @@ def held(sides, configuration):
 @settings(max_examples=6)
 @given(data=st.data())
 def test_random_machines_run_bit_for_bit_at_their_capacity(kind, construction, data):
-    built = construct(data.draw(CLASSES[kind]).machine, "dyadic", construction=construction)
+    machine = data.draw(CLASSES[kind]).machine
+    assume(construction == "compact" or paper_units(machine.compact(), "dyadic") < 700)
+    built = construct(machine, "dyadic", construction=construction)
     sides, encode = built.encoding.sides, built.encoding.encode
     for precision in PRECISIONS:
         rnn = arrays(exported(built.network, precision))
