@@ -6,7 +6,7 @@ tick reads only the one before, and the next point depends on the state units al
 
 All units are updated at every tick, so a ring of t ticks also carries t − 1 stray signals. They encode nothing, and
 could grow with each round until 0·∞ spoils the point. Hence a coordinate y is stored as R(1 − R(1 − y)), which
-costs a tick. That is y on [0, 1], and lies in [0, 1] whatever y is and however it was rounded.
+costs a tick or two. That is y on [0, 1], and lies in [0, 1] whatever y is and however it was rounded.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from exactnda.exchange.rnn.model import PlainRNN
 from exactnda.network import Network
 from exactnda.network.circuit import RAMP, Circuit, Gate, identity, needed, unroll
 from exactnda.network.model import Terms
-from exactnda.support.exact import ONE, ZERO
+from exactnda.support.exact import ONE, ZERO, Rational
 
 
 class Size(NamedTuple):
@@ -73,8 +73,12 @@ class Layout:
 
 
 def _complemented(circuit: Circuit) -> tuple[list[Gate], range]:
-    """The gates that lead to R(1 − y) for the input y of each output, and the nodes that hold these."""
-    forms = {node: (constant, terms) for node, _, constant, terms in circuit.gates}
+    """The gates that lead to R(1 − y) for each output y, and the nodes that hold these.
+
+    Where y only adds, its terms go straight into 1 − y, which saves a tick. Otherwise the 1 would join the terms
+    that y subtracts, and the larger partial sums could cost a symbol of capacity.
+    """
+    forms = {node: (constant, terms) for node, _, constant, terms in circuit.gates if _only_adds(constant, terms)}
     nodes = range(circuit.size, circuit.size + len(circuit.outputs))
     gates = list(circuit.gates)
     for node, output in zip(nodes, circuit.outputs, strict=True):
@@ -82,3 +86,7 @@ def _complemented(circuit: Circuit) -> tuple[list[Gate], range]:
         negated: Terms = tuple([(source, ZERO - weight) for source, weight in terms])
         gates.append((node, RAMP, ONE - constant, negated))
     return needed(gates, nodes)[0], nodes
+
+
+def _only_adds(constant: Rational, terms: Terms) -> bool:
+    return constant >= 0 and all(weight > 0 for _, weight in terms)
