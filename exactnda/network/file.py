@@ -22,11 +22,10 @@ MAX_DIGITS = 100_000
 def network_to_json(network: Network) -> dict[str, Any]:
     """The file's content. Equal networks give equal content."""
     text = cache(str)
-    sides = [{"head": list(map(list, side.head)), "tail": list(side.tail)} for side in network.encoding.sides]
     return {
         "format": FORMAT,
         "version": least_version(network),
-        "encoding": {"kind": network.encoding.kind, "sides": sides},
+        "encoding": encoding_to_json(network.encoding),
         "units": [unit._asdict() for unit in network.units],
         "weights": [[target, source, text(weight)] for target, source, weight in network.weights()],
         "schedule": list(map(list, network.schedule)),
@@ -49,8 +48,7 @@ def network_from_json(data: Any, *, max_digits: int = MAX_DIGITS) -> Network:
     root = Node(data)
     root.require_header(FORMAT, VERSION)
     root.fields(("format", "version", "encoding", "units", "weights", "schedule", "state", "stages"))
-    root["encoding"].fields(("kind", "sides"))
-    encoding = Encoding(root["encoding"]["kind"].choice(ENCODINGS), tuple(map(_side, root["encoding"]["sides"])))
+    encoding = read_encoding(root["encoding"])
     units = tuple(map(_unit, root["units"]))
     inputs: list[dict[int, Rational]] = [{} for _ in units]
     values: dict[Any, Rational] = {}
@@ -79,6 +77,16 @@ def network_from_json(data: Any, *, max_digits: int = MAX_DIGITS) -> Network:
         indices(root["state"]),
         tuple(map(indices, root["stages"].default([]))),
     )
+
+
+def encoding_to_json(encoding: Encoding) -> dict[str, Any]:
+    sides = [{"head": list(map(list, side.head)), "tail": list(side.tail)} for side in encoding.sides]
+    return {"kind": encoding.kind, "sides": sides}
+
+
+def read_encoding(node: Node) -> Encoding:
+    node.fields(("kind", "sides"))
+    return Encoding(node["kind"].choice(ENCODINGS), tuple(map(_side, node["sides"])))
 
 
 def _side(node: Node) -> Side:

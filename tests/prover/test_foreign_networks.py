@@ -102,7 +102,7 @@ def test_weights_rounded_to_decimals(name, verdict):
     assert judged(name, replace(network, inputs=inputs)).verdict == verdict
 
 
-@pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
+@pytest.mark.parametrize("encoding", ["goedel", "cantor", "dyadic", "cylinder"])
 @pytest.mark.parametrize(("error", "verdict"), [(0, "certified"), (TINY, "refuted")])
 @pytest.mark.guard
 def test_an_extra_layer_that_cuts_cells_obliquely(encoding, error, verdict):
@@ -215,11 +215,11 @@ def mutated(draw, network):
         )
         for side in network.encoding.sides
     )
-    other = "cylinder" if network.encoding.corners == 2 else draw(st.sampled_from(["goedel", "cantor"]))
+    other = "cylinder" if network.encoding.corners == 2 else draw(st.sampled_from(["goedel", "cantor", "dyadic"]))
     return replace(network, encoding=Encoding(other, sides))
 
 
-@pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
+@pytest.mark.parametrize("encoding", ["goedel", "cantor", "dyadic", "cylinder"])
 @pytest.mark.parametrize(
     "documents", [with_tape(turing_machines(2, 3)), CLASSES["finite-state"] | CLASSES["grammar"]], ids=["tape", "input"]
 )

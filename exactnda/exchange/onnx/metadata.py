@@ -6,12 +6,12 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from exactnda.encoding import ENCODINGS, Encoding
+from exactnda.encoding import Encoding
 from exactnda.network import Unit
+from exactnda.network.file import encoding_to_json, read_encoding
 from exactnda.support.errors import InputError
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
-from exactnda.words import Side
 
 Column: TypeAlias = tuple[str, int]
 """Where a unit's value is: a tensor's name, and an index on its last axis."""
@@ -22,7 +22,7 @@ def describe(
 ) -> dict[str, str]:
     """The entries of `metadata_props`. Each value is JSON."""
     entries = {
-        "encoding": {"kind": encoding.kind, "sides": [{"head": s.head, "tail": s.tail} for s in encoding.sides]},
+        "encoding": encoding_to_json(encoding),
         **claims,
         "exactnda.units": [[*column, unit.name, unit.layer] for column, unit in labels.items()],
         "exactnda.stages": stages,
@@ -34,18 +34,10 @@ def stated_encoding(entries: Mapping[str, str]) -> Encoding | None:
     if "encoding" not in entries:
         return None
     try:
-        root = Node(parse_json(entries["encoding"]))
-        root.fields(("kind", "sides"))
-        return Encoding(root["kind"].choice(ENCODINGS), tuple(map(_side, root["sides"])))
+        return read_encoding(Node(parse_json(entries["encoding"])))
     except InputError as error:
         error.place = ", ".join(filter(None, ('metadata "encoding"', error.place)))
         raise
-
-
-def _side(node: Node) -> Side:
-    node.fields(("head", "tail"))
-    *head, tail = (tuple(map(Node.text, alphabet)) for alphabet in (*node["head"], node["tail"]))
-    return Side(tuple(head), tail)
 
 
 def hinted_labels(entries: Mapping[str, str]) -> dict[Column, tuple[str, str]]:

@@ -12,7 +12,7 @@ from exactnda.encoding import ENCODINGS, Encoding
 from exactnda.exchange.rnn.model import MAX_MATRIX_BYTES, MAX_SYNAPSES, MAX_TICKS, PlainRNN
 from exactnda.exchange.rnn.unrolling import unroll_ticks
 from exactnda.network import Network
-from exactnda.network.file import _side
+from exactnda.network.file import read_encoding
 from exactnda.network.model import Terms
 from exactnda.support.errors import InputError, located
 from exactnda.support.exact import Rational
@@ -135,5 +135,4 @@ def _encoding(archive: Archive, fallback: Callable[[], Encoding]) -> Encoding:
     except InputError as error:
         raise InputError(error.cause, place="encoding") from None
     with located(place="encoding"):
-        root.fields(("kind", "sides"))
-        return Encoding(root["kind"].choice(ENCODINGS), tuple(map(_side, root["sides"])))
+        return read_encoding(root)

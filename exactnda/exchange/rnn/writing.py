@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
 
 from gmpy2 import mpq
 
@@ -14,6 +13,7 @@ from exactnda.exchange.weights import pack_arrays
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import capacity
+from exactnda.network.file import encoding_to_json
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Point
 
@@ -50,7 +50,7 @@ def write_rnn(network: Network, start: Point, precision: str = "float64") -> tup
         "state": np.array(rnn.state, np.int64),
         "start": point,
         "ticks": np.array(rnn.ticks, np.int64),
-        "encoding": np.array(json.dumps(asdict(network.encoding))),
+        "encoding": np.array(json.dumps(encoding_to_json(network.encoding))),
         "capacity": np.array(-1 if symbols is None else symbols, np.int64),
         "lossy": np.array(lossy),
         "note": np.array(note),
