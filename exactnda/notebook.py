@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from exactnda.scenes import Scene
 from exactnda.support.html import html_table
 
 
@@ -22,3 +23,21 @@ def verification_html(result: Mapping[str, Any]) -> str:
         ("verdict", result["verdict"]),
     ]
     return html_table(machine["name"], (), rows)
+
+
+def trace_html(scenes: Sequence[Scene], count: int) -> str:
+    """The first scenes of a trace of `count`."""
+    names = [strip.name for scene in scenes[:1] for strip in scene.strips]
+    rows = [
+        (
+            str(s.step),
+            s.state,
+            *(strip.text() for strip in s.strips),
+            "; ".join(s.rules),
+            s.point,
+            "✓" if s.agree else "✗",
+        )
+        for s in scenes
+    ]
+    caption = "Trace" if len(scenes) == count else f"Trace: the first {len(scenes):,} of {count:,} rows"
+    return html_table(caption, ("step", "state", *names, "next rule", "point", "levels agree"), rows)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
 from exactnda.loading import Source
+from exactnda.machines import Machine
 from exactnda.network import Network
+from exactnda.notebook import trace_html
 from exactnda.options import MAX_SYMBOLS, Options
 from exactnda.replay.engines.base import Engine
 from exactnda.replay.engines.full import FullEngine
 from exactnda.replay.lockstep import Replay, replay
+from exactnda.scenes import Narrator, Scene
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point, Rational
 from exactnda.support.files import PathLike
@@ -21,6 +24,7 @@ from exactnda.verification import build, prepare
 from exactnda.words import Configuration, Words
 
 TRACE_STEPS = 100
+NOTEBOOK_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,35 @@ class Snapshot:
     activations: list[Rational]
     """Every unit's value: the state units hold the point, the others what led to it."""
 
+    def scene(self, narrator: Narrator) -> Scene:
+        return narrator.scene(self.step, self.configuration, (self.shift, self.nda, self.network))
+
     def to_json(self) -> dict[str, Any]:
         points = {level: list(map(str, getattr(self, level))) for level in ("shift", "nda", "network")}
         return {"step": self.step, "sides": [list(stream.symbols) for stream in self.configuration], **points}
+
+
+class Snapshots(list[Snapshot]):
+    """A list that a notebook shows as a table."""
+
+    def __init__(self, machine: Machine) -> None:
+        super().__init__()
+        self._machine = machine
+
+    def _repr_html_(self) -> str:
+        narrator = Narrator(self._machine)
+        return trace_html([shot.scene(narrator) for shot in self[:NOTEBOOK_ROWS]], len(self))
+
+
+class Trace(NamedTuple):
+    """The result of `trace`."""
+
+    snapshots: Snapshots
+    end: Replay
+
+    def _repr_html_(self) -> str:
+        outcome = f"mismatch at step {self.end.mismatch.step:,}" if self.end.mismatch else self.end.outcome
+        return f"{self.snapshots._repr_html_()}<p>End of the run: {outcome}.</p>\n"
 
 
 class _EveryStep:
@@ -76,7 +106,7 @@ def trace(
     encoding: str | None = None,
     construction: str | None = None,
     network: Network | PathLike | None = None,
-) -> tuple[list[Snapshot], Replay]:
+) -> Trace:
     """The start and every step of a run, and how the run ended. Nothing is proved.
 
     >>> snapshots, end = trace("word")
@@ -84,6 +114,6 @@ def trace(
     (['123/343', '25/49', '291/343'], 'q1')
     """
     document, _ = prepare(machine, input, head)
-    snapshots: list[Snapshot] = []
     built = build(document, Options(steps, encoding=encoding, construction=construction), network)
-    return snapshots, follow(built, document, steps, snapshots.append, skip)
+    snapshots = Snapshots(built.machine)
+    return Trace(snapshots, follow(built, document, steps, snapshots.append, skip))

@@ -1,7 +1,8 @@
 """Run the examples of the README and of docs/, page by page, in an empty folder.
 
 A fence marked `file=NAME` is saved under that name. In a `console` fence each `$` line is run, must exit 0
-unless it ends in `# exit N`, and must print each line shown below it; `...` stands for any text. A `python`
+unless it ends in `# exit N`, and must print what is shown below it, spacing apart. `...` stands for any text within a
+line, and a line of only `...` for any lines, so no transcript is shortened without a mark. A `python`
 fence is run as a script, and a `pycon` fence as a doctest. A `sh` fence is not run. A command that ends in
 `# needs PROGRAM` is skipped without that program.
 """
@@ -33,12 +34,28 @@ def run_console(body, environment):
             warnings.warn(f"skipped, since {needed[1]} is not installed: {command}", stacklevel=1)
             continue
         status = int(match[1]) if (match := re.search(r"# exit (\d+)$", command)) else 0
-        done = subprocess.run(command, shell=True, capture_output=True, text=True, env=environment)
-        assert done.returncode == status, f"{command}\n{done.stdout}{done.stderr}"
-        printed = "\n".join(" ".join(line.split()) for line in (done.stdout + done.stderr).splitlines())
-        for line in filter(str.strip, shown):
-            pattern = ".*".join(map(re.escape, " ".join(line.split()).split("...")))
-            assert re.search(f"(?m)^{pattern}$", printed), f"{command}\ndoes not print: {line}\n{printed}"
+        done = subprocess.run(
+            command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
+        )
+        assert done.returncode == status, f"{command}\n{done.stdout}"
+        assert is_transcript(shown, done.stdout), f"{command}\nprints something else:\n{done.stdout}"
+
+
+def is_transcript(shown, printed):
+    def lines(texts):
+        return [" ".join(line.split()) for line in texts if line.strip()]
+
+    def pattern(line):
+        return "(?:.*\n)*?" if line == "..." else ".*".join(map(re.escape, line.split("..."))) + "\n"
+
+    whole = "".join(f"{line}\n" for line in lines(printed.splitlines()))
+    return re.fullmatch("".join(map(pattern, lines(shown))), whole) is not None
+
+
+def test_a_shortened_transcript_needs_its_mark():
+    assert is_transcript(["a", "...", "d ..."], "a\nb\nc\nd  e\n")
+    assert not is_transcript(["a", "d e"], "a\nb\nc\nd  e\n")
+    assert not is_transcript([], "a\n")
 
 
 @each_page

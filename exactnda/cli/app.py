@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, test, trace, verify
+from exactnda.cli.help import GroupedCommands, GroupedOptions
 from exactnda.cli.options import spread_groups
 from exactnda.cli.process import BAD_INPUT
 from exactnda.version import __version__
@@ -42,7 +43,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Prove and replay, in exact arithmetic, that a recurrent network simulates its automaton.
+    """Turn an automaton into a recurrent neural network, and prove that the two compute the same.
 
     Exit codes: 0 certified, 1 refuted, 2 bad input, 3 undecided, 130 interrupted, 70 internal error.
     """
@@ -71,11 +72,18 @@ def run(arguments: Sequence[str]) -> int:
             raise _Escape(error) from None
         returned = True
 
-    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=GroupedCommands,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
     app.callback()(_root)
     # Declaring a command's options takes time that a short run would notice.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(spread_groups(COMMANDS[name], guard))
+        app.command(name, cls=GroupedOptions)(spread_groups(COMMANDS[name], guard))
     try:
         app(arguments, prog_name="exactnda")
     except _Escape as escape:

@@ -23,9 +23,11 @@ from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import printable
 from exactnda.verification import prepare
 
+_SHORT = {"--output": ("-o",)}
+
 
 def option(name: str, metavar: str | None, meaning: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=meaning)
+    return typer.Option(name, *_SHORT.get(name, ()), metavar=metavar, help=meaning)
 
 
 MachineArgument = Annotated[
@@ -37,11 +39,16 @@ Steps = Annotated[str, option("--steps", "N|all", "The most steps to replay; 0 i
 EngineName = Annotated[
     str, option("--engine", "auto|full|window|leap", "leap rests on the proof; the others compare every step.")
 ]
-EncodingName = Annotated[str | None, option("--encoding", "goedel|cantor|dyadic|cylinder", "[default: goedel]")]
+EncodingName = Annotated[
+    str | None,
+    option("--encoding", "NAME", "How tapes become numbers: goedel, cantor, dyadic or cylinder.  [default: goedel]"),
+]
 ConstructionName = Annotated[
     str | None, option("--construction", "paper|compact", "Units for each cell, or for each rule.  [default: paper]")
 ]
-Input = Annotated[str | None, option("--input", "WORD", "One symbol a character; longer ones are separated by spaces.")]
+Input = Annotated[
+    str | None, option("--input", "WORD", "One symbol a character; spaces separate longer ones. ε is the empty word.")
+]
 Head = Annotated[int | None, option("--head", "INDEX", "The head's place in the input, from 0.")]
 MaxUnits = Annotated[int, option("--max-units", "N", "Refuse a larger network.")]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")]

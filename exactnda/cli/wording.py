@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from exactnda.construction import Construction
+from exactnda.encoding import Encoding
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Automaton, Machine
@@ -27,25 +28,20 @@ Rows: TypeAlias = Iterator[tuple[str, str]]
 
 LONGEST_WORD = 60
 
-_SCOPE = {
-    "goedel": "every configuration in which no side ends in a non-zero top digit for ever",
-    "cantor": "every configuration",
-    "dyadic": "every configuration",
-    "cylinder": "every rectangle at least as deep as the domain of dependence",
-}
-
 
 def verification(result: Verification) -> str:
     machine = result.construction.machine
+    exception = _exception(result.network.encoding) if result.proof.verdict == "certified" else []
     rows = [
         *understood(result.document),
         *derivation(machine, checked=result.proof.verdict == "certified"),
         ("network", _network(result.construction)),
-        *_proof(result.proof, result.network.encoding.kind),
+        *_proof(result.proof, "*" if exception else ""),
         *(counterexample(machine, result.proof.counterexample) if result.proof.counterexample else ()),
         *([("floats", result.capacity.sentence())] if result.is_for_floats else ()),
         *replay(machine, result.replay),
         *(_tag(result.tag) if result.tag else ()),
+        *exception,
         ("verdict", result.verdict),
     ]
     return columns(rows)
@@ -133,11 +129,25 @@ def _network(built: Construction) -> str:
     return f"{size} ({parts}), {rest}, {detail}"
 
 
-def _proof(proof: Proof, encoding: str) -> Rows:
+def _exception(encoding: Encoding) -> list[tuple[str, str]]:
+    """The footnote on the configurations that the proof leaves out, if there are any."""
+    if encoding.corners == 2:
+        return [("*", "A cylinder is finite. It must hold the symbols that a step reads, and a run uses them up.")]
+    tops = list(dict.fromkeys(side.tail[-1] for side in encoding.sides if len(side.tail) > 1))
+    if encoding.has_gaps or not tops:
+        return []
+    what = quote(tops[0]) if len(tops) == 1 else f"its alphabet's last symbol ({listing(tops)})"
+    return [
+        ("*", f"Except where a tape, stack or input ends in an endless run of {what}."),
+        ("", "No finite one does. --encoding cantor has no exception."),
+    ]
+
+
+def _proof(proof: Proof, mark: str) -> Rows:
     if proof.verdict == "certified":
         stages = f" in {proof.stages} stages" if proof.stages > 1 else ""
-        yield "proof", f"machine, shift, NDA and network agree on all {counted(proof.cells, 'cell')}{stages}, so on"
-        yield "", _SCOPE[encoding]
+        yield "proof", f"from every configuration{mark}, one step of the network is exactly one step of the machine"
+        yield "", f"(machine, shift, NDA and network agree on all {counted(proof.cells, 'cell')}{stages})"
     else:
         yield "proof", proof.verdict + (f": {proof.reason}" if proof.reason else "")
     if proof.margin is not None:

@@ -101,6 +101,8 @@ class Document:
         return result if head is None else replace(result, head=head)
 
     def _with_word(self, text: str | Sequence[str]) -> Document:
+        if isinstance(text, str) and text.strip() == "ε" and "ε" not in self.input_alphabet:
+            text = ""
         if isinstance(text, str) and not set(text) <= set(self.input_alphabet):
             text = unicodedata.normalize("NFC", text)  # As files are read.
         if self.open_alphabet is not None:

@@ -40,9 +40,10 @@ class Rulebook:
         self._shapes = sorted({tuple(map(len, beginning)) for beginning in self._numbers})
 
     def fired(self, configuration: Configuration) -> list[int]:
-        """The lines that the next step uses; none where the machine stops."""
+        """The lines that the next step uses; none where the machine stops, or a cylinder is used up."""
         depths = self.machine.depths
-        return self._fired(tuple(stream.take(depth) for stream, depth in zip(configuration, depths, strict=True)))
+        words = tuple(stream.take(depth) for stream, depth in zip(configuration, depths, strict=True))
+        return self._fired(words) if tuple(map(len, words)) == depths else []
 
     def _fired(self, words: Words) -> list[int]:
         if isinstance(self.machine, InteractiveMachine):

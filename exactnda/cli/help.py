@@ -1,0 +1,77 @@
+"""Help in groups, with an example for each command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+COMMAND_GROUPS = {
+    "Prove and run": ("verify", "trace", "test", "batch"),
+    "Check a claim": ("check", "suite", "audit"),
+    "For a paper": ("report", "plot", "gait", "erp"),
+    "Machines and networks": ("list", "convert", "export"),
+}
+
+OWN = "Options"
+OPTION_GROUPS = {
+    "The run": "--input --head --steps --skip --engine",
+    "The network": "--encoding --construction --network",
+    "Output": "--format --precision --json --output --certificate --certificates",
+    "Reading the machine's file": "--from --start --blank --accept --charset --sheet --determinize",
+    "Endless input, outside input and observers": "--repeat --tag --push --set --until",
+    "Many cores and long runs": "--jobs --scheduler --checkpoint --resume",
+}
+LIMITS = "Limits"
+
+EXAMPLES = {
+    "verify": ("verify even-ones --input 1001", "verify 1RB1LB_1LA1RZ --certificate proof.json"),
+    "trace": ("trace anbn --input aabb", "trace bb4 --format html -o run.html"),
+    "test": ("test even-ones words.txt",),
+    "batch": ("batch machines.txt -o results.jsonl",),
+    "check": ("check proof.json",),
+    "suite": ("suite --quick",),
+    "audit": ("audit even-ones --encoding dyadic",),
+    "report": ("report bb4 minsky-7-4 --format latex -o table.tex",),
+    "plot": ("plot bb4 --kind tape -o tape.pdf",),
+    "gait": ("gait --json",),
+    "erp": ("erp --trials 10",),
+    "list": ("list",),
+    "convert": ("convert even-ones --format dot -o even.dot",),
+    "export": ("export bb4 --encoding dyadic -o bb4.json",),
+}
+
+
+def _write_examples(formatter: Any, examples: tuple[str, ...]) -> None:
+    with formatter.section("Example" + "s" * (len(examples) > 1)):
+        for example in examples:
+            formatter.write(f"  exactnda {example}\n")
+
+
+def _group_of(flag: str) -> str:
+    if flag.startswith("--max-") or flag == "--budget":
+        return LIMITS
+    return next((title for title, flags in OPTION_GROUPS.items() if flag in flags.split()), OWN)
+
+
+class GroupedOptions(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _write_examples(formatter, EXAMPLES[str(self.name)])
+        groups: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", OWN, *OPTION_GROUPS, LIMITS)}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                is_argument = parameter.param_type_name == "argument"
+                groups["Arguments" if is_argument else _group_of(parameter.opts[0])].append(record)
+        for title, records in groups.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
+class GroupedCommands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, names in COMMAND_GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), self.commands[name].get_short_help_str(200)) for name in names])
+        _write_examples(formatter, (EXAMPLES["verify"][0], "verify -h"))
