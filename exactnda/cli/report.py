@@ -11,7 +11,7 @@ from exactnda.cli.options import Building, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit, implied_format, progress_bar
 from exactnda.formats.document import Document
 from exactnda.options import Options
-from exactnda.reports.reporting import SECTIONS, Report, choose_sections, require_machines, section_names
+from exactnda.reports.reporting import SECTIONS, Report, Wording, choose_sections, require_machines, section_names
 from exactnda.rerun import STEPS, arguments_for
 from exactnda.tables.writers import FORMATS, require_format
 from exactnda.verification import EXIT_CODES, Verification, run
@@ -60,6 +60,11 @@ def report(
         list[str] | None, option("--include", "TABLE", f"Add a table: {', '.join(SECTIONS)}, or all.")
     ] = None,
     only: Annotated[list[str] | None, option("--only", "TABLE", "Give this table in place of the usual ones.")] = None,
+    caption: Annotated[str | None, option("--caption", "TEXT", "The first table's caption, as plain text.")] = None,
+    label: Annotated[str | None, option("--label", "KEY", "Its LaTeX label.")] = None,
+    names: Annotated[
+        list[str] | None, option("--name", "TEXT", "A row's name in a comparison; give one for each machine.")
+    ] = None,
     running: Running,
     steps: RunSteps = None,
     building: Building,
@@ -70,14 +75,17 @@ def report(
     format = table_format(format, fragment, output)
     added, chosen = section_names(include or ()), section_names(only or ())
     require_machines(len(machines), building.network)
+    sections, wording = choose_sections(len(machines), added, chosen), Wording(caption, label, names or ())
+    wording.require_fit(len(machines), sections)
     options = building.options(steps=STEPS if steps is None else steps)
     check_output(output, *machines, building.network)
     documents = [running.prepare(reading.load(machine, among_several=len(machines) > 1))[0] for machine in machines]
     flags = flags_of(reading, running, building) | {"--steps": steps, "--include": added, "--only": chosen}
     result = Report(
         [certify(document, options, building) for document in documents],
-        choose_sections(len(machines), added, chosen),
-        arguments_for("report", machines, flags),
+        sections,
+        arguments_for("report", machines, flags | wording.flags()),
+        wording,
     )
     emit(result.render(format, fragment=fragment), output)
     return EXIT_CODES[result.verdict]

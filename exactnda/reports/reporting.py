@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from exactnda.floats.audit import FloatAudit, audit_run
 from exactnda.loading import Source
 from exactnda.network import Network
-from exactnda.reports.sections import Subject, comparison
+from exactnda.reports.comparison import comparison
+from exactnda.reports.sections import Subject
 from exactnda.rerun import arguments_for, verified
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import PathLike
@@ -41,13 +44,38 @@ def require_machines(count: int, network: object) -> None:
         raise InputError("--network goes with one machine, not with several")
 
 
+@dataclass(frozen=True)
+class Wording:
+    """The author's own words: a caption and a label for the first table, and a name for each row of a comparison."""
+
+    caption: str | None = None
+    label: str | None = None
+    names: Sequence[str] = ()
+
+    def require_fit(self, machines: int, sections: Sequence[str]) -> None:
+        if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]{1,200}", self.label):
+            raise InputError("--label may have only ASCII letters, digits and the signs : . _ / + -")
+        if self.names and "comparison" not in sections:
+            raise InputError("--name goes with the comparison table")
+        if self.names and len(self.names) != machines:
+            raise InputError(f"give --name once for each machine: {machines} times, not {len(self.names)}")
+
+    def flags(self) -> dict[str, object]:
+        return {"--caption": self.caption, "--label": self.label, "--name": list(self.names)}
+
+
 class Report(Tabular):
     """The result of `report`."""
 
     def __init__(
-        self, results: Sequence[Verification], sections: Sequence[str], arguments: Sequence[str] | None = None
+        self,
+        results: Sequence[Verification],
+        sections: Sequence[str],
+        arguments: Sequence[str] | None,
+        wording: Wording,
     ) -> None:
         self.subjects, self.sections, self.arguments = list(map(Subject, results)), sections, arguments
+        self.wording = wording
 
     @property
     def verdict(self) -> str:
@@ -66,7 +94,8 @@ class Report(Tabular):
         own = [
             self._table(subject, name) for subject in self.subjects for name in self.sections if name != "comparison"
         ]
-        return [comparison(self.subjects), *own] if "comparison" in self.sections else own
+        first, *others = [comparison(self.subjects, self.wording.names), *own] if "comparison" in self.sections else own
+        return [replace(first, own_caption=self.wording.caption, label=self.wording.label or first.label), *others]
 
     def to_json(self) -> dict[str, Any]:
         """What ``report --format json`` prints."""
@@ -115,6 +144,9 @@ def report(
     encoding: str | None = None,
     construction: str | None = None,
     network: Network | PathLike | None = None,
+    caption: str | None = None,
+    label: str | None = None,
+    names: Sequence[str] = (),
 ) -> Report:
     """Prove each machine's network, and count its units and weights.
 
@@ -125,6 +157,9 @@ def report(
     """
     require_machines(len(machines), network)
     added, chosen = section_names(include), section_names(only)
+    sections = choose_sections(len(machines), added, chosen)
+    wording = Wording(caption, label, [names] if isinstance(names, str) else names)
+    wording.require_fit(len(machines), sections)
     options: dict[str, object] = {
         "--input": input,
         "--head": head,
@@ -134,6 +169,7 @@ def report(
     options |= {"--network": network, "--steps": steps}
     return Report(
         [verified(machine, input, head, steps, encoding, construction, network) for machine in machines],
-        choose_sections(len(machines), added, chosen),
-        arguments_for("report", machines, {**options, "--include": added, "--only": chosen}),
+        sections,
+        arguments_for("report", machines, {**options, "--include": added, "--only": chosen, **wording.flags()}),
+        wording,
     )

@@ -9,13 +9,12 @@ from exactnda.exchange.rnn.layout import Size, rnn_size
 from exactnda.machines.base import counted
 from exactnda.machines.environment import coordinate_name
 from exactnda.nda import NDA, CascadeNDA
-from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
-from exactnda.reports.census import LAYERS, Census, in_order, take_census
+from exactnda.reports.census import Census, take_census
 from exactnda.reports.constructions import side_by_side
 from exactnda.reports.formula import unit_formula
 from exactnda.reports.listing import list_cells
 from exactnda.shift import Cascade, Shift
-from exactnda.tables.model import Cell, Math, Row, Table, short_name, spaced
+from exactnda.tables.model import Cell, Math, Row, Table, spaced
 from exactnda.verification import Verification
 from exactnda.words import Words
 
@@ -198,33 +197,3 @@ class Subject:
 
 def _words(words: Words) -> str:
     return " ; ".join(map(spaced, words))
-
-
-def comparison(subjects: Sequence[Subject]) -> Table:
-    """One row for each machine."""
-    rows: list[Row] = []
-    notes = [f"{ENCODING_NAMES[kind]} encoding." for kind in sorted({s.built.encoding.kind for s in subjects})]
-    compact = [subject for subject in subjects if subject.built.kind == "compact"]
-    shown = {layer for s in compact for layer in s.census.layers if layer in (*LAYERS, *COMPACT_LAYERS)}
-    labels = in_order(shown if len(compact) == len(subjects) else {*shown, *LAYERS})
-    rnn = {"rnn_units": "RNN units", "rnn_ticks": "RNN ticks"} if any(s.rnn for s in subjects) else {}
-    short = [short_name(subject.name) for subject in subjects]
-    for subject, name in zip(subjects, short, strict=True):
-        name = name if short.count(name) == 1 else subject.name
-        census, known = subject.census, subject.result.document.published
-        layers = (census.layers.get(layer, 0) for layer in labels)
-        counts = (census.units, *layers, known.get("units") or None, census.synapses, len(census.values))
-        plain = subject.rnn or (None,) * len(rnn)
-        rows.append((name, *counts, *plain, subject.network.h, subject.result.verdict))
-        notes += [f"{name}: {other['units']:,} units in {other['source']}." for other in known.get("others", ())]
-        notes += [f"{name}: {known['note']}"] if known.get("note") else []
-    if any(s.built.encoding.kind != "goedel" and s.published() for s in subjects):
-        notes.append("The published counts are for the Gödel encoding.")
-    notes += [RNN_NOTE] if rnn else []
-    notes += [] if all(s.rnn for s in subjects) else [f"A plain RNN {NO_RNN}."]
-    if compact:
-        which = "" if len(compact) == len(subjects) else f" for {', '.join(short_name(s.name) for s in compact)}"
-        notes.append(f"Compact construction{which}, which has no h. Published counts are for the paper's construction.")
-    columns: dict[str, str | Math] = {"machine": "Machine", "units": "Units", **{layer: layer for layer in labels}}
-    columns |= {"published": "Publ.", "synapses": "Synapses", "distinct_weights": "Distinct weights", **rnn}
-    return Table("comparison", None, "Networks compared", {**columns, "h": H, "verdict": "Verdict"}, rows, notes)

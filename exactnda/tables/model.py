@@ -40,9 +40,14 @@ class Table:
     notes: Sequence[str | Math] = ()
     rules: Sequence[int] = ()
     """The rows that have a line above them."""
+    label: str | None = None
+    """What LaTeX's \\ref knows it by."""
+    own_caption: str | None = None
 
     @property
     def caption(self) -> str:
+        if self.own_caption is not None:
+            return self.own_caption
         return self.title if self.machine is None else f"{self.title}: {clip(short_name(self.machine), 60)}"
 
     @property

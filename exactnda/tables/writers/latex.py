@@ -5,9 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from exactnda.support.errors import printable
-from exactnda.support.exact import shorten
-from exactnda.tables.model import Cell, Math, Row, Sheet, Table, clip, is_rational, plain
+from exactnda.tables.model import Sheet, Table, is_rational, plain
 from exactnda.tables.writers.glyphs import escape, width
+from exactnda.tables.writers.latex_comparison import comparison
+from exactnda.tables.writers.latex_parts import (
+    COLUMN_WIDTH,
+    FLOAT_LINES,
+    aligned,
+    breaking,
+    caption,
+    cell_source,
+    cell_width,
+    floating,
+    notes,
+)
 
 PACKAGES = r"\usepackage{booktabs,longtable,amsmath,amssymb}"
 
@@ -15,11 +26,6 @@ PACKAGES = r"\usepackage{booktabs,longtable,amsmath,amssymb}"
 DOCUMENT_WIDTH, FRAGMENT_WIDTH, GAP = 49.0, 35.5, 0.9
 SMALL, TINY = (r"\small", 1.0), (r"\scriptsize", 1.17)
 """Type sizes, each with how many more em it puts on a line."""
-
-LONGEST = 240
-"""A row cannot break across pages, so the middle of a longer number, or the end of longer text, is left out."""
-
-FLOAT_LINES = 30
 
 
 def latex_document(sheet: Sheet) -> str:
@@ -39,7 +45,8 @@ def latex_fragment(sheet: Sheet) -> str:
 
 def _provenance(sheet: Sheet) -> str:
     words = printable(sheet.command or "").split(" ")
-    command = "\n".join(("\\allowbreak\n" if len(word) > 30 else "").join(map(_typed, word)) for word in words)
+    separator = " " if len(sheet.command or "") < 200 else "\n"
+    command = separator.join(("\\allowbreak\n" if len(word) > 30 else "").join(map(_typed, word)) for word in words)
     return rf"{{\small\raggedright\noindent {escape(sheet.provenance, 20)}\par\noindent\texttt{{{command}}}\par}}"
 
 
@@ -52,9 +59,11 @@ def _typed(character: str) -> str:
 
 
 def _table(table: Table, line: float, *, may_float: bool) -> str:
+    if table.machine is None and (compared := comparison(table, line)):
+        return compared
     headings = tuple(table.columns.values())
-    cells = [max((_width(row[n]) for row in table.rows), default=0.0) for n in range(len(headings))]
-    whole = [max(cell, _width(heading)) for cell, heading in zip(cells, headings, strict=True)]
+    cells = [max((cell_width(row[n]) for row in table.rows), default=0.0) for n in range(len(headings))]
+    whole = [max(cell, cell_width(heading)) for cell, heading in zip(cells, headings, strict=True)]
     wrapped = [max(cell, *map(width, plain(heading).split())) for cell, heading in zip(cells, headings, strict=True)]
     gaps = GAP * (len(headings) - 1)
     size, gain = SMALL if sum(min(need, 7) for need in wrapped) + gaps <= line else TINY
@@ -67,34 +76,30 @@ def _table(table: Table, line: float, *, may_float: bool) -> str:
         kinds.append(rf"p{{{room:.2f}em}}" if room < need else "lr"[right])
         starts.append("" if room >= need else r"\raggedleft " if right else r"\raggedright ")
 
-    def row(cells: Row) -> str:
-        body = " & ".join(start + _cell(cell, room) for cell, start, room in zip(cells, starts, rooms, strict=True))
-        return body + (r" \tabularnewline" if starts[-1] else r" \\")
-
-    body = [(r"\midrule " if n in table.rules else "") + row(cells) for n, cells in enumerate(table.rows)]
-    head = [r"\toprule", row(headings), r"\midrule"]
-    columns = "{@{}" + "".join(kinds) + "@{}}"
+    sources = [
+        [start + cell_source(cell, room) for cell, start, room in zip(row, starts, rooms, strict=True)]
+        for row in (headings, *table.rows)
+    ]
+    first, *lines = aligned(sources, r"\tabularnewline" if starts[-1] else r"\\")
+    body = [("\\midrule\n" if n in table.rules else "") + source for n, source in enumerate(lines)]
+    head = [r"\toprule", first, r"\midrule"]
+    columns = "@{}" + "".join(kinds) + "@{}"
     fractions = any(is_rational(cell) and cell.denominator > 1 for cells in table.rows for cell in cells)
     style = (
         rf"{size}\setlength{{\tabcolsep}}{{{gap / 2}em}}\renewcommand{{\arraystretch}}{{{1.3 if fractions else 1.1}}}"
     )
-    caption = rf"\caption{{{escape(printable(table.caption), 12)}}}"
-    text = " ".join(note.latex if isinstance(note, Math) else escape(printable(note), 12) for note in table.notes)
-    notes = [rf"{{\footnotesize\raggedright\noindent {text}\par}}"] if text else []
     if may_float and _height(table, rooms) <= FLOAT_LINES:
-        tabular = [rf"\begin{{tabular}}{columns}", *head, *body, r"\bottomrule", r"\end{tabular}\par\medskip"]
-        return "\n".join(
-            [r"\begin{table*}[htbp]", r"\centering", caption + r"\smallskip", style, *tabular, *notes, r"\end{table*}"]
-        )
-    ends = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-    opening = [r"\begingroup", style + r"\setlength{\LTpost}{\medskipamount}", rf"\begin{{longtable}}{columns}"]
-    return "\n".join([*opening, *ends, *body, r"\end{longtable}", *notes, r"\endgroup\bigskip"])
+        tabular = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\bottomrule", r"\end{tabular}\par\medskip"]
+        is_wide = sum(rooms) + gap * (len(rooms) - 1) > COLUMN_WIDTH
+        return floating(table, [style, *tabular, *notes(table.notes)], is_wide=is_wide)
+    long = breaking(columns, caption(table), head, body)
+    return "\n".join([r"\begingroup", style, *long, *notes(table.notes), r"\endgroup\bigskip"])
 
 
 def _height(table: Table, rooms: Sequence[float]) -> float:
     if len(table.rows) > FLOAT_LINES:
         return len(table.rows)
-    rows = sum(max(1, *(_width(cell) / room for cell, room in zip(row, rooms, strict=True))) for row in table.rows)
+    rows = sum(max(1, *(cell_width(cell) / room for cell, room in zip(row, rooms, strict=True))) for row in table.rows)
     return rows + width(table.footnote) / FRAGMENT_WIDTH
 
 
@@ -105,22 +110,3 @@ def _share(needs: Sequence[float], total: float) -> list[float]:
         rooms[n] = min(needs[n], total / (len(needs) - done))
         total -= rooms[n]
     return rooms
-
-
-def _width(cell: Cell) -> float:
-    if is_rational(cell):
-        digits = max(map(len, str(abs(cell)).split("/")))
-        return 0.8 * bool(cell < 0) + (0.52 * digits if cell.denominator == 1 else 0.3 + 0.48 * digits)
-    text = clip(plain(cell), LONGEST)
-    return width(text) * (1.1 if isinstance(cell, Math) else 1.0)
-
-
-def _cell(cell: Cell, room: float) -> str:
-    if isinstance(cell, Math):
-        return f"${cell.latex}$"
-    if not is_rational(cell):
-        return escape(clip(plain(cell), LONGEST), room)
-    sign, size = "-" * (cell < 0), abs(cell)
-    if _width(cell) > room:
-        return escape("−" * (cell < 0) + shorten(size, LONGEST // 2), room - 1)
-    return f"${cell}$" if cell.denominator == 1 else rf"${sign}\frac{{{size.numerator}}}{{{size.denominator}}}$"
