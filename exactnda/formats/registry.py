@@ -12,6 +12,7 @@ from exactnda.formats import jflap, morphett, native, oneline, simulator, tables
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.text import decode, marked_charset
+from exactnda.formats.typeset import reader as typeset
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import MEGABYTE
 
@@ -63,6 +64,8 @@ def format_name(given: str) -> str:
 
 
 def _recognize(text: str) -> str:
+    if typeset.recognize(text):
+        return "textbook"
     name = next(name for name, reader in READERS.items() if reader.recognize(text))
     # Its rules look like five plain columns, and the lines that say how to run them like comments.
     if name in ("morphett", *tables.LAYOUTS) and (command := _TURSI.search(text)):

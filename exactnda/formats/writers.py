@@ -10,9 +10,11 @@ from functools import partial
 from typing import TypeAlias
 
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.dot import write_dot
 from exactnda.formats.native_writer import write_json, write_toml
 from exactnda.formats.registry import read_document
 from exactnda.formats.tables.draft import names_in
+from exactnda.formats.typeset.writer import write_latex
 from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.subsets import MAX_STATES, NondeterministicAutomaton, SubsetAutomaton
 from exactnda.support.delimited import guarded, write_csv
@@ -190,6 +192,8 @@ WRITERS: dict[str, Callable[[Document], str]] = {
     "csv": partial(_checked, partial(_delimited, delimiter=",")),
     "markdown": partial(_checked, _markdown),
     "oneline": _oneline,
+    "dot": write_dot,
+    "latex": write_latex,
 }
 
 

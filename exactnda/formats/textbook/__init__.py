@@ -15,6 +15,7 @@ from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.textbook import latex, lines, machines, productions, transitions
 from exactnda.formats.textbook.orders import ORDERS
 from exactnda.formats.textbook.settings import Settings
+from exactnda.formats.typeset import reader as typeset
 from exactnda.support.errors import InputError
 
 __all__ = ["ORDERS", "has_arrows", "is_latex", "is_unmistakable", "read", "recognize"]
@@ -59,6 +60,8 @@ def recognize(text: str) -> bool:
 
 def read(text: str, options: ReadOptions, order: str | None = None, layout: str = "table") -> Document:
     """`order` is one of `ORDERS`, and says how a Turing machine's tuples go on after state and symbol."""
+    if typeset.recognize(text):
+        return typeset.read(text, options)
     plain, grids = latex.read(text) if latex.recognize(text) else (lines.numbered(text), [])
     settings = Settings()
     statements = settings.take(lines.statements(plain))

@@ -1,0 +1,166 @@
+"""A machine's transition table as a LaTeX document, or as a fragment for a paper of one or two columns."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+
+from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.native_writer import document_to_tree
+from exactnda.formats.typeset import cells, names, reader
+from exactnda.formats.typeset.cells import Rows, Tree
+from exactnda.machines.subsets import MAX_STATES, SubsetAutomaton
+from exactnda.support.errors import InputError
+
+PACKAGES = r"\usepackage{booktabs,longtable,amssymb}"
+# Widths are in em of the tables' type, for the article class with two columns and with one.
+COLUMN, LINE, GAP = 24.0, 37.0, 1.3
+FLOAT_LINES, FLOATS_AT_ONCE = 36, 8
+_CLASSES = {
+    "turing": "Transition table of the Turing machine",
+    "finite-state": "Transition table of the finite automaton",
+    "pushdown": "Transitions of the pushdown automaton",
+    "grammar": "Productions of the grammar",
+    "shift": "Rules of the shift",
+}
+_WAYS = {"final": "final state", "empty": "empty stack", "either": "final state or by empty stack"}
+
+
+def write_latex(document: Document, *, fragment: bool = False) -> str:
+    """The text is given only if it reads back as the same machine."""
+    tree = _tree(document)
+    tables = [line for machine in cells.parts(tree) for line in _table(machine, fragment=fragment)]
+    for machine in cells.parts(tree):
+        del machine["rules"]
+    lines = [reader.BEGIN, *_settings(tree), *tables, reader.END]
+    if fragment:
+        lines = [f"% Needs {PACKAGES}", *lines]
+    else:
+        lines = [r"\documentclass{article}", PACKAGES, r"\begin{document}", *lines, r"\end{document}"]
+    text = "\n".join(lines) + "\n"
+    _require_same(text, document)
+    return text
+
+
+def _tree(document: Document) -> Tree:
+    """All that a run depends on. The order of the rules is no part of that, since the numbering is spelled out."""
+    about = ("format", "name", "description", "source", "published")
+    return {key: value for key, value in document_to_tree(document).items() if key not in about}
+
+
+def _require_same(text: str, document: Document) -> None:
+    machine = document.machine
+    # The user's limit may have been raised to make these subsets.
+    most = MAX_STATES + (10 * len(machine.rules) if isinstance(machine, SubsetAutomaton) else 0)
+    refusal = InputError("this machine would not read back the same from LaTeX; --format toml holds any machine")
+    try:
+        given, again = _tree(document), _tree(reader.read(text, ReadOptions(max_states=most)))
+    except InputError:
+        raise refusal from None
+    for part in (*cells.parts(given), *cells.parts(again)):
+        part["rules"].sort(key=repr)
+    if given != again:
+        raise refusal
+
+
+def _settings(tree: Tree) -> Iterator[str]:
+    """One key a line, and further lines for a long value."""
+    for n, (key, value) in enumerate(tree.items(), start=1):
+        line = f'%: "{key}":'
+        for piece in json.dumps(value, indent=0).split("\n"):
+            if len(line) + len(piece) > 100:
+                yield line
+                line = "%:  "
+            line += piece if line.endswith(("[", "{")) or piece[0] in "]}" else f" {piece}"
+        yield line + "," * (n < len(tree))
+
+
+def _widths(rows: Rows) -> list[float]:
+    return [max(map(names.width, set(column))) for column in zip(*rows, strict=True)]
+
+
+def _total(widths: Sequence[float]) -> float:
+    return sum(widths) + GAP * (len(widths) - 1)
+
+
+def _grid(machine: Tree) -> Rows | None:
+    """States against symbols, if that fits the page."""
+    reads = cells.grid_reads(machine) if cells.has_grid(machine) else []
+    if not 0 < len(reads) < LINE / GAP:
+        return None
+    by_state: dict[str, list[Tree]] = {state: [] for state in machine["states"]}
+    for rule in machine["rules"]:
+        by_state[rule["state"]].append(rule)
+    shown = {state: rules for state, rules in by_state.items() if rules or machine["class"] != "turing"}
+    rows = [[cells.CORNER, *map(cells.word, reads)]]
+    rows += [cells.grid_row(machine, state, rules, reads) for state, rules in shown.items()]
+    return rows if _total(_widths(rows)) <= LINE else None
+
+
+def _caption(machine: Tree, *, is_grid: bool) -> str:
+    kind = machine["class"]
+    facts = [_CLASSES[kind] + (f" {names.state(machine['name'])}" if "name" in machine else "")]
+    is_marked = is_grid and kind == "finite-state"
+    if is_marked:
+        facts.append("The arrow marks the start state" + ", and a star each accepting state" * bool(machine["accept"]))
+    elif kind == "grammar":
+        facts.append(f"The start symbol is {names.symbol(machine['start'])}")
+    elif kind != "shift":
+        facts.append(f"It starts in {names.state(machine['start'])}")
+    if kind in ("turing", "shift"):
+        facts[-1] += f"; the blank is {names.symbol(machine['blank'])}"
+    if kind == "pushdown":
+        stacks = [machine["stack"]] if machine["stacks"] == 1 else machine["stack"]
+        facts[-1] += f" with {', '.join(map(cells.word, stacks))} on the stack{'s' * (len(stacks) > 1)} (top first)"
+        facts[-1] += "" if machine["endless"] else f", and accepts by {_WAYS[machine['accept_by']]}"
+    for key in () if is_marked else ("accept", "reject"):
+        if states := machine.get(key):
+            more = f" and {len(states) - 40} more" if len(states) > 40 else ""
+            facts.append(f"{key.title()}ing: {', '.join(map(names.state, states[:40]))}{more}")
+    if is_grid and kind == "turing":
+        facts.append("An entry gives the symbol written, the move and the next state")
+    return ". ".join(facts) + "."
+
+
+def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
+    layout, grid = cells.columns(machine), _grid(machine)
+    rows = grid or [[column.title for column in layout], *(cells.row(rule, layout) for rule in machine["rules"])]
+    needs, caption = _widths(rows), _caption(machine, is_grid=bool(grid))
+    is_tight = _total(needs) > LINE
+    style = r"\scriptsize\setlength{\tabcolsep}{0.3em}" if is_tight else r"\small"
+    rooms = _rooms(needs, 1.17 * LINE - 0.7 * len(needs)) if is_tight else needs
+    wraps = [room < need for room, need in zip(rooms, needs, strict=True)]
+    kinds = [f"p{{{room:.1f}em}}" if wrap else "l" for room, wrap in zip(rooms, wraps, strict=True)]
+    if grid and machine["class"] == "finite-state":
+        kinds = ["r", *"c" * (len(kinds) - 1)]
+    columns = "{@{}" + "".join(kinds) + "@{}}"
+
+    def line(row: list[str]) -> str:
+        text = " & ".join(r"\raggedright " * wrap + cell for cell, wrap in zip(row, wraps, strict=True))
+        return text + (r" \tabularnewline" if wraps[-1] else r" \\")
+
+    head, body = [r"\toprule", line(rows[0]), r"\midrule"], list(map(line, rows[1:]))
+    height = 1 + int(max(need / room for need, room in zip(needs, rooms, strict=True))) if any(wraps) else 1
+    most = max(1, FLOAT_LINES // height)
+    if len(body) > most and not fragment:
+        yield from (rf"\begingroup{style}", rf"\begin{{longtable}}{columns}", rf"\caption{{{caption}}} \\", *head)
+        yield from (r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot")
+        yield from (*body, r"\end{longtable}", r"\endgroup")
+        return
+    # A longtable cannot stand in a paper of two columns, so there a long table is a series of floats.
+    environment = "table*" if fragment and _total(needs) > COLUMN else "table"
+    for n, first in enumerate(range(0, len(body) or 1, most)):
+        if n and n % FLOATS_AT_ONCE == 0:
+            yield r"\clearpage"
+        yield from (rf"\begin{{{environment}}}[htbp]", r"\centering")
+        yield r"\addtocounter{table}{-1}\caption[]{Continued.}" if n else rf"\caption{{{caption}}}"
+        yield from (rf"\smallskip{style}", rf"\begin{{tabular}}{columns}" + (f" {reader.CONTINUED}" if n else ""))
+        yield from (*head, *body[first : first + most], r"\bottomrule", r"\end{tabular}", rf"\end{{{environment}}}")
+
+
+def _rooms(needs: Sequence[float], total: float) -> list[float]:
+    """The widest columns are cut to one width, at which all fit if they can."""
+    widest = max(needs)
+    while widest > 2 and sum(min(need, widest) for need in needs) > total:
+        widest *= 0.97
+    return [min(need, widest) for need in needs]
