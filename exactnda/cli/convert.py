@@ -23,7 +23,7 @@ def convert(
     format: Annotated[
         str | None, option("--format", "|".join(WRITERS), "[default: by the output's extension, else toml]")
     ] = None,
-    fragment: Annotated[bool, option("--fragment", "", "LaTeX without a preamble, for \\input.")] = False,
+    fragment: Annotated[bool, option("--fragment", None, "LaTeX without a preamble, for \\input.")] = False,
     reading: Reading,
     running: Running,
     output: Output = None,

@@ -52,9 +52,15 @@ class Column(NamedTuple):
     """The tape or stack, where there are several."""
 
 
+def how_many(machine: Tree) -> int:
+    """The number of tapes or stacks."""
+    count: int = machine["tapes"] if "tapes" in machine else machine.get("stacks", 0)
+    return count
+
+
 def columns(machine: Tree) -> list[Column]:
     """Those of the table with one rule a row."""
-    count = machine.get("tapes", machine.get("stacks", 0))
+    count = how_many(machine)
 
     def each(key: str, spelling: Spelling) -> list[Column]:
         if count == 1:

@@ -14,7 +14,7 @@ from functools import cache
 from exactnda.tables.writers.glyphs import glyph
 
 _SPACES = (r"\ ", r"{\textvisiblespace}")
-_BREAK, _UNBROKEN = r"\allowbreak{}", 16
+BREAK = r"\allowbreak{}"
 _CODE = r"\{\\scriptsize\[U\+(10[0-9A-F]{4}|[0-9A-F]{4,5})\]\}"
 _NAME = re.compile(r"\$([A-Za-z])(?:_\{([0-9]+)\})?\$|\\text(?:it|tt)\{((?:\\.|[^{}\\]|\{(?:\\.|[^{}\\])*\})+)\}")
 
@@ -24,7 +24,7 @@ def _characters() -> dict[str, str]:
     """What each piece of LaTeX stands for. Of two characters that print alike, the later keeps the glyph."""
     printable = filter(str.isprintable, map(chr, range(0x21, 0x2800)))
     known = {glyph(c)[0]: c for c in printable if "U+" not in glyph(c)[0]}
-    return known | dict.fromkeys(_SPACES, " ") | {_BREAK: ""}
+    return known | dict.fromkeys(_SPACES, " ") | {BREAK: ""}
 
 
 @cache
@@ -35,9 +35,7 @@ def _pieces() -> re.Pattern[str]:
 
 def _spelled(name: str, space: str) -> str:
     pieces = []
-    for n, character in enumerate(name):
-        if n and n % 4 == 0 and len(name) > _UNBROKEN:
-            pieces.append(_BREAK)
+    for character in name:
         latex = glyph(character)[0]
         if character == " ":
             pieces.append(space)
@@ -67,6 +65,18 @@ def found(cell: str) -> list[str]:
         return chr(int(piece[1], 16)) if piece[1] else _characters().get(piece[0], piece[0])
 
     return [letter + index + _pieces().sub(character, text) for letter, index, text in _NAME.findall(cell)]
+
+
+def breakable(text: str, room: float) -> str:
+    """The text, in which a name that is wider than `room` may break anywhere."""
+
+    def broken(name: re.Match[str]) -> str:
+        if not name[3] or width(name[0]) <= room:
+            return name[0]
+        pieces = (piece[0] for piece in _pieces().finditer(name[3]))
+        return name[0].removesuffix(name[3] + "}") + BREAK.join(pieces) + "}"
+
+    return _NAME.sub(broken, text)
 
 
 def width(cell: str) -> float:

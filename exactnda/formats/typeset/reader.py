@@ -45,7 +45,7 @@ def read(text: str, options: ReadOptions) -> Document:
         if len(machines) != len(tables) or not all(tables):
             raise InputError(f"the %: lines call for {len(machines)} table(s), each with its header; {_OR_ELSE}")
         for machine, (header, *body) in zip(machines, tables, strict=True):
-            if not 0 <= machine.get("tapes", machine.get("stacks", 0)) <= 64:
+            if not 0 <= cells.how_many(machine) <= 64:
                 raise InputError("there can be 64 tapes or stacks at most")
             machine["rules"] = list(_rules(machine, header, body))
     except (KeyError, TypeError, AttributeError):
@@ -68,7 +68,7 @@ def _tables(block: str, first_line: int) -> list[list[Row]]:
 
 
 def _rows(body: str, line: int) -> Iterator[Row]:
-    bare = _LAYOUT.sub(lambda match: "\n" * match[0].count("\n"), body.replace(CONTINUED, ""))
+    bare = _LAYOUT.sub(lambda match: "\n" * match[0].count("\n"), body.replace(CONTINUED, "").replace(names.BREAK, ""))
     for piece in re.split(r"\\\\|\\tabularnewline", bare):
         if piece.strip():
             skipped = piece.count("\n", 0, len(piece) - len(piece.lstrip()))

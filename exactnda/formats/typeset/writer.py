@@ -14,7 +14,7 @@ from exactnda.support.errors import InputError
 
 PACKAGES = r"\usepackage{booktabs,longtable,amssymb}"
 # Widths are in em of the tables' type, for the article class with two columns and with one.
-COLUMN, LINE, GAP = 24.0, 37.0, 1.3
+COLUMN, LINE, GAP = 22.5, 37.0, 1.3
 FLOAT_LINES, FLOATS_AT_ONCE = 36, 8
 _CLASSES = {
     "turing": "Transition table of the Turing machine",
@@ -119,7 +119,7 @@ def _caption(machine: Tree, *, is_grid: bool) -> str:
             facts.append(f"{key.title()}ing: {', '.join(map(names.state, states[:40]))}{more}")
     if is_grid and kind == "turing":
         facts.append("An entry gives the symbol written, the move and the next state")
-    return ". ".join(facts) + "."
+    return names.breakable(". ".join(facts) + ".", COLUMN / 2)
 
 
 def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
@@ -136,7 +136,10 @@ def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
     columns = "{@{}" + "".join(kinds) + "@{}}"
 
     def line(row: list[str]) -> str:
-        text = " & ".join(r"\raggedright " * wrap + cell for cell, wrap in zip(row, wraps, strict=True))
+        text = " & ".join(
+            rf"\raggedright {names.breakable(cell, room)}" if wrap else cell
+            for cell, wrap, room in zip(row, wraps, rooms, strict=True)
+        )
         return text + (r" \tabularnewline" if wraps[-1] else r" \\")
 
     head, body = [r"\toprule", line(rows[0]), r"\midrule"], list(map(line, rows[1:]))
