@@ -31,7 +31,7 @@ def _clusters(machine: InteractiveMachine) -> Iterator[str]:
     for n, component in enumerate(machine.components):
         if isinstance(component.machine, (TuringMachine, Automaton)):
             yield f"subgraph cluster_{n} {{"
-            yield f'  label={_quoted(_visible(component.name))}; style=rounded; color="gray50";'
+            yield f'  label={_quoted(_visible(component.name))}; style=rounded; margin=24; color="gray50";'
             yield from (f"  {line}" for line in _diagram(component.machine, f"c{n}s"))
             yield "}"
 

@@ -14,7 +14,7 @@ from exactnda.support.errors import InputError
 
 PACKAGES = r"\usepackage{booktabs,longtable,amssymb}"
 # Widths are in em of the tables' type, for the article class with two columns and with one.
-COLUMN, LINE, GAP = 22.5, 37.0, 1.3
+COLUMN, LINE, GAP = 21.0, 37.0, 1.3
 FLOAT_LINES, FLOATS_AT_ONCE = 36, 8
 _CLASSES = {
     "turing": "Transition table of the Turing machine",
