@@ -13,6 +13,7 @@ from exactnda.construction import Construction, construct
 from exactnda.formats.document import Document
 from exactnda.loading import load
 from exactnda.machines.environment import Event, side_index
+from exactnda.machines.rulebook import Rulebook
 from exactnda.network import step
 from exactnda.network.observables import mean_activation
 from exactnda.prover.proof import prove
@@ -57,6 +58,16 @@ class ErpPoint:
     def to_json(self) -> dict[str, Any]:
         exact = {"order": self.order, "step": self.step, "mean": str(self.mean), "variance": str(self.variance)}
         return {**exact, "mean_float": float(self.mean), "spread_float": self.spread}
+
+
+@dataclass(frozen=True)
+class Parsing:
+    """What the garden-path parser does with one sentence."""
+
+    dotted: list[str]
+    """The parse and the input at each step."""
+    marks: dict[str, int]
+    """The first step that diagnoses an error, and the first that repairs the parse, if the run has them."""
 
 
 def certified(name: str, construction: str | None = None) -> tuple[Document, Construction]:
@@ -118,6 +129,23 @@ def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12, constructio
             mean = sum(values, ZERO) / trials
             points.append(ErpPoint(order, t, mean, sum(((v - mean) ** 2 for v in values), ZERO) / (trials - 1)))
     return points
+
+
+def parsing(order: str, steps: int = 12) -> Parsing:
+    """The run of a trial of `synthetic_erp`, without its random continuation."""
+    document, built = certified("garden-path")
+    machine, book = document.machine, Rulebook(document.machine)
+    run = [
+        shot.configuration for shot in _snapshots(built, replace(document.with_input(order, None), observers=()), steps)
+    ]
+    marks: dict[str, int] = {}
+    for t, before in enumerate(run[:-1], 1):
+        for rule in (book.lines[n] for n in book.fired(before)):
+            if rule.startswith("Diagnosis: ") and "→ error" in rule:
+                marks.setdefault("diagnosis", t)
+            if rule.startswith("Repair: "):
+                marks.setdefault("repair", t)
+    return Parsing([machine.show(now).partition(" | ")[0] for now in run], marks)
 
 
 def _require(option: str, value: int, least: int, most: int) -> None:

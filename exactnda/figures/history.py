@@ -13,45 +13,79 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from exactnda import network as networks
-from exactnda.figures.bands import Bands
-from exactnda.figures.canvas import COLUMN, PAGE, Canvas, colours, evenly, label, whole_ticks
+from exactnda.figures.canvas import COLUMN, PAGE, SMALL, Canvas, colours, evenly, label, whole_ticks
+from exactnda.figures.modules import abbreviations, at_most, blocks
 from exactnda.figures.plotting import Request
-from exactnda.network.rounded import rounded
+from exactnda.figures.raster import band_heights, draw_bands, magnitudes
 from exactnda.rerun import sample
 from exactnda.verification import Verification
 from exactnda.words import Stream
 
-MOST_STEPS, MOST_SLOTS, MOST_ROWS, MOST_COLUMNS, MOST_PANELS, MOST_NAMED = 300, 256, 700, 700, 4, 12
+MOST_STEPS, MOST_SLOTS, MOST_ROWS, MOST_COLUMNS, MOST_PANELS, MOST_NAMED = 300, 100, 700, 700, 4, 12
+MOST_STATES = 14
+"""The longest run whose states are written above its steps."""
 SYNAPSE_WORK, SYMBOL_WORK = 9_000_000, 20_000_000
 """How many synapses are evaluated, and how many symbols are read, for one figure."""
 
 
 def activations(request: Request) -> Canvas:
+    """The units that work in this run, block by block."""
     result, network = request.result, request.result.network
-    canvas = Canvas(result, "Activations", 3.0)
-    axes = canvas.axes("step", "layer, units")
     steps = max(result.replay.steps, 1)
     times = evenly(steps, min(MOST_STEPS, max(SYNAPSE_WORK // (network.synapses + 1), 8), _affordable(result)))
-    bands = Bands(network, MOST_SLOTS)
-    picture = np.zeros((len(times), bands.slots))
-    for column, (engine, _) in zip(picture, sample(result, times), strict=True):
+    columns, signed = [], False
+    for engine, _ in sample(result, times):
         values = networks.activations(network, network.encoding.encode(engine.configuration()))
-        active = [n for n, value in enumerate(values) if value]
-        np.maximum.at(column, bands.slot[active], rounded(values[n] for n in active))
-    edges = np.linspace(0.5, steps + 0.5, len(times) + 1)
-    # A unit that is barely on must not look off.
-    shown = np.ma.masked_equal(picture.T.clip(max=2), 0)
-    mesh = axes.pcolormesh(edges, bands.edges, shown, cmap="viridis_r", vmin=0, vmax=1, rasterized=True)
-    axes.invert_yaxis()
-    bands.mark(axes, "y")
-    whole_ticks(axes.xaxis, 4)
-    canvas.figure.colorbar(mesh, label="activation", aspect=30, extend="max" if picture.max() > 1 else "neither")
-    canvas.notes.append("White is exactly 0.")
-    if bands.merged > 1:
-        canvas.notes.append(f"Thinned: up to {bands.merged:,} units share a row, shown by the most active.")
+        signed = signed or min(values) < 0
+        columns.append(magnitudes(values))
+    picture = np.array(columns).T
+    every = blocks(network, result.construction.machine)
+    shown = at_most(every)
+    working = [[n for n in sorted(block.units) if picture[n].any()] for block in shown]
+    bands = [_band(picture[units]) for units in working]
+    heights = band_heights([len(band) for band in bands], 3.0)
+    states = _states(result)
+    above = 0.15 + 0.06 * max(map(len, states)) if states else 0
+    canvas = Canvas(result, "Activations", max(sum(heights), 1.5) + 0.7 + above)
+    axes = canvas.axes("step", "layer (units shown/all)")
+    mesh = draw_bands(axes, np.linspace(0.5, steps + 0.5, len(times) + 1), bands, heights)
+    counts = (f"{len(units):,}/{len(block.units):,}" for block, units in zip(shown, working, strict=True))
+    axes.set_yticklabels([f"{block.name} ({count})" for block, count in zip(shown, counts, strict=True)])
+    whole_ticks(axes.xaxis, 8 if steps <= 8 else 4)
+    if states:
+        top = axes.secondary_xaxis("top")
+        top.set_xticks(range(1, steps + 1), states, rotation=90)
+        top.set_xlabel("state after the step", size=SMALL)
+    extend = "max" if picture.max() > 1 else "neither"
+    name = "|activation|" if signed else "activation"
+    canvas.figure.colorbar(mesh, label=name, aspect=12 * max(sum(heights), 1.5), extend=extend, ticks=[0, 1])
+    canvas.notes.append(
+        "Each row is a unit; white is exactly 0. The bias, and units that are 0 in every step shown, are left out."
+    )
+    canvas.notes += abbreviations(shown)
+    if (merged := -(-max(map(len, working)) // MOST_SLOTS)) > 1:
+        canvas.notes.append(f"Thinned: up to {merged:,} units share a row, shown by the most active.")
+    if len(shown) < len(every):
+        canvas.notes.append(f"Thinned: the last {len(every) - len(shown) + 1:,} blocks share a band.")
     if len(times) < steps:
         canvas.notes.append(f"Thinned: {len(times):,} of {steps:,} steps.")
     return canvas
+
+
+def _band(rows: np.ndarray) -> np.ndarray:
+    """At least one row and at most `MOST_SLOTS`."""
+    if not len(rows):
+        return np.zeros((1, rows.shape[1]))
+    return np.array([part.max(axis=0) for part in np.array_split(rows, min(len(rows), MOST_SLOTS))])
+
+
+def _states(result: Verification) -> list[str]:
+    """The state after each step, if the machine has states and there is room to name them."""
+    if not 0 < result.replay.steps <= MOST_STATES:
+        return []
+    after = sample(result, range(1, result.replay.steps + 1))
+    states = [result.construction.machine.state(engine.configuration()) for engine, _ in after]
+    return [label(state or "", 16) for state in states] if any(states) else []
 
 
 def _affordable(result: Verification) -> int:

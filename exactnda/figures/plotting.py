@@ -34,7 +34,7 @@ KINDS = {
     "plane": Kind("plane", STEPS),
     "cells": Kind("plane", 0),
     "weights": Kind("wiring", 0),
-    "architecture": Kind("wiring", 0),
+    "architecture": Kind("architecture", 0),
     "activations": Kind("history", 60),
     "tape": Kind("history", STEPS),
     "error": Kind("curves", STEPS),

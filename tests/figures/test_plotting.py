@@ -42,7 +42,8 @@ def test_other_classes_and_encodings_are_drawn(name, encoding, kinds):
 
 @pytest.mark.parametrize("kind", ["weights", "architecture", "activations"])
 def test_a_given_network_is_drawn_with_its_own_labels(relabelled, kind):
-    names = [text.get_text() for text in plot("bb2", kind, network=relabelled).figure.axes[0].get_yticklabels()]
+    axes = plot("bb2", kind, network=relabelled).figure.axes[0]
+    names = [text.get_text() for text in (*axes.get_yticklabels(), *axes.texts)]
     assert any(name.startswith("=L") for name in names)
 
 
