@@ -36,6 +36,7 @@ from tools.bench.measure import (
     within,
     word_list,
 )
+from tools.bench.page import page
 
 BB5_MACHINES = 181_385_789
 """The five-state machines that the proof of BB(5) = 47,176,870 goes through."""
@@ -252,5 +253,19 @@ def reports(folder: Path) -> Iterator[Row]:
 
 SECTIONS = {
     section.__name__: section
-    for section in (replay, tape, leaps, cores, proof, compact, automata, commands, checking, exchange, coq, reports)
+    for section in (
+        replay,
+        tape,
+        leaps,
+        cores,
+        proof,
+        compact,
+        automata,
+        commands,
+        checking,
+        exchange,
+        coq,
+        reports,
+        page,
+    )
 }
