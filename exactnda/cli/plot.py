@@ -20,6 +20,7 @@ def plot(
         str | None, option("--kind", "KIND", f"{', '.join(KINDS)}.  [default: the one that suits the machine]")
     ] = None,
     output: Annotated[str | None, option("--output", "FILE", "The figure's file: .pdf, .svg or .png.")] = None,
+    bare: Annotated[bool, option("--bare", None, "Leave out the title and the notes, and print a caption.")] = False,
     running: Running,
     steps: Annotated[str | None, option("--steps", "N|all", "The most steps to show.  [default: by kind]")] = None,
     trials: Annotated[int, option("--trials", "N", "For erp: trials for each word order.")] = 100,
@@ -38,7 +39,10 @@ def plot(
     kind = choose_kind(kind, document, building.encoding, building.network is None)
     length = experiment_steps(kind, steps)
     result = certify(document, building.options(steps=KINDS[kind].steps if steps is None else steps), building)
-    draw(kind, Request(result, length, trials, seed)).save(output)
+    drawn = draw(kind, Request(result, length, trials, seed), bare)
+    drawn.save(output)
+    if bare:
+        print(drawn.caption)
     if result.verdict != "certified":
         print(f"warning: the verdict is {result.verdict}; `exactnda verify` says why", file=sys.stderr)
     return EXIT_CODES[result.verdict]

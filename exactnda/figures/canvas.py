@@ -102,11 +102,11 @@ def _count(value: int) -> str:
 
 
 class Canvas:
-    """A figure with a title, and notes that are set below it."""
+    """A figure with a title, and notes that are set below it. A bare figure has neither."""
 
     def __init__(self, result: Verification, title: str, height: float, width: float = COLUMN) -> None:
         self.figure = Figure(figsize=(width, height), layout="constrained")
-        self.figure.suptitle(f"{title}: {label(short_name(result.document.name), round(width * 11) - len(title))}")
+        self.title = f"{title}: {label(short_name(result.document.name), round(width * 11) - len(title))}"
         self.notes: list[str] = []
 
     def axes(self, x: str, y: str) -> Axes:
@@ -115,18 +115,21 @@ class Canvas:
     def legend(self, handles: Sequence[Any], names: Sequence[str], columns: int = 4) -> None:
         self.figure.legend(handles, names, loc="lower center", ncols=columns, borderaxespad=0)
 
-    def finish(self) -> Figure:
+    def finish(self, bare: bool = False) -> Figure:
         """Make room for the legend and the notes, and fix the layout so that saving twice gives the same bytes."""
         width, height = self.figure.get_size_inches()
-        lines = textwrap.wrap(" ".join(self.notes), round(width * 17.5))
-        room = len(lines) * SMALL * 1.25 / 72 + 0.05 * bool(lines)
+        if not bare:
+            self.figure.suptitle(self.title)
+        lines = [] if bare else textwrap.wrap(" ".join(self.notes), round(width * 17.5))
+        room = len(lines) * SMALL * 1.25 / 72 + (0.05 if lines else 0.02)
         key = sum(legend.get_window_extent().height for legend in self.figure.legends) / self.figure.dpi
         total = height + key + room
         self.figure.set_size_inches(width, total)
         self.figure.set_layout_engine("constrained", rect=(0, 1 - height / total, 1, height / total))
         for legend in self.figure.legends:
             legend.set_bbox_to_anchor((0, room / total, 1, 1))
-        self.figure.text(0.05 / width, 0.04 / total, "\n".join(lines), size=SMALL, va="bottom", color="0.25")
+        if lines:
+            self.figure.text(0.05 / width, 0.04 / total, "\n".join(lines), size=SMALL, va="bottom", color="0.25")
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
         return self.figure

@@ -11,8 +11,9 @@ from exactnda.formats.document import Document
 from exactnda.loading import Source, load
 from exactnda.network import Network
 from exactnda.rerun import STEPS, verified
-from exactnda.support.errors import InputError, require_choice
+from exactnda.support.errors import InputError, printable, require_choice
 from exactnda.support.files import PathLike, extension, require_writable, write_whole
+from exactnda.tables.model import short_name
 from exactnda.verification import Verification
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class Kind(NamedTuple):
 
 KINDS = {
     "plane": Kind("plane", STEPS),
-    "cells": Kind("plane", 0),
+    "cells": Kind("cells", 0),
     "weights": Kind("wiring", 0),
     "architecture": Kind("architecture", 0),
     "activations": Kind("history", 60),
@@ -41,6 +42,20 @@ KINDS = {
     "gait": Kind("curves", 40, "cpg"),
     "erp": Kind("curves", 12, "garden-path"),
 }
+
+
+SUBJECTS = {
+    "plane": "The symbol plane of {machine}, with its cells and the orbit of a run",
+    "cells": "The cells of {machine} (left) and their images under the map Φ (right)",
+    "weights": "The weight matrix, by layer, of the network for {machine}",
+    "architecture": "The units and synapses of the network for {machine}",
+    "activations": "The activations, step by step, of the network for {machine}",
+    "tape": "The symbols that {machine} holds at each step of a run",
+    "error": "The error of floating-point arithmetic, step by step, in the network for {machine}",
+    "gait": "The gaits of the network for {machine} under a rising stimulus",
+    "erp": "The synthetic event-related potential of the network for {machine}",
+}
+"""How each kind's caption begins."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +77,8 @@ class Plot:
     notes: tuple[str, ...]
     """What the figure says about itself, such as how it was thinned."""
     figure: Figure = field(repr=False)
+    caption: str = ""
+    """What is shown and of which machine, followed by the notes. It is plain text."""
 
     def render(self, format: str) -> bytes:
         """The figure as pdf, svg or png. The same figure gives the same bytes."""
@@ -113,14 +130,21 @@ def choose_kind(kind: str | None, document: Document, encoding: str | None, own_
     return kind
 
 
-def draw(kind: str, request: Request) -> Plot:
+def _caption(kind: str, result: Verification, notes: Sequence[str]) -> str:
+    subject = SUBJECTS[kind].format(machine=printable(short_name(result.document.name)))
+    encoding = result.network.encoding.kind.replace("goedel", "Gödel").replace("cantor", "Cantor")
+    return " ".join([f"{subject} ({encoding} encoding).", *notes])
+
+
+def draw(kind: str, request: Request, bare: bool = False) -> Plot:
     from exactnda.figures.canvas import house_style
 
     with house_style():
         canvas = getattr(importlib.import_module(f"exactnda.figures.{KINDS[kind].module}"), kind)(request)
         if request.result.verdict != "certified":
             canvas.notes.append(f"This network is not certified: the verdict is {request.result.verdict}.")
-        return Plot(kind, request.result.verdict, tuple(canvas.notes), canvas.finish())
+        caption = _caption(kind, request.result, canvas.notes)
+        return Plot(kind, request.result.verdict, tuple(canvas.notes), canvas.finish(bare), caption)
 
 
 def plot(
@@ -136,6 +160,7 @@ def plot(
     network: Network | PathLike | None = None,
     trials: int = 100,
     seed: int = 0,
+    bare: bool = False,
 ) -> Plot:
     """Prove the machine's network and draw a figure of it, into `output` if that is given.
 
@@ -151,7 +176,7 @@ def plot(
         kind = choose_kind(kind, machine.with_input(input, head), encoding, network is None)
     length = experiment_steps(kind, steps)
     result = verified(machine, input, head, steps, encoding, construction, network, KINDS[kind].steps)
-    drawn = draw(kind, Request(result, length, trials, seed))
+    drawn = draw(kind, Request(result, length, trials, seed), bare)
     if output is not None:
         drawn.save(output)
     return drawn
