@@ -8,7 +8,7 @@ const { frames, pool, plane } = run;
 const last = frames.length - 1;
 const SIDE = 300; // of the unit square, in the plane's own coordinates
 const TRAIL = 8;
-const TAPE_REACH = 20;
+const TAPE_REACH = 20; // blanks are drawn as far as this
 const LEVELS = ["machine (shift)", "map (NDA, nonlinear dynamical automaton)", "network"];
 let now = 0;
 let timer = null;
@@ -73,7 +73,10 @@ function showRules(frame, before) {
   for (const number of before?.rules ?? []) rules.get(number).className = "used";
   for (const number of frame.rules) rules.get(number).setAttribute("aria-current", "step");
   const next = frame.rules.length ? "Orange fires next." : "No rule applies now.";
-  byId("next").textContent = next + (before?.rules.length ? " Blue has just fired." : "");
+  byId("next").textContent = next + (list.querySelector(".used:not([aria-current])") ? " Blue has just fired." : "");
+  // Rules that fire together may lie too far apart to be seen in the list.
+  const together = frame.rules.length > 1 ? frame.rules.map((number) => rules.get(number).textContent) : [];
+  byId("firing").replaceChildren(...together.map((line) => element("div", "", `Next: ${line}`)));
   const item = list.querySelector("[aria-current]") ?? list.querySelector(".used");
   if (!item) return;
   const top = item.offsetTop - list.scrollTop;
@@ -247,6 +250,7 @@ window.addEventListener("resize", () => showMachine(frames[now]));
   });
 });
 
+byId("strips").classList.toggle("stacks", run.blank === null);
 byId("axes").hidden = plane.axes.length <= 2;
 byId("stops-key").hidden = !plane.stops.length;
 byId("slider").max = last;

@@ -20,6 +20,7 @@ from exactnda.replay.lockstep import Mismatch, Replay
 from exactnda.support.errors import printable
 from exactnda.support.exact import show_point
 
+ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor"}
 LEVELS = {"shift": "the machine's shift", "nda": "the map", "network": "the network"}
 
 
@@ -52,7 +53,8 @@ def render_page(
 def _about(built: Construction) -> str:
     origin = f"{built.kind} construction" if built.kind else "given network"
     units = counted(len(built.network.units), "unit")
-    return f"{built.machine.describe()} · {units}, {origin} · {built.encoding.kind} encoding"
+    encoding = ENCODING_NAMES.get(built.encoding.kind, built.encoding.kind)
+    return f"{built.machine.describe()} · {units}, {origin} · {encoding} encoding"
 
 
 def _mismatch(mismatch: Mismatch) -> str:
