@@ -1,5 +1,6 @@
 """The page of a run: what is written, and what chromium shows of it."""
 
+import itertools
 import json
 import re
 import shutil
@@ -147,7 +148,7 @@ def test_a_mismatch_of_a_given_network_is_shown(opened):
 
 def test_names_stay_text(opened):
     machine = load("bb2").machine
-    steps = zip(NAMES, NAMES[1:], strict=False)
+    steps = itertools.pairwise(NAMES)
     rules = tuple(replace(machine.rules[0], state=a, next=b, write=(a,), move=("L",)) for a, b in steps)
     machine = replace(machine, rules=rules, start=NAMES[0], states=(), symbols=())
     network = construct(machine, construction="compact").network
