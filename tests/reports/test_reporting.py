@@ -139,7 +139,7 @@ def test_an_undecided_proof_exits_with_3(cli, tmp_path):
         (["report", "bb2", "bb3", "--network", "n.json"], "one machine"),
         (["report", "bb2", "no-such-machine"], "no such file"),
         (["audit", "bb2", "--format", "docx"], "choose from text"),
-        (["export", "bb2", "--format", "docx"], "choose from json, csv, npz, smt2"),
+        (["export", "bb2", "--format", "docx"], "choose from json, csv, npz, onnx, rnn, smt2, coq"),
         (["plot", "bb2", "--kind", "pie"], "choose from plane, cells, weights"),
         (["plot", "bb2", "--kind", "erp"], "garden-path"),
         (["plot", "cpg", "--kind", "gait", "--encoding", "cantor"], "Gödel network"),
