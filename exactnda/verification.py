@@ -18,6 +18,7 @@ from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
 from exactnda.network import Network
 from exactnda.network.capacity import Capacity, capacity
+from exactnda.network.capacity.precision import is_binary
 from exactnda.network.growth import require_modest_numbers
 from exactnda.notebook import verification_html
 from exactnda.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
@@ -68,7 +69,9 @@ class Verification:
     @property
     def is_for_floats(self) -> bool:
         """Whether the network may be meant to run in floats, so that its capacity belongs beside the verdict."""
-        return self.construction.kind is None or self.network.encoding.kind == "dyadic"
+        if self.network.encoding.kind == "dyadic":
+            return True
+        return self.construction.kind is None and all(is_binary(w.denominator) for _, _, w in self.network.weights())
 
     def to_json(self) -> dict[str, Any]:
         """What ``verify --json`` prints."""

@@ -9,7 +9,7 @@ from exactnda.support.terminal import clipped, columns, display_width, padded, w
 from exactnda.words import Word
 
 AGREE, DIFFER = "✓", "✗"
-NO_RULE = "(none)"
+NO_RULE = "(no rule)"
 ROOMY_STRIP, LEAST_STRIP = 31, 10
 """With less room for a tape than the first, the point is shortened. With less than the second, each gets a line."""
 
