@@ -72,7 +72,7 @@ def test_examples(page, tmp_path, monkeypatch):
         if name:
             (tmp_path / name).write_text(body, encoding="utf-8")
         elif language == "console":
-            run_console(body, {**os.environ, "PATH": path})
+            run_console(body, {**os.environ, "PATH": path, "COLUMNS": "100"})
         elif language == "python":
             exec(body, names)
         elif language == "pycon":

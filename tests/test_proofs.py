@@ -30,11 +30,11 @@ def test_no_claim_is_settled_as_soon_as_it_is_written(lemma):
     ("owner", "name", "right", "wrong", "lemma"),
     [
         (encoding.Encoding, "_interval", "numbers[position] * scale", "numbers[position]", lemmas.words_compose),
-        (encoding.Encoding, "tail_base", "self.spread * ", "", lemmas.cells_are_apart),
+        (encoding.Encoding, "base", "self.spread * ", "", lemmas.cells_are_apart),
         (nda, "_pop_then_push", "base - number", "base + number", lemmas.branch_pops_and_pushes),
         (nda.Affine, "then", "other.slope * self.offset", "self.offset", lemmas.branches_compose),
         (build._Wiring, "switches", "ONE, -edge", "ONE, edge", lemmas.one_step),
-        (build._Wiring, "switches", "2 / width", "1 / width", lemmas.two_ramps),
+        (build._Wiring, "switches", "2 / gap", "1 / gap", lemmas.two_ramps),
         (build._Wiring, "switches", "mpq(1, 2)", "mpq(2, 3)", lemmas.own_cell_steps),
         (build, "_gate_weight", "slope + offset for", "offset for", lemmas.other_cells_are_silent),
         (build._Wiring, "gate", "(i + 1, -1)", "(i + 1, 0)", lemmas.other_cells_are_silent),

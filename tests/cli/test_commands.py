@@ -99,7 +99,7 @@ def test_trace_json_with_observables(cli):
         (["bb2", "--steps", "1.5"], "--steps"),
         (["bb2", "--steps", "9" * 5000], "--steps"),
         (["bb2", "--engine", "turbo"], "auto, full, window"),
-        (["bb2", "--encoding", "morse"], "goedel, cantor, cylinder"),
+        (["bb2", "--encoding", "morse"], "goedel, cantor, dyadic, cylinder"),
         (["bb2", "--jobs", 0], "--jobs"),
         (["bb2", "--resume"], "--checkpoint"),
         (["bb2", "--network", "missing.json"], "missing.json: no such file"),

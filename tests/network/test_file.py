@@ -30,7 +30,7 @@ def test_decimals_are_read_as_written(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(version=2), "version: unknown version 2"),
+        (lambda d: d.update(version=3), "version: unknown version 3"),
         (lambda d: d.update(format="other"), "format: expected"),
         (lambda d: d.pop("state"), "state: missing"),
         (lambda d: d.update(weigths=[]), 'unknown key "weigths"; did you mean "weights"'),

@@ -82,7 +82,7 @@ def test_every_format_has_the_same_weights():
     made = report("bb5", only="values", steps=0)
     expected = [(Fraction(row["weight"]), row["count"]) for row in made.to_json()["values"]]
     latex = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", made.render("latex")).replace("$", "")
-    for text, gap in ((made.render(), " +"), (made.render("markdown"), r" \| "), (latex, " & ")):
+    for text, gap in ((made.render(), " +"), (made.render("markdown"), r" \| "), (latex, " +& ")):
         pairs = re.findall(rf"(?m)^[| ]*(-?[\d/]+){gap}(\d+) ", text)
         assert [(Fraction(weight), int(count)) for weight, count in pairs] == expected
     rows = csv.DictReader(io.StringIO(made.render("csv")))
