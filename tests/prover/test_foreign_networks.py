@@ -251,3 +251,14 @@ def test_the_cantor_margin_is_right_and_tight():
         point = (corner[0] - distance, corner[1])
         expected = tuple(max(slope * x + offset, 0) for (slope, offset), x in zip(branch, point, strict=True))
         assert (step(network, point) == expected) == selected
+
+
+@pytest.mark.guard
+def test_a_network_with_its_own_names_and_numbering_is_blamed_without_a_model():
+    network = build_network("bb2")
+    left, right = network.encoding.sides
+    renumbered = Encoding("goedel", (Side((left.head[0][::-1],), left.tail), right))
+    units = tuple(unit._replace(name=f"n{n}") for n, unit in enumerate(network.units))
+    result = verify("bb2", network=replace(network, encoding=renumbered, units=units), steps=0)
+    assert result.verdict == "refuted"
+    assert {index for index, _ in result.counterexample.blame} & set(network.state)
