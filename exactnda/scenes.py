@@ -9,7 +9,7 @@ from exactnda.machines import DottedShift, Machine, TuringMachine
 from exactnda.machines.rulebook import Rulebook
 from exactnda.support.errors import printable
 from exactnda.support.exact import Point, Rational
-from exactnda.words import Configuration, Stream, Word, show_word
+from exactnda.words import Configuration, Stream, Word, show_word, visible
 
 REACH = 60
 """The most symbols that are kept on either side of a head."""
@@ -36,6 +36,8 @@ class Scene(NamedTuple):
     step: int
     state: str
     strips: tuple[Strip, ...]
+    fired: list[int]
+    """The numbers of `rules` in the rulebook."""
     rules: tuple[str, ...]
     point: str
     brief_point: str
@@ -50,9 +52,10 @@ class Narrator:
     def scene(self, step: int, configuration: Configuration, points: tuple[Point, Point, Point]) -> Scene:
         """`points` has the network's last."""
         state = printable(self.machine.state(configuration) or "")
-        rules = tuple(printable(self.book.lines[n]) for n in self.book.fired(configuration))
+        fired = self.book.fired(configuration)
+        rules = tuple(printable(self.book.lines[n]) for n in fired)
         point, brief = (f"({', '.join(_coordinate(x, room) for x in points[-1])})" for room in (ROOMY, BRIEF))
-        return Scene(step, state, tuple(self._strips(configuration)), rules, point, brief, len(set(points)) == 1)
+        return Scene(step, state, tuple(self._strips(configuration)), fired, rules, point, brief, len(set(points)) == 1)
 
     def _strips(self, configuration: Configuration) -> Iterator[Strip]:
         machine = self.machine
@@ -76,7 +79,7 @@ class Narrator:
 
 
 def _symbol(symbol: str) -> str:
-    return "␣" if symbol == " " else printable(show_word((symbol,), spaced=True))
+    return printable(show_word((visible(symbol),), spaced=True))
 
 
 def _coordinate(value: Rational, room: int) -> str:

@@ -158,6 +158,11 @@ def parse_word(text: str | Sequence[str], alphabet: Collection[str]) -> Word:
     return word
 
 
+def visible(symbol: str) -> str:
+    """A symbol for display, where a space would pass for none."""
+    return "␣" if symbol == " " else symbol
+
+
 def show_word(word: Word, limit: int = 60, *, spaced: bool | None = None) -> str:
     """A word for display. Of a long one the middle is left out, and counted.
 

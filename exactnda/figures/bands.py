@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from exactnda.figures.canvas import label
 from exactnda.network import Network
@@ -28,7 +27,7 @@ class Bands:
         sizes = np.bincount(layers)
         shares = np.sqrt(sizes) / np.sqrt(sizes).sum() + 0.12
         self.bounds = np.concatenate([[0], np.cumsum(shares / shares.sum())])
-        self.names = [f"{label(name, 8)}\n{size:,}" for name, size in zip(names, sizes, strict=True)]
+        self.names, self.sizes = [label(name, 8) for name in names], sizes
         self.slot = np.zeros(len(labels), np.intp)
         edges = [0.0]
         for n, size in enumerate(sizes):
@@ -39,10 +38,3 @@ class Bands:
         self.slots = len(edges) - 1
         self.merged = -(-int(sizes.max()) // most_slots)
         """The most units that share a slot."""
-
-    def mark(self, axes: Axes, direction: str) -> None:
-        axis, line = (axes.xaxis, axes.axvline) if direction == "x" else (axes.yaxis, axes.axhline)
-        axis.set_ticks((self.bounds[:-1] + self.bounds[1:]) / 2, self.names)
-        axis.set_tick_params(length=0)
-        for bound in self.bounds[1:-1]:
-            line(bound, color="0.3", linewidth=0.5)

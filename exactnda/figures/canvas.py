@@ -24,6 +24,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from exactnda.support.errors import printable
 from exactnda.tables.model import clip, short_name
 from exactnda.verification import Verification
+from exactnda.words import visible
 
 COLUMN, PAGE = 3.4, 7.0
 """Inches across one column, and across both, of a journal's page."""
@@ -79,7 +80,7 @@ def _glyphs() -> frozenset[int]:
 
 def label(text: str, limit: int = 14) -> str:
     """The user's text, cut short. A character that the font lacks shows its code."""
-    shown = clip(printable("␣" if text == " " else text), limit)
+    shown = clip(printable(visible(text)), limit)
     return "".join(c if ord(c) in _glyphs() else f"⟨U+{ord(c):04X}⟩" for c in shown)
 
 

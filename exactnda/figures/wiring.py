@@ -25,12 +25,12 @@ WEIGHT_SCALE = [(0, "#06142E"), (0.499, "#1F6FB2"), (0.501, "#E8702A"), (1, "#F2
 
 def _mark_layers(axes: Axes, bands: Bands) -> None:
     """One line for each layer's label, turned where neighbours would touch."""
-    names, sizes = zip(*(name.rsplit("\n", 1) for name in bands.names), strict=True)
+    names, sizes = bands.names, bands.sizes
     middles = (bands.bounds[:-1] + bands.bounds[1:]) / 2
     widths = 0.036 * np.array([len(name) + 1 for name in names])
     crowded = bool((np.diff(middles) < (widths[:-1] + widths[1:]) / 2).any())
     axes.set_xticks(middles, names, rotation=90 * crowded)
-    axes.set_yticks(middles, [f"{name} ({size})" for name, size in zip(names, sizes, strict=True)])
+    axes.set_yticks(middles, [f"{name} ({size:,})" for name, size in zip(names, sizes, strict=True)])
     axes.tick_params(length=0)
     for bound in bands.bounds[1:-1]:
         for line in (axes.axvline, axes.axhline):

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 
 from exactnda.shift import Rewrite, Shift, VersatileShift, cells_of
 from exactnda.support.errors import InputError, listing, quote, suggestion
-from exactnda.words import Configuration, Side, Word, Words, require_alphabet, show_word
+from exactnda.words import Configuration, Side, Word, Words, require_alphabet, show_word, visible
 
 Step: TypeAlias = Callable[[Words], Words | None]
 
@@ -153,7 +153,7 @@ class Machine(ABC):
         backwards = k % 2 == 0 if leftwards is None else leftwards
 
         def spelled(word: Word) -> str:
-            pieces = [show_word(("␣" if symbol == " " else symbol,), spaced=True) for symbol in word[:limit]]
+            pieces = [show_word((visible(symbol),), spaced=True) for symbol in word[:limit]]
             pieces += [f"…({len(word) - limit:,} more)"] if len(word) > limit else []
             return " ".join(pieces[::-1] if backwards else pieces)
 

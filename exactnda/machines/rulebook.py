@@ -10,7 +10,7 @@ from exactnda.machines.dotted import Dotted, DottedShift
 from exactnda.machines.grammar import Grammar, Production
 from exactnda.machines.interactive import InteractiveMachine
 from exactnda.machines.turing import TuringMachine
-from exactnda.words import Configuration, Word, Words, show_word
+from exactnda.words import Configuration, Word, Words, show_word, visible
 
 
 class Rulebook:
@@ -104,4 +104,4 @@ def _name(name: str) -> str:
 
 
 def _word(word: Word) -> str:
-    return show_word(tuple("␣" if symbol == " " else symbol for symbol in word), spaced=True) or "ε"
+    return show_word(tuple(map(visible, word)), spaced=True) or "ε"

@@ -45,7 +45,7 @@ class Recording:
             "step": f"{shot.step:,}",
             "state": number(scene.state),
             "strips": list(map(self._strip, scene.strips)),
-            "rules": self._narrator.book.fired(shot.configuration),
+            "rules": scene.fired,
             "point": scene.point,
             "agree": scene.agree,
             "exact": [[number(str(x)) for x in point] for point in (shot.shift, shot.nda, shot.network)],

@@ -16,7 +16,7 @@ from exactnda.reports.listing import list_cells
 from exactnda.shift import Cascade, Shift
 from exactnda.tables.model import Cell, Math, Row, Table, spaced
 from exactnda.verification import Verification
-from exactnda.words import Words
+from exactnda.words import Words, visible
 
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "dyadic": "dyadic", "cylinder": "cylinder"}
 H = Math("h", "h")
@@ -135,9 +135,7 @@ class Subject:
             for position, alphabet in enumerate((*side.head, side.tail)):
                 starts.append(len(rows))
                 role, base = "state" if position < len(side.head) else "symbol", encoding.base(k, position)
-                rows += [
-                    (name, role, "␣" if s == " " else s, n, n * encoding.spread, base) for n, s in enumerate(alphabet)
-                ]
+                rows += [(name, role, visible(s), n, n * encoding.spread, base) for n, s in enumerate(alphabet)]
         columns: dict[str, str | Math] = {"side": "Side", "role": "Role", "symbol": "Name"}
         columns |= {"gamma": Math("γ", r"\gamma"), "digit": "Digit", "base": "Base"}
         return Table("numbering", self.name, "The numbering γ", columns, rows, rules=starts[1:])
