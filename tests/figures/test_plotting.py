@@ -1,14 +1,14 @@
 import subprocess
 
-import numpy as np
 import pytest
 
-from exactnda import plot, rerun, trace, verify
+from exactnda import plot, rerun, verify
 from exactnda.figures.plotting import KINDS
 from exactnda.replay import lockstep
+from tests.figures.reading import NO_WARNINGS
 from tests.helpers import COMMAND
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = NO_WARNINGS
 
 GENERAL = [kind for kind, known in KINDS.items() if known.entry is None]
 
@@ -29,10 +29,10 @@ def test_names_stay_text_in_every_kind(odd_machine, kind):
 @pytest.mark.parametrize(
     ("name", "encoding", "kinds"),
     [
-        ("garden-path", "cylinder", "plane tape activations error"),
+        ("garden-path", "cylinder", "tape activations error"),
         ("copy-tape", "cantor", "plane tape architecture"),
         ("anbncn", "goedel", "plane tape"),
-        ("cpg", "cylinder", "cells tape"),
+        ("cpg", "cylinder", "tape"),
     ],
 )
 def test_other_classes_and_encodings_are_drawn(name, encoding, kinds):
@@ -40,7 +40,7 @@ def test_other_classes_and_encodings_are_drawn(name, encoding, kinds):
     assert all(labelled(plot(result, kind)) for kind in kinds.split())
 
 
-@pytest.mark.parametrize("kind", ["weights", "architecture", "activations"])
+@pytest.mark.parametrize("kind", ["architecture", "activations"])
 def test_a_given_network_is_drawn_with_its_own_labels(relabelled, kind):
     axes = plot("bb2", kind, network=relabelled).figure.axes[0]
     names = [text.get_text() for text in (*axes.get_yticklabels(), *axes.texts)]
@@ -52,6 +52,24 @@ def test_a_refuted_network_says_so(cli, faulty, tmp_path):
     assert "refuted" in (tmp_path / "f.svg").read_text("utf-8")
 
 
+@pytest.mark.parametrize("kind", ["weights", "tape", "erp"])
+def test_a_bare_figure_has_its_words_in_the_caption(kind):
+    name = KINDS[kind].entry or "bb2"
+    drawn = plot(name, kind, bare=True, trials=2)
+    assert not drawn.figure.texts
+    assert all(words in drawn.caption for words in (name, *drawn.notes))
+
+
+def test_only_a_bare_figure_prints_its_caption(cli, faulty, tmp_path):
+    command = ("plot", "bb2", "--network", faulty, "--output", tmp_path / "f.svg")
+    assert cli(*command)[1] == ""
+    code, out, err = cli(*command, "--bare")
+    assert code == 1
+    assert "not certified" in out
+    assert "refuted" in err
+    assert "refuted" not in (tmp_path / "f.svg").read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     ("name", "kind"), [("cpg", "gait"), ("garden-path", "erp"), ("bb2", "tape"), ("anbn", "plane")]
 )
@@ -59,20 +77,6 @@ def test_the_default_kind_suits_the_machine(name, kind):
     drawn = plot(name, trials=3)
     assert drawn.kind == kind
     assert labelled(drawn)
-
-
-def test_the_tape_shows_the_busy_beavers_run():
-    axes = plot("1RB1LB_1LA1RZ").figure.axes[0]
-    rows = ["".join(map(str, row)) for row in axes.images[0].get_array()]
-    assert axes.images[0].get_extent()[:2] == [-3.5, 2.5]
-    assert rows == ["000000", "000100", "000110", "000110", "001110", "011110", "011110"]
-    assert list(axes.lines[0].get_xdata()) == [0, 1, 0, -1, -2, -1, 0]
-
-
-def test_the_orbit_is_the_networks():
-    dots = plot("garden-path", "plane", input="o s").figure.axes[0].collections[1]
-    points = [list(map(float, shot.network[:2])) for shot in trace("garden-path", "o s")[0]]
-    assert np.allclose(dots.get_offsets(), points)
 
 
 def test_the_compiled_scout_finds_the_same_tape(monkeypatch):
@@ -84,13 +88,6 @@ def test_the_compiled_scout_finds_the_same_tape(monkeypatch):
     plain = seen()
     monkeypatch.setattr(lockstep, "SCOUTING_STEPS", 0)
     assert seen() == plain
-
-
-def test_a_thinned_figure_says_so():
-    large = verify("rogozhin-2-18", steps=0)
-    for drawn in (plot(large, "weights"), plot(large, "cells"), plot("1RA1RA", steps=1000)):
-        assert "Thinned" in " ".join(text.get_text() for text in drawn.figure.texts)
-    assert "Thinned" not in " ".join(plot("bb2", "weights").notes)
 
 
 @pytest.mark.parametrize(("format", "magic"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")])
