@@ -14,7 +14,7 @@ from exactnda.figures.canvas import BLUE, GREEN, ORANGE, SMALL, VERMILION, Canva
 from exactnda.figures.modules import abbreviations, blocks
 from exactnda.figures.plotting import Request
 from exactnda.figures.raster import band_heights, draw_bands, magnitudes
-from exactnda.floats.audit import audit_run
+from exactnda.floats.audit import FloatRun, audit_run
 
 MOST_POINTS, MOST_SPELT = 2_001, 20
 LINES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."))
@@ -32,7 +32,7 @@ def error(request: Request) -> Canvas:
         powers = np.log10(np.where((errors > 0) & np.isfinite(errors), errors, np.nan))
         handles += axes.plot(times, powers, color=colour, linestyle=dashes, marker="." if audit.steps < 40 else "")
         if run.first_wrong_cell is not None:
-            axes.plot(run.first_wrong_cell, np.nan_to_num(powers[-1]), "x", color=colour, mew=1.5, zorder=3)
+            _cross(canvas, axes, run, errors[-1], colour)
     if exact := [run.format for run in audit.runs if run.first_difference is None]:
         canvas.notes.append(f"Exact throughout: {', '.join(exact)}.")
     if len(exact) == len(audit.runs):
@@ -50,6 +50,19 @@ def error(request: Request) -> Canvas:
     if stride > 1:
         canvas.notes.append(f"Thinned: the largest error of every {stride:,} steps.")
     return canvas
+
+
+def _cross(canvas: Canvas, axes: Axes, run: FloatRun, last_error: float, colour: str) -> None:
+    """Mark the first wrong cell, where the run's curve ends."""
+    step = len(run.errors) - 1
+    style: dict[str, Any] = {"color": colour, "mew": 1.5, "zorder": 3}
+    if 0 < last_error < np.inf:
+        axes.plot(step, np.log10(last_error), "x", **style)
+        return
+    # No power of ten is 0 or infinite, so the cross goes on the nearer edge.
+    edge, size = (1, "infinite") if last_error else (0, "0")
+    axes.plot(step, edge, "x", transform=axes.get_xaxis_transform(), clip_on=False, **style)
+    canvas.notes.append(f"The cross of {run.format} is on the edge, since its error there is {size}.")
 
 
 def gait(request: Request) -> Canvas:

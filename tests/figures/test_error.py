@@ -102,3 +102,15 @@ def test_a_run_without_error_says_so():
     assert [text.get_text() for text in drawn.figure.axes[0].texts] == ["no error at any step"]
     assert "Exact throughout: float16, float32, float64." in drawn.notes
     assert not any(curve(drawn, name)[1].any() for name in FORMATS)
+
+
+def test_a_wrong_cell_that_leaves_no_error_is_marked_on_the_lower_edge():
+    # In float32 this network chooses a wrong cell in step 2, and still lands on the exact point.
+    drawn = plot("anbncn", "error", construction="compact", steps=4)
+    steps, errors = curve(drawn, "float32")
+    assert (steps[-1], errors[-1]) == (2, 0)
+    axes, colour = drawn.figure.axes[0], reading.key(drawn)["float32"].get_color()
+    (cross,) = [line for line in axes.lines if (line.get_marker(), line.get_color()) == ("x", colour)]
+    (position,) = (cross.get_transform() - axes.transData).transform(cross.get_xydata())
+    assert position == pytest.approx((2, axes.get_ylim()[0]))
+    assert "The cross of float32 is on the edge, since its error there is 0." in drawn.notes
