@@ -131,7 +131,8 @@ def assert_coloured_by_activation(drawn, label="activation"):
     values, colours = mesh.get_array().filled(0).ravel(), mesh.get_facecolors()
     bar = ColourBar(drawn)
     assert bar.label == label
-    assert_true_scale(bar.axis, 0, 1)
+    assert_true_scale(bar.axis)
+    assert list(bar.axis.get_view_interval()) == [0, 1]
     assert not colours[values == 0, 3].any()
     bar.assert_shows(colours[values != 0], values[values != 0])
     assert lightness(bar.colour(1)) < lightness(bar.colour(0)) < 0.9

@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from exactnda import build_network, plot, verify
 from exactnda.figures import architecture
 from tests.figures import reading
+from tests.helpers import with_units
 
 pytestmark = reading.NO_WARNINGS
 
@@ -83,9 +84,10 @@ def test_the_three_layers_are_sized_and_linked_as_in_the_paper():
 
 @pytest.fixture(scope="module")
 def compact():
-    """A network of few units, and its figure."""
-    result = verify("minsky-7-4", construction="compact", steps=0)
-    return result.network, plot(result, "architecture")
+    """A network of few units, with one layer that mixes all three activations, and its figure."""
+    mixed = [(f"idle_{activation}", activation, {"c_x": 1}) for activation in ("linear", "ramp", "heaviside")]
+    network = with_units(build_network("minsky-7-4", construction="compact"), 0, *mixed)
+    return network, plot("minsky-7-4", "architecture", network=network)
 
 
 def test_few_units_are_listed_in_their_layers_with_the_marks_of_their_activations(compact):
