@@ -7,8 +7,6 @@ network's output form equals the form of the next configuration, the two are equ
 Take base 10, D = 1000, and a side that begins 3, 7. Its coordinate is (370 + 10·t)/1000. The branch that pops
 the 3 is 10·x - 3, which gives (700 + 100·t)/1000. That is the form of a side that begins 7, so the step is
 right on every tape that begins 3, 7, and the rest was never read.
-
-The helpers share this file with the loops because Numba's cache notices a change only in a loop's own file.
 """
 
 from __future__ import annotations
