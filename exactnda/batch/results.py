@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import json
 import os
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any, BinaryIO
@@ -14,26 +13,31 @@ from exactnda.batch.listing import Job
 from exactnda.batch.published import OUTCOME_PLACE, expected_of, matches
 from exactnda.batch.records import Settings, standing
 from exactnda.support.errors import InputError
+from exactnda.support.files import lock
+from exactnda.support.progress import Warn, unheard
 
 _OPENING = b'{"machine": '
 
 
-def open_results(path: str, *, resume: bool, overwrite: bool) -> BinaryIO:
-    """The file, held against a second batch. Nothing in it is changed yet."""
+def open_results(path: str, *, resume: bool, overwrite: bool, warn: Warn = unheard) -> BinaryIO:
+    """The file, held against a second batch if its file system has locks. Nothing in it is changed yet."""
     if os.path.isfile(path) and os.path.getsize(path) and not (resume or overwrite):
         raise InputError("the file exists; add --resume to continue it, or --overwrite to replace it", file=path)
     try:
         stream = open(path, "a+b" if os.path.isfile(path) or not os.path.exists(path) else "ab")  # noqa: SIM115
     except OSError as error:
         raise InputError(f"cannot be written: {str(error.strerror).lower()}", file=path) from None
-    if sys.platform != "win32" and os.path.isfile(path):
-        import fcntl
-
-        try:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            stream.close()
-            raise InputError("another batch is writing this file", file=path) from None
+    if not os.path.isfile(path):
+        return stream
+    try:
+        is_ours = lock(stream)
+    except OSError as error:
+        reason = str(error.strerror or error).lower()
+        warn(f"{path}: cannot be locked ({reason}), so nothing stops a second batch from writing it too")
+        return stream
+    if not is_ours:
+        stream.close()
+        raise InputError("another batch is writing this file", file=path)
     return stream
 
 

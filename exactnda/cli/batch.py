@@ -88,10 +88,11 @@ def batch(
     counts: Counter[str] = Counter()
     try:
         with ExitStack() as stack:
-            workers = stack.enter_context(Cluster(scheduler) if scheduler else Processes(jobs or available_cores()))
+            workers = Cluster(scheduler, warn) if scheduler else Processes(jobs or available_cores())
+            stack.enter_context(workers)
             stream = sys.stdout.buffer
             if output is not None:
-                stream = stack.enter_context(open_results(output, resume=resume, overwrite=overwrite))
+                stream = stack.enter_context(open_results(output, resume=resume, overwrite=overwrite, warn=warn))
                 if resume:
                     counts, listed = skip_finished(stream, listed, settings)
                 elif os.path.isfile(output):

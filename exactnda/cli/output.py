@@ -10,7 +10,7 @@ from typing import Any
 
 from exactnda.support.errors import listing, printable
 from exactnda.support.files import dump_json, extension, require_writable, write_whole
-from exactnda.support.progress import Progress, silent
+from exactnda.support.progress import Notice, Progress
 
 PATIENCE = 400_000_000
 """Nanoseconds of work before a progress bar appears."""
@@ -50,18 +50,19 @@ def emit_json(value: Any, path: str | None) -> None:
 
 @contextmanager
 def progress_bar(wanted: bool = True) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal and the work turns out to be long."""
-    if not (wanted and sys.stderr.isatty()):
-        yield silent
-        return
+    """A bar on standard error, if that is a terminal and the work turns out to be long. A `Notice` is always shown."""
+    has_bar = wanted and sys.stderr.isatty()
     due = time.monotonic_ns() + PATIENCE
     bar: Any = None
     current = ""
 
     def report(task: str, done: int, total: int | None) -> None:
         nonlocal bar, current
+        if isinstance(task, Notice):
+            warn(task)
+            return
         if bar is None:
-            if time.monotonic_ns() < due:
+            if not has_bar or time.monotonic_ns() < due:
                 return
             bar = stack.enter_context(_rich_bar())
         if task != current:

@@ -7,6 +7,7 @@ the rest is loaded and run inside its one handler.
 from __future__ import annotations
 
 import _thread
+import errno
 import io
 import os
 import signal
@@ -113,8 +114,11 @@ def _prepare_streams() -> None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # Only a terminal has a character set of its own; anything else may end up as a file.
-            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+            # Only a terminal has a character set of its own; anything else may end up as a file,
+            # which should hold the same bytes on every system.
+            stream.reconfigure(errors="backslashreplace")
+            if not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def _drain_streams() -> None:
@@ -127,6 +131,13 @@ def _drain_streams() -> None:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Whether the error is that of writing to a pipe that nobody reads. Windows calls this an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
+
+
 def _explain(error: BaseException) -> tuple[int, str]:
     """The exit code, and the text for standard error."""
     import traceback
@@ -135,7 +146,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
 
     if isinstance(error, KeyboardInterrupt):
         return INTERRUPTED, "interrupted\n"
-    if isinstance(error, BrokenPipeError):
+    if _is_closed_pipe(error):
         return PIPE_CLOSED, ""
     if isinstance(error, MemoryError):
         return INTERNAL_ERROR, "error: out of memory; this is not a verdict\n"

@@ -15,6 +15,7 @@ from exactnda.formats.native_writer import machine_to_tree
 from exactnda.network import network_to_json
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, require_writable, write_whole
+from exactnda.support.progress import Warn, unheard
 from exactnda.support.tree import Node
 from exactnda.words import Configuration
 
@@ -36,10 +37,17 @@ class Checkpoint:
     """Records how many steps are verified. On resuming, the shift alone runs that far again.
 
     The file is the user's word that those steps were replayed; the digests only keep runs from being mixed up.
+    A failed save does not end the run: the file keeps its earlier step, `warn` is called once, and saving goes on.
     """
 
     def __init__(
-        self, path: PathLike, built: Construction, document: Document, start: Configuration, resume: bool
+        self,
+        path: PathLike,
+        built: Construction,
+        document: Document,
+        start: Configuration,
+        resume: bool,
+        warn: Warn = unheard,
     ) -> None:
         self.path = os.fspath(path)
         outside = [[event.step, event.side, event.push, event.value] for event in document.schedule()]
@@ -48,6 +56,9 @@ class Checkpoint:
         self.run = digest([*levels, _of_configuration(start), outside, watchers])
         self.steps, self._reached = 0, _of_configuration(start)
         self._due = 0
+        self._warn, self._has_warned = warn, False
+        self.failure: InputError | None = None
+        """Why the latest save failed, if it did."""
         require_writable(path)
         if os.path.exists(path):
             with located(file=self.path):
@@ -71,5 +82,13 @@ class Checkpoint:
         if began < self._due:
             return
         content = {"format": FORMAT, "version": VERSION, "run": self.run, "steps": steps}
-        write_whole(self.path, dump_json({**content, "configuration": _of_configuration(configuration())}) + "\n")
+        content["configuration"] = _of_configuration(configuration())
+        try:
+            write_whole(self.path, dump_json(content) + "\n")
+            self.failure = None
+        except InputError as error:
+            self.failure = error
+            if not self._has_warned:
+                self._has_warned = True
+                self._warn(f"{error}. The run goes on, and will try again to save its checkpoint")
         self._due = began + max(SAVE_EVERY, 50 * (time.monotonic_ns() - began))

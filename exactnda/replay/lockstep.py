@@ -17,7 +17,7 @@ from exactnda.replay.engines.base import Diverged, Engine, Scout
 from exactnda.replay.engines.full import FullEngine, PlainScout
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
-from exactnda.support.progress import Progress, silent
+from exactnda.support.progress import Notice, Progress, Warn, silent
 from exactnda.words import Configuration, Stream, Word
 
 FULL_WORK = 1_500_000
@@ -108,13 +108,20 @@ def replay(
     notes = [f"every step was replayed, since {obstacle}"] if options.engine == "leap" and obstacle else []
     if leaps and (options.checkpoint or options.jobs > 1 or options.scheduler):
         notes.append("a leap runs on one core, and keeps no checkpoint")
+    verified, total = 0, None if limit == FOREVER else limit
+
+    def warn(message: str) -> None:
+        progress(Notice(message), verified, total)
+
     checkpoint = None
     if options.checkpoint and not leaps:
-        checkpoint = Checkpoint(options.checkpoint, built, document, start, options.resume)
+        checkpoint = Checkpoint(options.checkpoint, built, document, start, options.resume, warn)
 
     def established(steps: int, configuration: Callable[[], Configuration]) -> None:
+        nonlocal verified
+        verified = steps
         advice = " (--engine leap is far quicker)" if steps > LONG_RUN and not (leaps or obstacle) else ""
-        progress(("leap" if leaps else "replay") + advice, steps, None if limit == FOREVER else limit)
+        progress(("leap" if leaps else "replay") + advice, steps, total)
         if checkpoint:
             checkpoint.save(steps, configuration)
 
@@ -122,7 +129,7 @@ def replay(
         name = options.engine
         if name in ("auto", "leap") and not leaps:
             name = _choose(built, document, start, limit, options)
-        engine = _engine(name, course, options, notes, stack)
+        engine = _engine(name, course, options, notes, stack, warn)
         engine.on_progress = established
         if checkpoint and checkpoint.steps:
             if checkpoint.steps > limit:
@@ -148,6 +155,8 @@ def replay(
         end = course.close_leg(engine)
     if exact := getattr(engine, "exact_steps", 0):
         notes.append(f"{exact:,} steps could not be decided in the window and were taken with the whole numbers")
+    if checkpoint and checkpoint.failure:
+        notes.append(f"the checkpoint is out of date: {checkpoint.failure}")
     notes += filter(None, [course.cut_short])
     point = built.encoding.encode(end)
     if isinstance(engine, FullEngine) and engine.points != (point, point, point):
@@ -263,7 +272,7 @@ def _choose(built: Construction, document: Document, start: Configuration, limit
     return "window" if outcome == "running" else "full"
 
 
-def _engine(name: str, course: Course, options: Options, notes: list[str], stack: ExitStack) -> Engine:
+def _engine(name: str, course: Course, options: Options, notes: list[str], stack: ExitStack, warn: Warn) -> Engine:
     rules = course.rules
     if name == "full":
         return FullEngine(rules)
@@ -282,7 +291,8 @@ def _engine(name: str, course: Course, options: Options, notes: list[str], stack
         from exactnda.replay.engines.segments import SegmentedEngine
         from exactnda.support.workers import Cluster, Workers
 
-        workers = stack.enter_context(Cluster(options.scheduler) if options.scheduler else Workers(options.jobs))
+        workers = Cluster(options.scheduler, warn) if options.scheduler else Workers(options.jobs)
+        stack.enter_context(workers)
         return SegmentedEngine(rules, program, workers, scout_for(course, FOREVER))
     except DoesNotFit as reason:
         notes.append(f"the full engine ran, since {reason}")

@@ -1,13 +1,17 @@
-"""Reading and writing files safely: bounded reads, strict JSON, and whole-or-nothing writes."""
+"""Reading and writing files safely: bounded reads, strict JSON, whole-or-nothing writes, and locks."""
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -16,6 +20,14 @@ from exactnda.support.errors import InputError, quote
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MEGABYTE = 1 << 20
+
+RETRY_SECONDS = (0.01, 0.03, 0.1, 0.2)
+"""The pauses between attempts to replace a file that another program holds open."""
+
+_LOCKED_BYTE = 1 << 40
+"""A lock on Windows keeps readers out too, so it is put on a byte far beyond the file's end."""
+
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 class NumberText(str):
@@ -133,14 +145,71 @@ def write_whole(path: PathLike, content: str | bytes | IO[bytes]) -> None:
             with open(draft, "xb") as stream:
                 shutil.copyfileobj(source, stream)
                 stream.flush()
-                os.fsync(stream.fileno())
-            if target.is_file():
+                _sync(stream)
+            with suppress(OSError):  # The target may be new, and FAT and many network shares have no modes.
                 shutil.copymode(target, draft)
-            os.replace(draft, target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot be written: {_reason(error)}", file=name) from None
+
+
+def _sync(stream: IO[bytes]) -> None:
+    """Put the file on the disk, if its file system offers that."""
+    try:
+        os.fsync(stream.fileno())
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Rename the draft to the target, with a few more attempts if that is refused.
+
+    Windows and its shares refuse while either file is open, and a virus scanner opens every new file for a moment.
+    """
+    for pause in RETRY_SECONDS:
+        try:
+            os.replace(draft, target)
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+            time.sleep(pause)
+        else:
+            return
+    try:
+        os.replace(draft, target)
+    except PermissionError as error:
+        raise PermissionError(error.errno, f"{_reason(error)}; another program may have it open") from None
+
+
+def lock(stream: IO[bytes]) -> bool:
+    """Lock an open file until it is closed, and return False if someone else has locked it. Others may still read it.
+
+    Raises `OSError` if the file system has no locks.
+    """
+    descriptor = stream.fileno()
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            position = os.lseek(descriptor, 0, os.SEEK_CUR)
+            os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+            try:
+                msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            finally:
+                os.lseek(descriptor, position, os.SEEK_SET)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        # Windows and its shares say "permission denied" of a lock that is taken.
+        if isinstance(error, BlockingIOError) or error.errno == errno.EACCES:
+            return False
+        raise
+    return True
 
 
 def _is_device(name: str) -> bool:

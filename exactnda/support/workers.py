@@ -8,7 +8,9 @@ import logging
 import os
 import pickle
 import signal
+import sys
 import threading
+import time
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
@@ -17,12 +19,18 @@ from typing import Any, Self, TypeVar
 
 from exactnda.support.collector import collect_rarely
 from exactnda.support.errors import InputError, quote
+from exactnda.support.progress import Warn, unheard
 from exactnda.version import __version__
 
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 4
+FIRST_WORKER_SECONDS = 20
+RECOUNT_SECONDS = 0.5
 POLL = 0.2
+
+MOST_PROCESSES_ON_WINDOWS = 61
+"""Windows lets a process wait for only so many others, and Python refuses a larger pool there."""
 
 
 class ClusterError(InputError):
@@ -40,6 +48,7 @@ class Workers:
 
     def __init__(self, count: int) -> None:
         self.count = count
+        """How many jobs can run at once; at least 1. A cluster's count changes as workers come and go."""
         self._executor = self._start()
 
     def _start(self) -> Executor:
@@ -49,7 +58,13 @@ class Workers:
         return self._executor.submit(function, *arguments)
 
     def result(self, future: Future[Result]) -> Result:
-        return future.result()
+        # On Windows, Ctrl-C does not break into a wait that has no time limit.
+        while not future.done():
+            self.pause([future])
+        return self._outcome(future)
+
+    def _outcome(self, finished: Future[Result]) -> Result:
+        return finished.result()
 
     def pause(self, futures: Collection[Future[Any]]) -> None:
         """Wait until one of these is done, but only for a moment."""
@@ -77,13 +92,19 @@ class Workers:
 class Processes(Workers):
     """Processes, for work that runs in Python. They end with their parent, however it ends."""
 
+    def __init__(self, count: int) -> None:
+        super().__init__(min(count, MOST_PROCESSES_ON_WINDOWS) if sys.platform == "win32" else count)
+
     def _start(self) -> Executor:
         import multiprocessing
         from concurrent.futures import ProcessPoolExecutor
 
         context = multiprocessing.get_context("spawn")
         self._closing = context.Pipe(duplex=False)
-        return ProcessPoolExecutor(self.count, context, initializer=_serve_until, initargs=(self._closing[0],))
+        try:
+            return ProcessPoolExecutor(self.count, context, initializer=_serve_until, initargs=(self._closing[0],))
+        except (OSError, NotImplementedError, OverflowError) as error:  # As where there are no semaphores.
+            raise InputError(f"this system cannot start a pool of {self.count:,} worker processes: {error}") from None
 
     def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
         if not hasattr(signal, "pthread_sigmask"):
@@ -103,7 +124,8 @@ class Processes(Workers):
 
 def _serve_until(closing: Any) -> None:
     def leave() -> None:
-        closing.poll(None)
+        with suppress(OSError):  # On Windows, a pipe that is closed already raises.
+            closing.poll(None)
         os._exit(0)
 
     collect_rarely()
@@ -157,11 +179,14 @@ def _gate(version: str, code: str, opening: str) -> Callable[..., Any]:
 
 
 class Cluster(Workers):
-    """The workers of a Dask scheduler, which itself reruns the jobs of a worker that dies."""
+    """The workers of a Dask scheduler, which itself reruns the jobs of a worker that dies.
+
+    `warn` is called once for each spell in which the scheduler has no workers.
+    """
 
     remote = True
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, warn: Warn = unheard) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -176,32 +201,59 @@ class Cluster(Workers):
             raise InputError(f"no Dask scheduler answers at {quote(address, 100)}") from None
         self._place = f"the Dask scheduler at {quote(address, 100)}"
         self._gate = _gate(__version__, fingerprint(), _UNFIT)
+        self._warn, self._is_waiting = warn, False
+        self._next_recount = 0.0
         try:
-            super().__init__(self._count_threads())
+            super().__init__(self._await_first_threads())
+            self._examine_workers()
         except BaseException:
             self.close()
             raise
 
-    def _count_threads(self) -> int:
-        """Every worker is examined now, and again with each job, since others may join later."""
+    def _threads(self) -> int | None:
+        """How many threads all workers have now; None if the scheduler does not answer."""
         try:
-            self._client.wait_for_workers(1, timeout=5 * CONNECT_SECONDS)
+            return int(sum(self._client.nthreads(callback_timeout=5 * CONNECT_SECONDS).values()))
+        except (Exception, CancelledError):
+            return None
+
+    def _await_first_threads(self) -> int:
+        deadline = time.monotonic() + FIRST_WORKER_SECONDS
+        if self._threads() == 0:
+            self._warn(f"{self._place} has no workers yet; waiting up to {FIRST_WORKER_SECONDS} seconds for one")
+        while not (threads := self._threads()):
+            self._require_scheduler()
+            if time.monotonic() >= deadline:
+                raise ClusterError(f"{self._place} has no workers")
+            time.sleep(POLL)
+        return threads
+
+    def _examine_workers(self) -> None:
+        """Refuse an unfit worker before any work is done. Each job examines its worker again, since others may join."""
+        try:
             answers = self._client.run(self._gate, on_error="return")
-            count: int = sum(self._client.nthreads().values())
         except (Exception, CancelledError):
             self._require_scheduler()
-            count, answers = 0, {}
+            return
         for answer in answers.values():
             _refuse_unfit(answer)
-        if not count:
-            raise ClusterError(f"{self._place} has no workers")
-        return count
+
+    def _recount(self) -> None:
+        """Bring `count` up to date, and warn if the last worker has just gone."""
+        if time.monotonic() < self._next_recount:
+            return
+        threads = self._threads()
+        self._next_recount = time.monotonic() + RECOUNT_SECONDS
+        if threads is None:  # The scheduler may only be busy. If it has gone, the jobs will show that.
+            return
+        if threads == 0 and not self._is_waiting:
+            self._warn(f"{self._place} has lost all its workers; waiting for new ones")
+        self._is_waiting = threads == 0
+        self.count = max(threads, 1)
 
     def _require_scheduler(self) -> None:
-        with suppress(Exception, CancelledError):
-            if self._client.status == "running":
-                self._client.nthreads(callback_timeout=5 * CONNECT_SECONDS)
-                return
+        if self._client.status == "running" and self._threads() is not None:
+            return
         raise ClusterError(f"{self._place} has gone away; start it again, and --resume continues saved work") from None
 
     @contextmanager
@@ -221,21 +273,21 @@ class Cluster(Workers):
         from distributed import Future as Shared
         from distributed.protocol.pickle import dumps
 
+        self._recount()
         parts = [part if isinstance(part, Shared) else dumps(part) for part in (function, *arguments)]
         with self._failures_named():
             return self._executor.submit(self._gate, *parts)
 
-    def result(self, future: Future[Result]) -> Result:
-        while not future.done():
-            self.pause([future])
+    def _outcome(self, finished: Future[Result]) -> Result:
         with self._failures_named():
-            return future.result()
+            return finished.result()
 
     def pause(self, futures: Collection[Future[Any]]) -> None:
         super().pause(futures)
         # A result that was on its way when the scheduler died neither arrives nor fails.
         if self._client.status != "running":
             self._require_scheduler()
+        self._recount()
 
     def share(self, value: Any) -> Any:
         with self._failures_named():

@@ -3,14 +3,17 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
 import time
+from contextlib import contextmanager
 
 import pytest
 from distributed import Client
 
+from exactnda.support import workers
 from exactnda.support.workers import Cluster, ClusterError
 from tests.helpers import COMMAND, ROOT
 
@@ -22,7 +25,7 @@ class Dask:
     """A scheduler and workers of our own, in a folder that is not the user's."""
 
     def __init__(self, folder):
-        self.folder, self.processes = folder, []
+        self.folder, self.processes, self.workers = folder, [], {}
         card = folder / "scheduler.json"
         self.scheduler = self._start("dask_scheduler", "--port", "0", "--scheduler-file", str(card))
         while not (card.exists() and card.read_text().rstrip().endswith("}")):
@@ -37,10 +40,25 @@ class Dask:
         self.processes.append(subprocess.Popen(command, cwd=self.folder, env=variables, stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
-    def add_worker(self, name, *path):
-        self._start("dask_worker", self.address, "--no-nanny", "--nthreads", "1", "--name", name, path=path)
+    def add_worker(self, name, *path, threads=1):
+        options = ("--no-nanny", "--nthreads", str(threads), "--name", name)
+        self.workers[name] = self._start("dask_worker", self.address, *options, path=path)
         with Client(self.address, set_as_default=False) as client:
-            client.wait_for_workers(len(self.processes) - 1, timeout=60)
+            client.wait_for_workers(len(self.workers), timeout=60)
+
+    def kill_workers(self):
+        while self.workers:
+            self.workers.popitem()[1].kill()
+
+    @contextmanager
+    def command(self, *arguments):
+        """Run exactnda on this cluster, with a pipe for its standard error."""
+        command = [*COMMAND, *map(str, arguments), "--scheduler", self.address]
+        with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
 
 
 @pytest.fixture
@@ -115,3 +133,61 @@ def test_an_unfit_worker_that_joins_later_is_named(dask):
         dask.processes[1].kill()
         with pytest.raises(ClusterError, match=r"late at .* cannot import"):
             cluster.result(cluster.submit(len, "abc"))
+
+
+def test_a_scheduler_that_never_gets_a_worker(dask, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "FIRST_WORKER_SECONDS", 1)
+    (tmp_path / "list.txt").write_text(BB2)
+    for command in (("batch", tmp_path / "list.txt"), ("verify", "bb2")):
+        done = cli(*command, "--scheduler", dask.address)
+        warning, error = done.err.splitlines()
+        assert (done.code, "waiting" in warning, error.endswith("has no workers")) == (2, True, True)
+
+
+def test_each_wait_is_announced_once_and_the_count_follows_the_workers(dask, monkeypatch):
+    monkeypatch.setattr(workers, "RECOUNT_SECONDS", 0)
+    dask.add_worker("first", ROOT)
+    warnings = []
+    with Cluster(dask.address, warnings.append) as cluster:
+        for wait, threads in enumerate([3, 2], start=1):
+            dask.kill_workers()
+            while len(warnings) < wait:
+                cluster.pause([])
+            job = cluster.submit(len, "abc")
+            cluster.pause([job])
+            dask.add_worker(f"late-{wait}", ROOT, threads=threads)
+            assert cluster.result(job) == 3
+            cluster.pause([])
+            assert (cluster.count, len(warnings)) == (threads, wait)
+
+
+@pytest.mark.parametrize("name", ["batch", "verify"])
+def test_a_command_waits_aloud_and_gives_work_to_all_threads_that_join(dask, tmp_path, name):
+    (tmp_path / "list.txt").write_text(f"{BB2}\n" * 100_000)
+    saved = tmp_path / "saved"
+    arguments = {
+        "batch": (tmp_path / "list.txt", "--output", saved),
+        "verify": ("1RB1RB_1LA1LA", "--steps", "all", "--engine", "window", "--checkpoint", saved),
+    }
+
+    def wait_for(condition):
+        while not condition():
+            assert process.poll() is None
+            time.sleep(0.05)
+
+    def jobs_handed_in():
+        return client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    dask.add_worker("first", ROOT)
+    with dask.command(name, *arguments[name]) as process, Client(dask.address, set_as_default=False) as client:
+        wait_for(lambda: saved.exists() and saved.stat().st_size)
+        dask.kill_workers()
+        assert "lost all its workers; waiting" in process.stderr.readline()
+        before = saved.read_bytes()
+        dask.add_worker("late", ROOT, threads=8)
+        wait_for(lambda: saved.read_bytes() != before)
+        # A worker that stands still lets the jobs pile up, as far as the command thinks it worth while.
+        dask.workers["late"].send_signal(signal.SIGSTOP)
+        wait_for(lambda: jobs_handed_in() >= 16)
+        process.kill()
+        assert process.stderr.read() == ""

@@ -52,7 +52,8 @@ class WindowEngine(ArrayEngine):
             self.units[k, : length + 1] = [one // scale(bases, n) for n in range(length + 1)]
             self.sides[k, at.LONGEST : at.FRESH + 1] = length - most, (length - most + depth + 1) // 2
             self.sides[k, at.REACH : at.REACH_PLACES + 1] = _reach(encoding, k, depth)
-        self.bases = np.array([[encoding.base(k, p) for p in range(self.radix.shape[1])] for k in range(len(lengths))])
+        positions = range(self.radix.shape[1])
+        self.bases = np.array([[encoding.base(k, p) for p in positions] for k in range(len(lengths))], np.int64)
         self.opened = (1 << len(lengths)) - 1 if encoding.spread == 1 else 0
         self.values = np.zeros(self.program.slots, np.int64)
 
