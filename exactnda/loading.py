@@ -12,7 +12,7 @@ from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
-from exactnda.machines.subsets import MAX_STATES
+from exactnda.machines.subsets import MAX_STATES, SubsetAutomaton
 from exactnda.support.errors import InputError, located, quote, require_choice, suggestion
 from exactnda.support.files import PathLike, read_bytes
 
@@ -105,8 +105,10 @@ def _options(
 
 
 def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
+    """A warning for each option that differs from what the machine has."""
+    written = machine.written if isinstance(machine, SubsetAutomaton) else machine
     settings = (
-        ("--start", options.start, getattr(machine, "start", None)),
+        ("--start", options.start, getattr(written, "start", None)),
         ("--blank", options.blank, getattr(machine, "blank", None)),
         ("--accept", options.accept, machine.accept_by if isinstance(machine, PushdownAutomaton) else None),
     )
@@ -143,14 +145,7 @@ def _read_name(text: str, options: ReadOptions, *, shared: bool) -> Document | N
     if text == "-" or (name == text and os.path.exists(text) and not os.path.isdir(text)):
         return None
     if oneline.recognize(text):
-        try:
-            return oneline.read(text, options)
-        except InputError as error:
-            # It states no start and no blank, so it takes any that is one of its own names.
-            if not (shared and error.place in ("--start", "--blank")):
-                raise
-            fewer = replace(options, start=None) if error.place == "--start" else replace(options, blank=None)
-            return _read_name(text, fewer, shared=True)
+        return oneline.read(text, options, shared=shared)
     if name in catalog_names():
         return replace(
             native.read(entry_text(name), options.for_any_machine() if shared else options), format="catalog"

@@ -62,3 +62,77 @@ def test_a_report_gives_an_option_only_to_the_machine_that_needs_it(cli, tmp_pat
     machines = json.loads((tmp_path / "out.json").read_text())["machines"]
     assert [machine["units"]["total"] for machine in machines] == [25, 259, 25]
     assert machines[1]["published"]["units"] == 259
+
+
+PUSHDOWN = "start: p\naccept: q\nstack: Z\nstate,read,pop,push,next\np,a,Z,Z,q\n"
+NATIVE_PUSHDOWN = NATIVE | {"class": "pushdown", "accept": "q", "stack": "Z", "rules": [["p", "a", "Z", "Z", "q"]]}
+
+
+@pytest.fixture
+def among(tmp_path):
+    def read(content, **options):
+        (tmp_path / "m").write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_among(tmp_path / "m", **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("text", "way"),
+    [
+        (PUSHDOWN, "empty"),
+        ("accept by: final\n" + PUSHDOWN, "final"),
+        ("accept by: final\nF = {q}\nδ(p, a, Z) = (q, Z)\n", "final"),
+        ("F = {q}\nδ(p, a, Z) = (q, Z)\n", "empty"),
+        (json.dumps(NATIVE_PUSHDOWN), "empty"),
+        (json.dumps(NATIVE_PUSHDOWN | {"accept_by": "final"}), "final"),
+        (jff("pda", [">p", "q*"], [(0, 1, tags(read="a"))]), "empty"),
+    ],
+)
+def test_a_stated_way_of_accepting_is_kept(among, text, way):
+    document = among(text, accept="empty")
+    assert (document.machine.accept_by, any("keeps its own" in w for w in document.warnings)) == (way, way == "final")
+
+
+def test_a_name_that_looks_like_a_flag_opens_nothing(among):
+    text = "start: p\nblank: a\nstate,read,write,move,next\np,a,x,R,--start\np,x,x,R,--blank\nq,x,x,R,p\n"
+    machine = among(text, start="q", blank="x").machine
+    assert (machine.start, machine.blank) == ("p", "a")
+
+
+def test_a_declared_character_set_is_kept(among):
+    body = jff("fa", [">é*"], [(0, 0, tags(read="a"))])
+    declared = '<?xml version="1.0" encoding="ISO-8859-1"?>' + body[body.index("<structure") :]
+    assert among(declared.encode("latin-1"), charset="cp1251").machine.start == "é"
+
+
+def test_choices_are_taken_only_where_the_file_leaves_them_open(among):
+    text = "start: p\naccept: q\nstate,read,next\np,a,p\np,a,q\n"
+    assert among(text, determinize=True, start="p").warnings == ()
+    with pytest.raises(InputError, match="nondeterministic"):
+        among("determinize: no\n" + text, determinize=True)
+
+
+@pytest.mark.parametrize("format", ["quintuples", "morphett", "states-across"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "state read write move next\n0 _ 1 r 1\n1 _ 1 l 0\n",
+        "blank: a\n" + YAML,
+        "state/symbol,0,1\n0,1R1,0L1\n1,1L0,1R0\n",
+        ",0,1\n→0,0,1\n*1,0,0\n",
+    ],
+)
+def test_a_format_goes_to_no_file_that_shows_its_own(among, text, format):
+    assert among(text, format=format) == among(text)
+
+
+def test_a_format_goes_to_the_files_that_leave_it_open(among):
+    assert among("p,a,x,R,q\nq,x,a,L,p\n", format="quintuples", blank="x").machine.states == ("p", "q")
+    grid = ",0,1\n0,1R1,0L1\n1,1L0,1R0\n"
+    assert among(grid, format="states-across").machine != among(grid, format="states-down").machine
+    assert "--from morphett does not fit" in among(",0,1\nA,1RB,1LB\nB,1LA,1RH\n", format="morphett").warnings[-1]
+
+
+def test_a_one_line_table_takes_only_its_own_names():
+    assert load_among("1RB1LB_1LA1RZ", start="B", blank="x").machine == load("1RB1LB_1LA1RZ", start="B").machine

@@ -53,7 +53,7 @@ def chosen_start(wanted: str | None, own: str | None, states: Collection[str], m
     """The user's start state if there is one, else the file's."""
     if wanted is None:
         if own is None:
-            raise InputError(f"no start state: {missing}; --start names one")
+            raise InputError(f"no start state: {missing}; --start names one", settled_by=["start"])
         return own
     if wanted not in states:
         raise InputError(f"the machine has no state {quote(wanted)}{suggestion(wanted, states)}", place="--start")

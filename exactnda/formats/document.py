@@ -79,6 +79,8 @@ class Document:
     open_alphabet: OpenAlphabet | None = field(default=None, compare=False, repr=False)
     derived: tuple[str, ...] = ()
     """The rewritings that were part of reading the file, and are therefore trusted."""
+    left_open: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """The fields of `ReadOptions`, and `format`, for which the reader assumes a value unless the user gives one."""
 
     @property
     def input_alphabet(self) -> Word:

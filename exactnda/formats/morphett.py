@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from exactnda.formats.common import chosen_start, open_document, require_few_rules, turing_machine
 from exactnda.formats.document import Document, ReadOptions
@@ -102,7 +103,9 @@ def read(text: str, options: ReadOptions) -> Document:
 
     assumptions = [] if options.start else ['the start state is "0", as on morphett.info; --start changes it']
     stored = re.findall(r"(?m);.*?\$INITIAL_TAPE:?[ \t]*(.*?)[ \t]*$", text) if "$INITIAL_TAPE" in text else []
-    return open_document(widen, assumptions, warnings, stored[-1] if stored else None, read_input)
+    document = open_document(widen, assumptions, warnings, stored[-1] if stored else None, read_input)
+    # Five bare columns could be another tool's, too.
+    return replace(document, left_open=frozenset({"start", "format"}))
 
 
 def _look_up(table: dict[tuple[str, str], TuringRule], state: str, symbol: str) -> TuringRule | None:

@@ -13,7 +13,7 @@ from exactnda.formats.native_machines import KEYS, name, read_machine, word
 from exactnda.machines import Automaton, Machine
 from exactnda.machines.environment import Event, Observer, make_event, parse_observer
 from exactnda.machines.subsets import SubsetAutomaton
-from exactnda.support.errors import InputError, quote
+from exactnda.support.errors import InputError, quote, settled_by
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
 
@@ -25,6 +25,8 @@ _DOCUMENT_KEYS = (
     *("input", "head", "repeat", "arrival", "events", "observers", "published", "runs"),
 )
 _OPTION_KEYS = {"start": "start", "blank": "blank", "accept": "accept_by"}
+_OPTIONAL = {"turing": "blank", "shift": "blank", "pushdown": "accept", "finite-state": "determinize"}
+"""For each class, the reading option that a file may leave open."""
 _RUN_OPTIONS = ("input", "head", "repeat", "tag", "encoding", "construction", "engine", "limit", "set", "until")
 _FIGURES = ("units", "steps", "nonblank", "state", "outcome", "tape", "result")
 
@@ -40,14 +42,6 @@ def recognize(text: str) -> bool:
 
 def read(text: str, options: ReadOptions) -> Document:
     return document_from_tree(_parse(text), options)
-
-
-def left_open(text: str) -> set[str]:
-    """The reading options whose keys this file may give, and does not."""
-    root = Node(_parse(text))
-    root.require_header(FORMAT, NEWEST)
-    optional = {"turing": "blank", "shift": "blank", "pushdown": "accept"}.get(root["class"].choice(KEYS))
-    return {optional} if optional and not root[_OPTION_KEYS[optional]].given else set()
 
 
 def _parse(text: str) -> Any:
@@ -67,7 +61,15 @@ def _parse(text: str) -> Any:
 def document_from_tree(data: Any, options: ReadOptions | None = None) -> Document:
     root = Node(data)
     root.require_header(FORMAT, NEWEST)
-    options = options or ReadOptions()
+    optional = _OPTIONAL.get(root["class"].choice(KEYS))
+    left_open: frozenset[str] = frozenset()
+    if optional and not root[_OPTION_KEYS.get(optional, optional)].given:
+        left_open = frozenset([optional])
+    with settled_by(left_open):
+        return replace(_document(root, options or ReadOptions()), left_open=left_open)
+
+
+def _document(root: Node, options: ReadOptions) -> Document:
     if root["determinize"].given and root["version"].value < 2:
         raise root["determinize"].fail("this key needs version = 2")
     machine = read_machine(_overridden(root, options), _DOCUMENT_KEYS, options)

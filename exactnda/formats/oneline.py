@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import string
+from dataclasses import replace
 
 from exactnda.formats.common import chosen_start, turing_machine
 from exactnda.formats.document import Document, ReadOptions
@@ -68,7 +69,8 @@ def _unseparated_rows(line: str) -> list[str]:
     return [line]
 
 
-def read(text: str, options: ReadOptions) -> Document:
+def read(text: str, options: ReadOptions, *, shared: bool = False) -> Document:
+    """The table's machine. If the options are `shared`, it ignores a start or a blank that is none of its names."""
     if len(lines := _lines(text)) != 1:
         raise InputError(f"the file holds {len(lines):,} machines, not one; `exactnda batch` verifies a list")
     line = _unspaced(_bare(lines[0])).upper()
@@ -92,7 +94,12 @@ def read(text: str, options: ReadOptions) -> Document:
             if entry[1] not in "LRS":
                 raise InputError(f"unknown move {quote(entry[1])} in {quote(entry)}; use L, R or S", place=place)
             rules.append(TuringRule(state, (symbol,), (entry[0],), (entry[1],), entry[2], place))
-    start = chosen_start(options.start, "A", [*states, *(rule.next for rule in rules)], "")
+    named = [*states, *(rule.next for rule in rules)]
+    if shared and options.start not in named:
+        options = replace(options, start=None)
+    if shared and options.blank not in tuple(symbols):
+        options = replace(options, blank=None)
+    start = chosen_start(options.start, "A", named, "")
     if (blank := options.blank or "0") not in tuple(symbols):
         raise InputError(f"the table has no symbol {quote(blank)}", place="--blank")
     machine = turing_machine(rules, start, blank, states, symbols)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from typing import NamedTuple
 from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, textbook, turingmachine_io
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.text import decode, marked_charset
+from exactnda.formats.text import decode, stated_charset
 from exactnda.formats.typeset import reader as typeset
-from exactnda.support.errors import InputError, require_choice
+from exactnda.support.errors import InputError, require_choice, settled_by
 from exactnda.support.files import MEGABYTE
 
 MAX_BYTES = 32 * MEGABYTE
@@ -44,6 +44,9 @@ READERS = {
     **{layout: Reader(lambda text: True, partial(_read_table, layout=layout)) for layout in tables.LAYOUTS},
     **{order: Reader(lambda text: False, partial(textbook.read, order=order)) for order in textbook.ORDERS},
 }
+
+_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
+"""The options that go to one of several files only when its reader asks for them."""
 
 _TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
 
@@ -83,13 +86,14 @@ def _read_recognized(text: str, options: ReadOptions) -> tuple[str, Document]:
     name = _recognize(text)
     try:
         return name, READERS[name].read(text, options)
-    except InputError:
+    except InputError as error:
         if name in ("jflap", "textbook", "oneline") or not textbook.recognize(text):
             raise
         # These readers know their own text, unless it has the arrows that none of them uses.
         if name != "table" and not textbook.has_arrows(text):
             raise
-    return "textbook", textbook.read(text, options)
+        with settled_by(error.settled_by):
+            return "textbook", textbook.read(text, options)
 
 
 def read_document(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
@@ -99,41 +103,51 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
         raise InputError("this is an old binary Office file, or one with a password; save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04") and name in (None, *tables.LAYOUTS):
         name = name or "table"
-        document = tables.read_workbook(data, options, name)
+        with settled_by(["format"]):
+            document = tables.read_workbook(data, options, name)
     else:
         text, warnings = decode(data, options.charset)
-        name, document = (name, READERS[name].read(text, options)) if name else _read_recognized(text, options)
+        with settled_by(_format_unless_stated(text)):
+            name, document = (name, READERS[name].read(text, options)) if name else _read_recognized(text, options)
     return replace(document, format=name, warnings=few([*warnings, *document.warnings]))
+
+
+def _format_unless_stated(text: str) -> Iterator[str]:
+    """The option `format`, unless the text names its format or its columns."""
+    is_marked = jflap.recognize(text) or native.recognize(text) or typeset.recognize(text)
+    if not is_marked and not tables.has_header(text.split("\n")):
+        yield "format"
 
 
 def read_among(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
     """Read a file that shares its options with others: it takes only those that it leaves open."""
-    charset = options.charset if _leaves_charset_open(data) else None
-    taken = replace(options.for_any_machine(), charset=charset)
-    given = {name: getattr(options, name) for name in ("start", "blank", "accept", "sheet")}
-    offered = {name: value for name, value in given.items() if value is not None}
-    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        text, _ = decode(data, charset)
-        if jflap.recognize(text):
-            format = "jflap"
-        elif native.recognize(text):
-            wanted = {name: offered[name] for name in native.left_open(text) & offered.keys()}
-            return read_document(data, replace(taken, **wanted), "native")
-    # A reader names the flag for whatever a file leaves open, in an assumption or in its refusal.
+    try:
+        own = _read_with_open_options(data, options, None)
+    except InputError as error:
+        if format is None or "format" not in error.settled_by:
+            raise
+        return _read_with_open_options(data, options, format)
+    if format in (None, own.format) or "format" not in own.left_open:
+        return own
+    try:
+        return _read_with_open_options(data, options, format)
+    except InputError as error:
+        warning = f"it is read as {own.format}, since --from {format} does not fit it: {error}"
+        return replace(own, warnings=(*own.warnings, warning))
+
+
+def _read_with_open_options(data: bytes, options: ReadOptions, format: str | None) -> Document:
+    """Read with no options, and again with each that the document or the error names as left open."""
+    is_charset_open = options.charset is not None and stated_charset(data) is None
+    taken = ReadOptions(charset=options.charset if is_charset_open else None, max_states=options.max_states)
+    offered = {name: value for name in _SHARED_OPTIONS if (value := getattr(options, name))}
     while True:
         try:
             document = read_document(data, taken, format)
         except InputError as error:
-            # The blank may also decide how a table's cells are cut.
-            asked = [name for name in offered if f"--{name}" in error.cause] or list(offered.keys() & {"blank"})
-            if not asked:
+            if not (asked := error.settled_by & offered.keys()):
                 raise
         else:
-            asked = [name for name in offered if any(f"--{name}" in note for note in document.assumptions)]
-            if not asked:
+            if not (asked := document.left_open & offered.keys()):
                 return document
         taken = replace(taken, **{name: offered.pop(name) for name in asked})
-
-
-def _leaves_charset_open(data: bytes) -> bool:
-    return marked_charset(data) is None and data.decode("utf-8", "ignore").encode() != data

@@ -30,24 +30,30 @@ def marked_charset(start: bytes) -> str | None:
     return None
 
 
+def stated_charset(data: bytes) -> str | None:
+    """The character set that a file shows by a mark, by being valid UTF-8, or in an XML declaration."""
+    if marked := marked_charset(data):
+        return marked
+    if _decodes(data, "utf-8"):
+        return "utf-8"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    return declared[1].decode() if declared and _decodes(data, declared[1].decode()) else None
+
+
 def decode(data: bytes, charset: str | None = None) -> tuple[str, list[str]]:
     """The text, and a warning if its character set had to be guessed."""
     warnings = []
-    charset = charset or marked_charset(data)
-    if charset is None and not _decodes(data, "utf-8"):
+    charset = charset or stated_charset(data)
+    if charset is None:
         if _is_binary(data.decode("latin-1")):
             raise InputError("this is a binary file, not text")
-        declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
-        if declared and _decodes(data, declared[1].decode()):
-            charset = declared[1].decode()
-        else:
-            refuse_damaged_utf8(data)
-            charset = guess_charset(data)
-            warnings.append(f"the file is not UTF-8 and was read as {charset}; if names look wrong, give --charset")
+        refuse_damaged_utf8(data)
+        charset = guess_charset(data)
+        warnings.append(f"the file is not UTF-8 and was read as {charset}; if names look wrong, give --charset")
     try:
-        text = data.decode(charset or "utf-8")
+        text = data.decode(charset)
     except LookupError:
-        raise InputError(f"unknown character set {quote(charset or '')}") from None
+        raise InputError(f"unknown character set {quote(charset)}") from None
     except ValueError:
         raise InputError(f"the file is not valid {charset} text; --charset names another character set") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

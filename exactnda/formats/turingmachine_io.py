@@ -144,7 +144,7 @@ class _Reader:
 
     def document(self, options: ReadOptions) -> Document:
         if options.blank is None and "blank" not in self.root:
-            raise InputError("the key blank is missing; add it, or give --blank")
+            raise InputError("the key blank is missing; add it, or give --blank", settled_by=["blank"])
         if "" in self.table:
             raise self.table[""].fail("a state needs a name")
         for item in self.table.values():

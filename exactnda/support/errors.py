@@ -12,13 +12,17 @@ class ExactNDAError(Exception):
 
 
 class InputError(ExactNDAError):
-    """Something the user gave cannot be used. Reads as ``file, place: cause``."""
+    """Something the user gave cannot be used. Reads as ``file, place: cause``.
 
-    def __init__(self, cause: str, *, place: str = "", file: str = "") -> None:
+    `settled_by` names the reading options that the file leaves open, and that might therefore remove the error.
+    """
+
+    def __init__(self, cause: str, *, place: str = "", file: str = "", settled_by: Iterable[str] = ()) -> None:
         super().__init__(cause)
         self.cause = cause
         self.place = place
         self.file = file
+        self.settled_by = frozenset(settled_by)
 
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.file, self.place) if part)
@@ -33,6 +37,19 @@ def located(*, file: str = "", place: str = "") -> Iterator[None]:
     except InputError as error:
         error.file = error.file or file
         error.place = error.place or place
+        raise
+
+
+@contextmanager
+def settled_by(options: Iterable[str]) -> Iterator[None]:
+    """Note on any `InputError` that these reading options, which the file leaves open, might remove it.
+
+    `options` is gone through only when there is an error, so a generator can put off its work until then.
+    """
+    try:
+        yield
+    except InputError as error:
+        error.settled_by = error.settled_by.union(options)
         raise
 
 

@@ -78,7 +78,8 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
         assumptions.append("it accepts by final state, which the file does not say; --accept empty changes it")
     if not graph.final and options.accept != "empty":
         warnings.append(NO_FINAL_STATE + "; try --accept empty" * pushdown)
-    return open_document(_widening(rules, with_symbols), assumptions, warnings)
+    document = open_document(_widening(rules, with_symbols), assumptions, warnings)
+    return replace(document, left_open=frozenset({"accept"})) if pushdown else document
 
 
 def regular_expression(root: Element, options: ReadOptions) -> Document:

@@ -8,7 +8,7 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import grid, rules, sheets, vocabulary, workbooks
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
-from exactnda.support.errors import InputError, listing, quote
+from exactnda.support.errors import InputError, listing, quote, settled_by
 
 LAYOUTS = ("table", "quintuples", "states-down", "states-across")
 _STATES_DOWN = {"states-down": True, "states-across": False}
@@ -86,7 +86,8 @@ def _one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> 
     if not found:
         raise _nothing_found(list(tables.values()))
     if len(found) > 1:
-        raise InputError(f"there are several tables of rules; choose with --sheet from {listing(found)}")
+        cause = f"there are several tables of rules; choose with --sheet from {listing(found)}"
+        raise InputError(cause, settled_by=["sheet"])
     return found.popitem()[1]
 
 
@@ -121,7 +122,9 @@ def _read(table: _Found, options: ReadOptions, layout: str) -> Document:
 
 def _read_body(table: _Found, draft: Draft, layout: str) -> None:
     header, body = table.rows[table.header], table.rows[table.header + 1 :]
-    if table.by_rows:
-        rules.read(header, body, draft)
-    else:
-        grid.read(header, body, draft, _STATES_DOWN.get(layout))
+    # The blank decides what an empty cell means, and how a grid's cells are cut.
+    with settled_by(draft.unstated("blank")):
+        if table.by_rows:
+            rules.read(header, body, draft)
+        else:
+            grid.read(header, body, draft, _STATES_DOWN.get(layout))

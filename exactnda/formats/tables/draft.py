@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
 from exactnda.formats.deterministic import as_written, finite_automaton
@@ -14,7 +14,7 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import doubts, vocabulary
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import Automaton, AutomatonRule, Machine, PushdownAutomaton, TuringRule
-from exactnda.support.errors import InputError, listing, quote
+from exactnda.support.errors import InputError, listing, quote, settled_by
 from exactnda.words import Word
 
 _SETTING = re.compile(
@@ -54,6 +54,8 @@ class Draft:
     marked_final: list[str] = field(default_factory=list)
     lists_states: bool = False
     """Whether a cell has listed several next states, which shows that choices are meant."""
+    layout_is_assumed: bool = False
+    """Whether the file does not say which way its states run, or in which order a rule's parts stand."""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -109,7 +111,26 @@ class Draft:
             raise InputError(f"the table has no state {quote(min(unknown))}", place=key)
         return names
 
+    def unstated(self, option: str) -> Iterator[str]:
+        """The reading option, unless the file has a setting for it."""
+        if ("accept by" if option == "accept" else option) not in self.settings:
+            yield option
+
     def document(self) -> Document:
+        """The machine with its input, and with the options that its file leaves open."""
+        if self.turing:
+            of_its_class = "blank"
+        elif any(rule.pop for rule in self.moves):
+            of_its_class = "accept"
+        else:
+            of_its_class = "determinize"
+        left_open = {*self.unstated("start"), *self.unstated(of_its_class)}
+        if self.layout_is_assumed:
+            left_open.add("format")
+        with settled_by(left_open):
+            return replace(self._document(), left_open=frozenset(left_open))
+
+    def _document(self) -> Document:
         rules: list[TuringRule | AutomatonRule] = [*self.turing, *self.moves]
         if not rules:
             raise InputError("the table has no rules")

@@ -105,6 +105,7 @@ def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -
     take = _take_automaton_rule if reading.is_automaton else _take_turing_rule
     for cell in _cells_by_state(reading, draft):
         take(cell, reading, draft)
+    draft.layout_is_assumed = not reading.is_stated
     layout = "down the rows" if reading.states_down else "across the columns"
     draft.assumptions.append(f"the states run {layout}, and a cell reads {', '.join(reading.order)}")
 

@@ -128,12 +128,21 @@ class Reading:
         customs = ("0" in self.symbols, self.order in USUAL_ORDERS, self._corner_agrees(), self._states_are_longer())
         return Score(self.fit(), has_blank, sum(customs))
 
+    @property
+    def is_stated(self) -> bool:
+        """Whether the grid says that its states run this way: by a mark on one, or by naming both axes."""
+        marks = (vocabulary.unmarked(label)[1] for label in self._labels(down=self.states_down))
+        return any(marks) or (self._corner_agrees() and len(self._corner_words()) > 1)
+
+    def _corner_words(self) -> list[str]:
+        return re.findall(r"state|\bq\b|symbol|read|input|σ|γ", self.header.cells[0].lower())
+
     def _corner_agrees(self) -> bool:
         """A corner such as ``state/symbol`` names the rows first."""
-        word = re.search(r"state|\bq\b|symbol|read|input|σ|γ", self.header.cells[0].lower())
-        if not word:
+        words = self._corner_words()
+        if not words:
             return False
-        rows_are_states = word.group() in ("state", "q")
+        rows_are_states = words[0] in ("state", "q")
         return rows_are_states == self.states_down
 
     def _states_are_longer(self) -> bool:

@@ -106,6 +106,7 @@ def _turing(rules: list[Transition], states: set[str], draft: Draft, order: str 
         return
     symbols = {symbol for rule in rules for symbol in rule.given[1:]}
     roles = orders.turing_order([result for _, result in steps], states, symbols, order)
+    draft.layout_is_assumed = True
     draft.assumptions.append(f"a rule reads state, {'read, ' * tapes}{', '.join(roles)}")
     for rule, result in steps:
         place, write = rule.line.place, orders.pick(result, roles, "write")

@@ -11,7 +11,7 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.textbook.lines import YIELDS, Line, cut, is_empty_word, unfit
 from exactnda.formats.textbook.settings import Settings
 from exactnda.machines import Production
-from exactnda.support.errors import InputError, listing, quote
+from exactnda.support.errors import InputError, listing, quote, settled_by
 
 _PRODUCTION = re.compile(rf"(<[^<>,]+>|⟨[^⟨⟩,]+⟩|\w[\w'′]*(?:-\w\w+)*) ?{YIELDS} ?(.*)|\|(.*)")
 _QUOTED = r"""(?<![\w'])'[^'\s]+'|"[^"\s]+\""""
@@ -45,7 +45,9 @@ def read(lines: list[Line], settings: Settings, options: ReadOptions) -> Documen
         notes.append(f"each of {listing(words)} is one terminal")
     elif any(len(rule.right) > len(old.right) for rule, old in zip(rules, written, strict=True)):
         notes.append("where no spaces separate them, each character is a symbol, or each name that has a rule")
-    start = options.start or settings.value("start") or next((n for n in settings.definition if n in nonterminals), "")
+    stated = settings.value("start") or next((name for name in settings.definition if name in nonterminals), "")
+    left_open = frozenset(() if stated else ["start"])
+    start = options.start or stated
     if not start:
         start = rules[0].left
         notes.append(f"the start symbol is the first rule's, {quote(start)}; --start changes it")
@@ -55,8 +57,11 @@ def read(lines: list[Line], settings: Settings, options: ReadOptions) -> Documen
         if symbol not in declared and re.fullmatch(r"[A-Z].*|[<⟨].+[>⟩]", symbol)
     ]
     blank = options.blank or settings.value("blank") or end_marker("_", {*names, *terminals})
-    machine = recognizer(rules, start, blank, options, declared)
-    document = Document(machine, assumptions=(*notes, *grammar_notes(machine)), warnings=tuple(warnings))
+    with settled_by(left_open):
+        machine = recognizer(rules, start, blank, options, declared)
+    document = Document(
+        machine, assumptions=(*notes, *grammar_notes(machine)), warnings=tuple(warnings), left_open=left_open
+    )
     return document.with_input(settings.value("input"))
 
 

@@ -16,6 +16,7 @@ _KEYS = {
     "stack": rf"(?:{_START} )?stack(?: {_START}| bottom)?(?: symbol)?|bottom(?: of stack)?(?: symbol)?|Z_?[0₀]",
     "start": rf"{_START}(?: state| symbol| variable)?|(?-i:q_?[0₀]|s)",
     "accept": r"(?:accept|accepting|final)(?: states?| state\(s\))?|(?-i:F)|q_?acc(?:ept)?",
+    "accept_by": "accept by",
     "reject": r"(?:reject|rejecting)(?: states?)?|q_?rej(?:ect)?",
     "blank": r"blank(?: symbol)?",
     "states": r"(?:set of )?states|(?-i:[QK])",
@@ -84,7 +85,8 @@ class Settings:
         draft = Draft(options)
         for key in _KEYS:
             if key not in _DECLARED and (value := self.value(key)) is not None:
-                draft.settings[key] = " ".join(_members(value)) if key in ("start", "accept", "reject") else value
+                names_states = key in ("start", "accept", "reject")
+                draft.settings[key.replace("_", " ")] = " ".join(_members(value)) if names_states else value
         return draft
 
     def complete(self, draft: Draft) -> None:

@@ -33,7 +33,8 @@ def recognize(text: str) -> bool:
 def read(text: str, options: ReadOptions) -> Document:
     starts = {str(n): match.start() for n, match in enumerate(_BEGIN.finditer(text), start=1)}
     if len(starts) > 1 and options.sheet is None:
-        raise InputError(f"there are several machines; choose with --sheet from 1 to {len(starts)}")
+        cause = f"there are several machines; choose with --sheet from 1 to {len(starts)}"
+        raise InputError(cause, settled_by=["sheet"])
     start = starts[require_choice("sheet", options.sheet or "1", starts)]
     block, end, _ = text[start:].partition(END)
     if not end:
