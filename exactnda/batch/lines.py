@@ -6,10 +6,11 @@ import codecs
 import io
 import itertools
 import re
+import sys
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from exactnda.formats.text import guess_charset, refuse_damaged_utf8
+from exactnda.formats.text import guess_charset, marked_charset, refuse_damaged_utf8
 from exactnda.support.errors import InputError, quote
 
 MAX_LINE = 1 << 20
@@ -23,16 +24,28 @@ class Line(NamedTuple):
     code_page: str | None
 
 
-def read_lines(
-    raw: io.BufferedReader, marked: str | None, given: str | None, warn: Callable[[str], None]
-) -> Iterator[Line]:
+def open_list_file(path: str) -> io.BufferedReader:
+    """The file, or standard input for ``-``. One that cannot be opened, or is not text, is refused."""
+    try:
+        # A handle of our own even on standard input, since a thread may still be reading it at exit.
+        raw = open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-")  # noqa: SIM115
+        start = raw.peek(512)[:512]
+    except OSError as error:
+        raise InputError(str(error.strerror or error).lower()) from None
+    if marked_charset(start) is None and (b"\0" in start or start.startswith(b"PK\x03\x04")):
+        raw.close()
+        raise InputError("this is a binary file; save the list as text or CSV")
+    return raw
+
+
+def read_lines(raw: io.BufferedReader, given: str | None, warn: Callable[[str], None]) -> Iterator[Line]:
     """The lines that are not empty. A byte that cannot be decoded becomes U+FFFD.
 
     A mark decides the character set, else UTF-8 if it fits, else `given`, else a guess: for a file from all
     of it, and for a pipe from its first line that is not UTF-8.
     """
     with raw:
-        code_page = None
+        marked, code_page = marked_charset(raw.peek(512)[:512]), None
         if not marked and raw.seekable() and (sample := _sample_unless_utf8(raw)):
             code_page = _code_page(sample, given, warn)
         settled = bool(marked) or raw.seekable()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from exactnda.batch.listing import Job
+from exactnda.batch.listing import WHOLE_NUMBER, Job
 from exactnda.batch.outcomes import outcome_matches, parse_outcome
 from exactnda.machines import Machine, TuringMachine
 from exactnda.support.errors import InputError, located, quote
@@ -26,7 +26,7 @@ def expected_of(job: Job) -> dict[str, Any]:
 
 def whole_number(job: Job, key: str) -> int:
     text = job.cells[key]
-    if not re.fullmatch(r"[0-9]{1,18}(\.0)?|[0-9]{1,3}([, _\u00a0\u202f][0-9]{3}){1,5}", text):
+    if not WHOLE_NUMBER.fullmatch(text):
         raise InputError(f"{quote(text)} in the column {key} is not a whole number", place=f"line {job.line}")
     return int(re.sub(r"\D", "", text.removesuffix(".0")))
 

@@ -15,8 +15,8 @@ from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 from exactnda.batch.outcomes import outcome_matches
-from exactnda.batch.words_list import Case, Warn, WordList, list_name, read_cases
-from exactnda.batch.words_replay import Replayer, has_tape
+from exactnda.batch.words_list import Case, WordList, list_name, read_cases
+from exactnda.batch.words_replay import Replayer, ever_accepts, has_tape
 from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
@@ -29,8 +29,8 @@ from exactnda.prover.proof import BUDGET, Proof, prove
 from exactnda.replay.lockstep import Mismatch
 from exactnda.support.errors import InputError
 from exactnda.support.files import MEGABYTE, PathLike
-from exactnda.support.progress import Progress, silent
-from exactnda.verification import build
+from exactnda.support.progress import Progress, Warn, silent
+from exactnda.verification import acceptance_json, build
 from exactnda.words import Word, parse_word
 
 STANDINGS = ("matching", "differing", "unchecked", "not run")
@@ -121,6 +121,11 @@ class Trial:
         """On the network, not on the words. A replay that goes wrong refutes whatever the proof found."""
         return "refuted" if self.mismatch else self.proof.verdict
 
+    @property
+    def passed(self) -> bool:
+        """Whether the network is certified, every word has been run, and none differs."""
+        return self.verdict == "certified" and self.counts["matching"] + self.counts["unchecked"] == self.survey.count
+
     def results(self) -> Iterator[WordResult]:
         for case in self._cases:
             result = self._result(case)
@@ -138,11 +143,11 @@ class Trial:
         is_expected = case.outcome is not None or case.tape is not None
         if end.mismatch:
             return WordResult(*listed, steps=end.steps, match=False if is_expected else None, mismatch=end.mismatch)
-        match = outcome_matches(case.outcome or "halted", end.outcome) and self._tape_matches(case.tape, end.tape)
+        match = outcome_matches(case.outcome or "halted", end.outcome) and self.tape_matches(case.tape, end.tape)
         return WordResult(*listed, end.outcome, end.steps, end.tape, match if is_expected else None)
 
-    def _tape_matches(self, expected: str | None, found: Word | None) -> bool:
-        """Blanks at the ends do not count, and any usual sign may stand for the blank."""
+    def tape_matches(self, expected: str | None, found: Word | None) -> bool:
+        """Whether the text is this tape. Blanks at its ends do not count, and any usual sign is the blank."""
         if expected is None:
             return True
         side = self.built.machine.sides[1]
@@ -160,6 +165,7 @@ class Trial:
         """All of the JSON but the words."""
         example = self.proof.counterexample or (self.mismatch and self.mismatch.example)
         return {
+            "passed": self.passed,
             "verdict": self.verdict,
             "counts": {standing.replace(" ", "_"): count for standing, count in self.counts.items()},
             "units": len(self.built.network.units),
@@ -169,6 +175,7 @@ class Trial:
             "proof": self.proof.to_json(),
             "counterexample": example and example.to_json(),
             "understood": summarize(self.document, self.built.machine),
+            **acceptance_json(self.built),
         }
 
 
@@ -203,7 +210,8 @@ def open_trial(
     """Read the list, then build and prove."""
     survey, takes_tapes = Survey(), has_tape(document)
     with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
-        for case in read_cases(words, document.input_alphabet, charset, warn):
+        alphabet, accepts = document.input_alphabet, ever_accepts(document)
+        for case in read_cases(words, alphabet, charset, warn, has_tape=takes_tapes, accepts=accepts):
             if case.tape is not None and not takes_tapes:
                 cause = "a tape is expected, but this machine has none"
                 raise InputError(cause, file=list_name(words), place=f"line {case.line}")

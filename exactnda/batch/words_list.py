@@ -1,43 +1,39 @@
 """A list of words with what is expected of them, read as a stream.
 
-Any text can be a word, so the machine's alphabet settles the doubts: ``# a`` is a remark and ``ε`` the empty word
-only where they cannot be spelled in it. Cells stay text, so ``007`` keeps its zeros.
+A table is read twice, the second time from a temporary file. The first reading counts what each column holds, so
+that `words_columns` can tell their meanings from all their cells.
 """
 
 from __future__ import annotations
 
-import csv
 import itertools
+import json
 import os
 import re
-import sys
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from exactnda.batch.lines import MAX_LINE, Line, read_lines
-from exactnda.batch.outcomes import parse_outcome
-from exactnda.formats.text import marked_charset
-from exactnda.support.errors import InputError, listing, located, quote
-from exactnda.support.files import PathLike
-from exactnda.words import Word, parse_word
+from exactnda.batch.columns import NOTHING, names_expectations, stated_sense, title_key
+from exactnda.batch.lines import MAX_LINE, Line, open_list_file, read_lines
+from exactnda.batch.outcomes import is_answer, is_outcome, parse_outcome
+from exactnda.batch.rows import DELIMITERS, is_ruler, rows, split
+from exactnda.batch.words_cells import Notation
+from exactnda.batch.words_columns import Layout, WordColumn, choose_layout, names_input, names_tape
+from exactnda.support.errors import InputError, located, quote
+from exactnda.support.files import MEGABYTE, PathLike
+from exactnda.support.progress import Warn
+from exactnda.words import Word
 
 WordList: TypeAlias = PathLike | Mapping[str, str | bool | None] | Iterable[str | Sequence[object]]
-Warn: TypeAlias = Callable[[str], None]
 
 HEADER_WITHIN = 10
 OPENING = 200
 """The lines that are looked through for the header, remarks included."""
 
-_EMPTY_WORDS = ("ε", "ϵ", "λ", "Λ", "eps", "epsilon", "lambda", "(empty)", '""', "''")
-_TITLES = {
-    "input": "input inputs word words string strings inputword inputstring",
-    "outcome": "outcome expected result expect expectedoutcome expectedresult",
-    "tape": "tape output expectedtape expectedoutput",
-}
-_ROLES = {title: role for role, titles in _TITLES.items() for title in titles.split()}
-_RETYPED = re.compile(r"[0-9]+[.,]0|[0-9]([.,][0-9]+)?[eE]\+[0-9]+")
-_RULER = re.compile(r"\s*\|?(\s*:?-{3,}:?\s*\|?)+")
+_PRINTED_HEADER = re.compile(r"\s*line +input +steps +outcome\b.*")
+_JSON_START = re.compile(r'\s*([{\[]|\[?\s*\{\s*".*|\[\s*[\["].*)\s*')
+_HEADING = re.compile(r"\W*((should|must) (be )?)?(accept|reject)(s|ed)?( words| strings| inputs)?\W*", re.IGNORECASE)
 
 
 class Case(NamedTuple):
@@ -49,18 +45,12 @@ class Case(NamedTuple):
     tape: str | None = None
 
 
-class _Layout(NamedTuple):
-    """The role of each column, empty if it has none. Without a delimiter each line is one word."""
+class _Table(NamedTuple):
+    """How a list is cut into cells. Without a header its titles are empty."""
 
-    roles: list[str]
-    delimiter: str = ""
-
-
-class _Header(NamedTuple):
-    line: Line
+    header: Line | None
     titles: list[str]
-    layout: _Layout
-    words_above: list[int]
+    delimiter: str
 
 
 def list_name(words: WordList) -> str:
@@ -70,9 +60,14 @@ def list_name(words: WordList) -> str:
     return "standard input" if words == "-" else os.fspath(words)
 
 
-def read_cases(words: WordList, alphabet: Word, charset: str | None, warn: Warn) -> Iterator[Case]:
-    """The cases of a file, of standard input for ``-``, or of a collection in Python."""
-    reader = _Reader(frozenset(alphabet), warn)
+def read_cases(
+    words: WordList, alphabet: Word, charset: str | None, warn: Warn, *, has_tape: bool = False, accepts: bool = True
+) -> Iterator[Case]:
+    """The cases of a file, of standard input for ``-``, or of a collection in Python.
+
+    Whether the machine `has_tape`, and whether it ever `accepts` or rejects, decide what a column `output` holds.
+    """
+    reader = _Reader(Notation(frozenset(alphabet)), warn, has_tape=has_tape, accepts=accepts)
     with located(file=list_name(words)):
         if isinstance(words, (str, os.PathLike)):
             yield from reader.cases(_lines(os.fspath(words), charset, warn))
@@ -83,57 +78,28 @@ def read_cases(words: WordList, alphabet: Word, charset: str | None, warn: Warn)
 
 def _lines(path: str, charset: str | None, warn: Warn) -> Iterator[Line]:
     try:
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as raw:
-            start = raw.peek(512)[:512]
-            marked = marked_charset(start)
-            if marked is None and (b"\0" in start or start.startswith(b"PK\x03\x04")):
-                raise InputError("this is a binary file; save the list as text or CSV")
-            for line in read_lines(raw, marked, charset, warn):
-                if len(line.text) >= MAX_LINE:
-                    raise InputError(f"the line is longer than {MAX_LINE:,} characters", place=f"line {line.number}")
-                yield line
+        for line in read_lines(open_list_file(path), charset, warn):
+            if len(line.text) >= MAX_LINE:
+                raise InputError(f"the line is longer than {MAX_LINE:,} characters", place=f"line {line.number}")
+            yield line
     except OSError as error:
         raise InputError(str(error.strerror or error).lower()) from None
 
 
-def _delimiters(line: Line) -> list[str]:
-    """Those that a first row may have. A very long line is a word."""
-    return [delimiter for delimiter in "\t;,| " if delimiter in line.text.strip(" ") and len(line.text) < 10_000]
+def _delimiters(line: Line, among: str = DELIMITERS) -> list[str]:
+    return [delimiter for delimiter in among if delimiter in line.text.strip(" ")]
 
 
-def _split(text: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return text.split()
-    if delimiter == "|":
-        return [cell.strip().strip("`") for cell in text.strip().removeprefix("|").removesuffix("|").split("|")]
-    try:
-        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error as error:
-        raise InputError(f"the row cannot be split into cells: {error}") from None
-
-
-def _role(title: str) -> str:
-    return _ROLES.get(re.sub(r"[\s_*-]", "", title.casefold()), "")
-
-
-def _is_outcome(text: str) -> bool:
-    try:
-        parse_outcome(text)
-    except InputError:
-        return False
-    return True
+def _known_titles(titles: list[str]) -> int:
+    """How many of these cells are titles that no row would hold."""
+    known = (names_input(title) or names_tape(title) or names_expectations(title) for title in titles)
+    return sum(is_known and not is_outcome(title) for is_known, title in zip(known, titles, strict=True))
 
 
 class _Reader:
-    def __init__(self, alphabet: frozenset[str], warn: Warn) -> None:
-        self.alphabet, self.warn = alphabet, warn
-
-    def spells(self, text: str) -> bool:
-        try:
-            parse_word(text, self.alphabet)
-        except InputError:
-            return False
-        return True
+    def __init__(self, notation: Notation, warn: Warn, *, has_tape: bool, accepts: bool) -> None:
+        self.notation, self.spells, self.warn = notation, notation.spells, warn
+        self.has_tape, self.accepts = has_tape, accepts
 
     def given(self, number: int, item: object) -> Case:
         """A word, or a tuple of the word, its outcome and its tape."""
@@ -143,125 +109,199 @@ class _Reader:
             if any(rest) or not isinstance(word, str) or not isinstance(tape, str | None):
                 raise InputError("give a word as text, or a tuple of the word, its outcome and, if wanted, its tape")
             expected = None if outcome in (None, "") else parse_outcome(str(outcome))
-        return Case(number, self._unless_empty(word), expected, tape and self._unless_empty(tape))
+        return Case(number, self.notation.unless_empty(word), expected, tape and self.notation.unless_empty(tape))
 
     def cases(self, lines: Iterator[Line]) -> Iterator[Case]:
         opening = list(itertools.islice(lines, OPENING))
-        candidates = [line for line in opening if not self._is_remark(line.text)][:HEADER_WITHIN]
-        headers = [header for n, line in enumerate(candidates) if (header := self._header(line, candidates[:n]))]
-        # A title may be a column's name too, so the line with the most names wins.
-        header = max(headers, key=lambda header: sum(map(bool, header.layout.roles)), default=None)
-        if header is None:
-            layout, first = self._bare_pairs(candidates[0]) if candidates else None, 1
-        else:
-            self._judge(header)
-            layout, first = header.layout, header.line.number + 1
+        self._refuse_results(opening)
+        candidates = [line for line in opening if not self.notation.is_remark(line.text)][:HEADER_WITHIN]
+        table = self._titled(candidates) or self._titled_in_remark(opening, candidates) or self._untitled(candidates)
+        first = 1
+        if table and table.header:
+            first = table.header.number + 1
+            self._judge(table.header, [line for line in candidates if line.number < table.header.number])
         body = itertools.chain((line for line in opening if line.number >= first), lines)
-        return self._rows(body, layout) if layout and layout.delimiter else self._plain(body, first)
+        return self._tabulated(body, table) if table and table.delimiter else self._plain(body, first)
 
-    def _is_remark(self, text: str, delimiter: str = "") -> bool:
-        if not re.match(r"\s*(#+(\s|$)|//|```)", text):
-            return False
-        return not self.spells(text.split(delimiter)[0] if delimiter else text)
+    def _refuse_results(self, opening: list[Line]) -> None:
+        """A machine that declares no alphabet would take each line of such a file for a word."""
+        advice = "`test --output FILE.csv` writes results as a list"
+        for line in opening:
+            if _PRINTED_HEADER.fullmatch(line.text):
+                raise InputError(f"this is what test prints, not a list; {advice}", place=f"line {line.number}")
+        start = "".join(line.text for line in opening[:3])
+        if opening and _JSON_START.fullmatch(opening[0].text) and '"' in start and not self.spells(start):
+            raise InputError(f"this is JSON, and a list is a table or has one word a line; {advice}")
 
-    def _header(self, line: Line, above: list[Line]) -> _Header | None:
+    def _begins_with_word(self, line: Line) -> bool:
+        return self.spells(re.split(r"[\t;,]", line.text)[0])
+
+    def _titled(self, candidates: list[Line]) -> _Table | None:
+        """The table whose header has known titles. A heading may be a title too, so the line with the most wins."""
+        tables = (table for n, line in enumerate(candidates) if (table := self._as_header(line, candidates[:n])))
+        return max(tables, key=lambda table: (_known_titles(table.titles), len(table.titles)), default=None)
+
+    def _as_header(self, line: Line, above: list[Line]) -> _Table | None:
         """A name alone might be a word. It counts only before all words, and if it is `input` or no word."""
-        lost = [other.number for other in above if self.spells(re.split(r"[\t;,]", other.text)[0])]
+        is_before_words = not any(map(self._begins_with_word, above))
         for delimiter in _delimiters(line):
-            titles = _split(line.text, delimiter)
-            roles = list(map(_role, titles))
-            is_prose = delimiter == " " and not all(roles)
-            if ("input" in roles or (any(roles) and not above)) and not is_prose:
-                return _Header(line, titles, _Layout(roles, delimiter), lost)
+            titles = split(line.text, delimiter)
+            if delimiter == " ":
+                is_header = _known_titles(titles) + sum(map(is_outcome, titles)) == len(titles)
+                if is_header and any(map(names_input, titles)):
+                    return _Table(line, titles, delimiter)
+            elif any(map(names_input, titles)) or (is_before_words and self._are_titles(titles)):
+                return _Table(line, titles, delimiter)
         title = line.text.strip().strip('"')
-        if _role(title) == "input" and not lost and (title == "input" or not self.spells(title)):
-            return _Header(line, [title], _Layout(["input"]), lost)
+        if names_input(title) and is_before_words and (title == "input" or not self.spells(title)):
+            return _Table(line, [title], "")
         return None
 
-    def _judge(self, header: _Header) -> None:
-        place = f"line {header.line.number}"
-        if "input" not in header.layout.roles:
-            raise InputError("the table has no column input", place=place)
-        for role in _TITLES:
-            if len(alike := [title for title in header.titles if _role(title) == role]) > 1:
-                raise InputError(f"{listing(alike)} each look like the column {role}; keep one", place=place)
-        if self.spells(header.line.text):
-            self.warn(f"{place} is taken for the header, though it could be a word")
-        for title in header.titles:
-            if title and not _role(title):
-                self.warn(f"the column {quote(title)} is not used; a list's columns are {listing(_TITLES)}")
-        for number in header.words_above:
-            self.warn(f"line {number} stands above the header and is skipped")
+    def _are_titles(self, cells: list[str]) -> bool:
+        """Whether one of them is a known title that is no word, and none is a plain yes or no."""
+        if any(is_answer(cell) and title_key(cell) != "y" for cell in cells):
+            return False
+        return bool(_known_titles([cell for cell in cells if not self.spells(cell)]))
 
-    def _bare_pairs(self, line: Line) -> _Layout | None:
-        """Rows such as ``ab,accept`` without a header, which an open alphabet would take for words."""
-        for delimiter in _delimiters(line):
-            cells = _split(line.text, delimiter)
-            if len(cells) == 2 and _is_outcome(cells[1]) and not self.spells(line.text):
-                self.warn("the list has no header; its columns are taken to be input and outcome")
-                return _Layout(["input", "outcome"], delimiter)
+    def _titled_in_remark(self, opening: list[Line], candidates: list[Line]) -> _Table | None:
+        """A header such as ``# input,rejected``, as NumPy writes it, or one whose first title is ``#``."""
+        above = [line for line in opening if candidates and line.number < candidates[0].number]
+        table = self._as_header(above[-1], []) if above else None
+        if table and table.delimiter and len(split(candidates[0].text, table.delimiter)) == len(table.titles):
+            return table
         return None
+
+    def _untitled(self, candidates: list[Line]) -> _Table | None:
+        """The table that the rows show, under a header of unknown titles or under none."""
+        for delimiter in ("\t", ";", ",", "|", ":", " "):
+            filled = [line for line in candidates if self._is_row(line, delimiter)]
+            if not filled:
+                continue
+            first = split(filled[0].text, delimiter)
+            above = [line for line in candidates if line.number < filled[0].number and not is_ruler(line.text)]
+            titles = split(above[-1].text, delimiter) if above else []
+            if len(titles) == len(first) and not any(title and self.spells(title) for title in titles):
+                return _Table(above[-1], titles, delimiter)
+            if len(filled) > 1 and self._heads(first, split(filled[1].text, delimiter)):
+                return _Table(filled[0], first, delimiter)
+            opens_with_pair = not above and len(first) == 2 and any(map(is_outcome, first))
+            if opens_with_pair or 2 * len(filled) > len(candidates):
+                return _Table(None, [""] * max(len(split(line.text, delimiter)) for line in filled), delimiter)
+        return self._labelled_words(candidates)
+
+    def _is_row(self, line: Line, delimiter: str) -> bool:
+        """Whether the line has several cells, and among them an outcome or a word. A space also parts symbols."""
+        if delimiter not in line.text or is_ruler(line.text):
+            return False
+        is_word = "\t" in self.notation.alphabet if delimiter == "\t" else self.spells(line.text)
+        cells = split(line.text, delimiter)
+        if is_word or len(cells) < 2 or (delimiter in "\t: " and not any(cells[1:])):
+            return False
+        if delimiter in ": ":
+            return is_outcome(cells[-1]) or (len(cells[0]) > 1 and is_outcome(cells[0]) and not self.spells(cells[0]))
+        return any(is_outcome(cell) or (cell and self.spells(cell)) for cell in cells)
+
+    def _heads(self, first: list[str], second: list[str]) -> bool:
+        """Whether a line such as ``w,accepted`` or ``x,y``, which could be a row, is the header of ``ab,1``."""
+        if all(map(stated_sense, first)):
+            return True
+        if any(cell and self.spells(cell) for cell in first) and not any(map(stated_sense, first)):
+            return False
+        pairs = [(title, cell) for title, cell in zip(first, second, strict=False) if is_outcome(title)]
+        return bool(pairs) and all(
+            is_answer(cell) and cell.lower() not in ("y", "n") and names_expectations(title) for title, cell in pairs
+        )
+
+    def _labelled_words(self, candidates: list[Line]) -> _Table | None:
+        """Lines such as ``0110 1``, which are words too, since a space between symbols does not count."""
+        lines = [line.text.split() for line in candidates]
+        is_spaced = " " in self.notation.alphabet or any(len(symbol) > 1 for symbol in self.notation.alphabet)
+        if is_spaced or not all(len(cells) == 2 and cells[1] in ("0", "1") for cells in lines):
+            return None
+        if not any(len(cells[0]) > 1 for cells in lines):
+            return None
+        if self.has_tape:
+            self.warn("each line is taken for one word; if its last digit is an outcome, write a header: input outcome")
+            return None
+        return _Table(None, ["", ""], " ")
+
+    def _judge(self, header: Line, above: list[Line]) -> None:
+        if self.spells(header.text):
+            self.warn(f"line {header.number} is taken for the header, though it could be a word")
+        for line in filter(self._begins_with_word, above):
+            self.warn(f"line {line.number} stands above the header and is skipped")
 
     def _plain(self, lines: Iterable[Line], first: int) -> Iterator[Case]:
         """The first empty line among the words is the empty word. Others, and those at the end, are spacing."""
-        if self.alphabet & set(',;"'):
+        alphabet = self.notation.alphabet
+        if alphabet & set(',;"'):
             self.warn("a line of only commas, semicolons and quotes counts as empty; give such words in a table")
         expected: int | None = first
-        has_empty = False
+        has_empty = has_cells = False
         for line in lines:
-            if self._is_remark(line.text):
+            if self.notation.is_remark(line.text):
                 expected = None
                 continue
             if expected is not None and line.number > expected and not has_empty:
                 has_empty = True
                 yield Case(expected, "")
             expected = line.number + 1
+            text = line.text if " " in alphabet else line.text.strip()
             with located(place=f"line {line.number}"):
-                yield Case(line.number, self._word(line.text if " " in self.alphabet else line.text.strip()))
-
-    def _rows(self, lines: Iterable[Line], layout: _Layout) -> Iterator[Case]:
-        roles, delimiter = layout
-        for line in lines:
-            is_ruler = delimiter in ("|", " ") and _RULER.fullmatch(line.text[:200]) and not self.spells(line.text)
-            if is_ruler or self._is_remark(line.text, delimiter):
-                continue
-            with located(place=f"line {line.number}"):
-                cells = _split(line.text, delimiter)
-                if list(map(_role, cells)) == roles:
-                    continue
-                if (
-                    '"' in line.text
-                    and delimiter in "\t;,"
-                    and len(_split(line.text + delimiter, delimiter)) == len(cells)
-                ):
-                    raise InputError("a quoted cell does not end on this line; keep each row on one line")
-                if any(cells[len(roles) :]):
-                    raise InputError(f"the row has {len(cells)} cells, but the table has {len(roles)} columns")
-                if delimiter == " " and len(cells) < len(roles):
-                    raise InputError("a cell is missing, and spaces do not show which; write ε for the empty word")
-                row = dict(zip(roles, cells, strict=False))
-                outcome, tape = row.get("outcome", ""), row.get("tape", "")
-                case = Case(
-                    line.number,
-                    self._word(row.get("input", "")),
-                    None if outcome in ("", "-") else parse_outcome(outcome),
-                    None if not tape or (tape == "-" and not self.spells(tape)) else self._word(tape),
-                )
+                if not alphabet.issuperset(text):
+                    self._refuse_expectation(text)
+                    if not has_cells and (set(text) - alphabet) & set("\t;,|"):
+                        has_cells = True
+                        self.warn(f"line {line.number} is taken for one word, since the list has no header")
+                case = Case(line.number, self.notation.word(text))
             yield case
 
-    def _word(self, cell: str) -> str:
-        """The cell without what a spreadsheet, or its user, puts around text to keep it text."""
-        if self.alphabet.issuperset(cell):
-            return cell
-        if "\ufffd" in cell:
-            raise InputError("the word holds a character that cannot be read; save the list as UTF-8")
-        if _RETYPED.fullmatch(cell) and not self.spells(cell):
-            raise InputError(f"{quote(cell)} is a word that a spreadsheet made a number of; format the column as text")
-        if (guard := re.fullmatch(r"=?\"(.*)\"|'([^']+)", cell)) and not self.spells(cell):
-            cell = guard[1] or guard[2] or ""
-        return self._unless_empty(cell)
+    def _refuse_expectation(self, text: str) -> None:
+        """Among plain words, a line such as ``ab -> accept`` or ``Rejected:`` would be run as a word."""
+        pieces = re.findall(r"[^\s;,|:=>→()]+", text)
+        ends_in_outcome = len(pieces) > 1 and len(pieces[-1]) > 1 and is_outcome(pieces[-1])
+        if (ends_in_outcome or _HEADING.fullmatch(text)) and not self.spells(text):
+            cause = f"{quote(text)} seems to expect an outcome; write the list as a table with the header input,outcome"
+            raise InputError(cause)
 
-    def _unless_empty(self, text: str) -> str:
-        if not self.alphabet.issuperset(text):
-            text = unicodedata.normalize("NFC", text)
-        return "" if text in _EMPTY_WORDS and not self.spells(text) else text
+    def _tabulated(self, lines: Iterable[Line], table: _Table) -> Iterator[Case]:
+        columns = [WordColumn(n, title, notation=self.notation) for n, title in enumerate(table.titles)]
+        with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
+            for number, cells in self._cells(lines, table):
+                for column, cell in zip(columns, cells, strict=True):
+                    column.note(cell)
+                spool.write(json.dumps([number, cells]).encode() + b"\n")
+            if not spool.tell():
+                return
+            with located(place=f"line {table.header.number}" if table.header else ""):
+                layout = choose_layout(columns, self.warn, has_tape=self.has_tape, accepts=self.accepts)
+            spool.seek(0)
+            for number, cells in map(json.loads, spool):
+                with located(place=f"line {number}"):
+                    case = self._case(number, cells, layout)
+                yield case
+
+    def _cells(self, lines: Iterable[Line], table: _Table) -> Iterator[tuple[int, list[str]]]:
+        """The number of each row's line, and one cell for each column."""
+        header, titles, delimiter = table
+        repeated_header = [title.casefold() for title in titles] if header else None
+        body = (line for line in lines if not self.notation.is_remark(line.text, delimiter))
+        for row in rows(body, delimiter, header, len(titles), self.warn):
+            place = f"line {row.line.number}"
+            if row.fault:
+                raise InputError(row.fault, place=place)
+            if delimiter == " " and len(row.cells) < len(titles):
+                cause = "a cell is missing, and spaces do not show which; write ε for the empty word"
+                raise InputError(cause, place=place)
+            cells = [row.at(n) for n in range(len(titles))]
+            if [cell.casefold() for cell in cells] != repeated_header:
+                yield row.line.number, cells
+
+    def _case(self, number: int, cells: list[str], layout: Layout) -> Case:
+        outcome, tape = ("" if column is None else cells[column] for column in (layout.outcome, layout.tape))
+        return Case(
+            number,
+            self.notation.word(cells[layout.input]),
+            None if outcome in NOTHING else parse_outcome(outcome, layout.sense),
+            self.notation.tape(tape),
+        )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
+from exactnda.machines import TuringMachine
 from exactnda.options import Options
 from exactnda.prover.counterexample import confirm
 from exactnda.replay.course import Course
@@ -27,6 +28,16 @@ class End(NamedTuple):
 
 def has_tape(document: Document) -> bool:
     return document.machine.tape(document.with_input(()).initial()) is not None
+
+
+def ever_accepts(document: Document) -> bool:
+    """Whether a run can end as accepted or rejected, and not only as halted."""
+    machine = document.machine
+    if any(observer.outcome != "halted" for observer in document.observers):
+        return True
+    if isinstance(machine, TuringMachine):
+        return bool(machine.accept or machine.reject) or machine.otherwise != "halted"
+    return not has_tape(document)
 
 
 class Replayer:

@@ -13,15 +13,16 @@ from typing import IO, Annotated, cast
 import typer
 
 from exactnda.batch.words import Trial, WordResult, open_trial
+from exactnda.batch.words_key import DELIMITERS, KeyWriter
 from exactnda.batch.words_list import list_name
 from exactnda.cli import wording
-from exactnda.cli.options import AsJson, Building, EngineName, MachineArgument, Output, Reading, option
+from exactnda.cli.options import AsJson, Building, EngineName, MachineArgument, Reading, option
 from exactnda.cli.output import check_output, emit, progress_bar, warn
 from exactnda.cli.process import INTERRUPTED
 from exactnda.machines.base import counted
 from exactnda.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError, printable
-from exactnda.support.files import dump_json, write_whole
+from exactnda.support.files import dump_json, extension, write_whole
 from exactnda.support.terminal import columns, padded
 from exactnda.verification import EXIT_CODES
 from exactnda.words import show_word
@@ -46,7 +47,10 @@ def test(
     building: Building,
     reading: Reading,
     as_json: AsJson = False,
-    output: Output = None,
+    output: Annotated[
+        str | None,
+        option("--output", "FILE", "Write the result here. A .csv, .tsv or .md file gets it as a list to test with."),
+    ] = None,
 ) -> int:
     """Prove the network once, and replay a list of words against their expected outcomes or tapes."""
     options = building.options(steps=steps, engine=engine)
@@ -70,7 +74,13 @@ def test(
                 progress=progress,
             )
             trial = stack.enter_context(opening)
-        view = _Json(trial) if as_json else _Table(trial)
+        view: _Json | _Table
+        if as_json or extension(output) == "json":
+            view = _Json(trial)
+        elif delimiter := DELIMITERS.get(extension(output)):
+            view = _Key(trial, KeyWriter(trial, document.input_alphabet, delimiter, warn_of_list))
+        else:
+            view = _Table(trial)
         held = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace"))
         stream = sys.stdout if output is None else held
         stream.write(view.opening())
@@ -85,10 +95,14 @@ def test(
             shutil.copyfileobj(held, sys.stdout)
             emit(view.closing(interrupted=True), None)
             return INTERRUPTED
-        stream.write(view.closing(interrupted=False))
+        closing = view.closing(interrupted=False)
+        if not isinstance(view, _Key):
+            stream.write(closing)
         if output is not None:
             held.seek(0)
             write_whole(output, cast(IO[bytes], held.buffer))
+        if isinstance(view, _Key):
+            emit(closing.lstrip("\n"), None)
     if trial.verdict == "refuted" or trial.counts["differing"]:
         return EXIT_CODES["refuted"]
     if trial.counts["not run"]:
@@ -145,14 +159,17 @@ class _Table:
         about = columns(list(wording.understood(self.trial.document)))
         return about + "\n" + self._line({title: title for title in self._widths})
 
-    def row(self, result: WordResult) -> str:
-        mark = "FAIL" if result.mismatch else _MARKS[result.standing]
-        if mark.isupper() and len(self._failed) <= LINES_NAMED:
+    def _note(self, result: WordResult) -> None:
+        """Keep what the closing lines say of this word."""
+        if _mark(result).isupper() and len(self._failed) <= LINES_NAMED:
             self._failed.append(str(result.line))
         self._has_running |= result.outcome == "running" and result.match is not True
+
+    def row(self, result: WordResult) -> str:
+        self._note(result)
         expected = [result.expected, None if result.expected_tape is None else f"tape {_shown(result.expected_tape)}"]
         cells = {
-            "": mark,
+            "": _mark(result),
             "line": str(result.line),
             "input": _shown(result.input),
             "steps": "" if result.steps is None else f"{result.steps:,}",
@@ -165,23 +182,39 @@ class _Table:
         return self._line(cells, result.error or "")
 
     def closing(self, *, interrupted: bool) -> str:
+        """The last line is the result of the whole test, and only a test that passes has ``verdict  certified``."""
         trial = self.trial
-        tally = ", ".join(f"{count:,} {standing}" for standing, count in trial.counts.items() if count)
-        rows = [
-            *self._evidence(),
-            ("verdict", trial.verdict),
-            ("words", f"{trial.counts.total():,}: {tally or 'none'}"),
-        ]
-        if self._failed:
-            more = ", …" * (len(self._failed) > LINES_NAMED)
-            rows.append(
-                ("FAILED", f"line{'s' * (len(self._failed) > 1)} {', '.join(self._failed[:LINES_NAMED])}{more}")
-            )
+        rows = list(self._evidence())
         if self._has_running:
             rows.append(("note", "a word that is still running has met a limit; see --steps and --max-symbols"))
+        failure = "; ".join(self._failures())
+        if trial.verdict != "certified" or not (failure or interrupted):
+            rows.append(("verdict", trial.verdict))
+        tally = ", ".join(f"{count:,} {standing}" for standing, count in trial.counts.items() if count) or "none"
+        if not (trial.survey.expects_outcomes or trial.survey.expects_tapes):
+            tally += "; the list expects nothing, so no result was compared"
+        rows.append(("words", f"{trial.counts.total():,}: {tally}"))
+        if failure:
+            rows.append(("FAILED", failure + self._failed_lines()))
         if interrupted:
             rows.append(("interrupted", f"{counted(trial.survey.count - trial.counts.total(), 'word')} not replayed"))
+        elif trial.verdict == "undecided" and not failure:
+            rows.append(("UNDECIDED", "no word differs, but the network is not proved"))
         return "\n" + columns(rows)
+
+    def _failures(self) -> Iterator[str]:
+        if self.trial.verdict == "refuted":
+            yield "the network is refuted"
+        if differing := self.trial.counts["differing"]:
+            yield f"{counted(differing, 'word')} {'differs' if differing == 1 else 'differ'} from what is expected"
+        if not_run := self.trial.counts["not run"]:
+            yield f"{counted(not_run, 'word')} could not be run"
+
+    def _failed_lines(self) -> str:
+        if not self._failed:
+            return ""
+        named = self._failed if len(self._failed) <= LINES_NAMED else [*self._failed[:LINES_NAMED], "…"]
+        return f": {'line' if len(named) == 1 else 'lines'} {', '.join(named)}"
 
     def _evidence(self) -> Iterator[tuple[str, str]]:
         built, proof = self.trial.built, self.trial.proof
@@ -191,10 +224,30 @@ class _Table:
             yield "proof", f"machine, shift, NDA and network agree on all {counted(proof.cells, 'cell')}"
         else:
             yield "proof", proof.verdict + (f": {proof.reason}" if proof.reason else "")
+        yield from wording.outside_claim(built)
         if self.trial.leaps:
             yield "replay", "the ends of each run were compared; the steps between follow from the proof"
         if example := proof.counterexample or (self.trial.mismatch and self.trial.mismatch.example):
             yield from wording.counterexample(built.machine, example)
+
+
+class _Key(_Table):
+    """The rows go into a list of their own. It has no place for the closing lines, which go to the terminal."""
+
+    def __init__(self, trial: Trial, writer: KeyWriter) -> None:
+        super().__init__(trial)
+        self._writer = writer
+
+    def opening(self) -> str:
+        return self._writer.header()
+
+    def row(self, result: WordResult) -> str:
+        self._note(result)
+        return self._writer.row(result)
+
+
+def _mark(result: WordResult) -> str:
+    return "FAIL" if result.mismatch else _MARKS[result.standing]
 
 
 def _shown(text: str) -> str:

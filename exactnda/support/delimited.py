@@ -38,6 +38,16 @@ def unguarded(cell: str) -> str:
     return match[1] if (match := re.fullmatch(r'="(.*)"', cell)) else cell
 
 
+def write_markdown_row(cells: Iterable[str]) -> str:
+    r"""One line of a Markdown table. A cell with more than letters and digits is set as code, which keeps it as it is.
+
+    >>> write_markdown_row(["ab", "a*|b*"])
+    '| ab | `a*\\|b*` |\n'
+    """
+    marked = (cell if cell.isalnum() or not cell else "`" + cell.replace("|", "\\|") + "`" for cell in cells)
+    return f"| {' | '.join(marked)} |\n"
+
+
 def write_csv(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
     stream = io.StringIO()
     csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerows(rows)

@@ -112,3 +112,72 @@ def test_the_record_of_a_garbled_row_is_made_again(batch, tmp_path):
     batch("machine,input\nm.txt,\ufffd\n", "--output", output)
     assert batch("machine,input\nm.txt,ü\n".encode("cp1252"), "--output", output, "--resume").code == 0
     assert json.loads(output.read_text())["replay"]["outcome"] == "accepted"
+
+
+BB2 = "1RB1LB_1LA1RZ"
+
+
+def jobs_of(tmp_path, text):
+    (tmp_path / "list.csv").write_text(text, encoding="utf-8")
+    warnings = []
+    jobs = open_list(str(tmp_path / "list.csv"), warn=warnings.append)
+    return [(job.machine, job.cells, job.outcome) for job in jobs], "\n".join(warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"| machine | steps |\n|---|--:|\n| {BB2} | 6 |\n",
+        f"# Champions\n\nSome prose.\n\n| Name | TM | S(n) |\n|-|-|-|\n| bb3 | `{BB2}` | 6 |\n\nThe end.\n",
+        "Machine | Steps\n--- | ---\n[1RB1LB\\_1LA1RZ](page.html) | 6\n",
+        f"machine ID,machine description,halting time\n7,{BB2},6\n",
+        f"id;machine_code;Step count\n7;{BB2};6\n",
+        f"#,table,shifts\n1,{BB2},6\n",
+        f"machine,tm,expected steps\n7,{BB2},6\n",
+        f"Machines\nname,Maschine,steps\nbb3,{BB2},6\n",
+        f",machine,steps\n0,{BB2},6\n",
+    ],
+)
+def test_tables_of_machines_under_other_headers(tmp_path, text):
+    assert jobs_of(tmp_path, text)[0] == [(BB2, {"steps": "6"}, "")]
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "cells", "outcome", "warning"),
+    [
+        ("ones", "4", {"nonblank": "4"}, "", ""),
+        ("Σ(n),status", "4,halt", {"nonblank": "4"}, "halted", ""),
+        ("halts", "false", {}, "running", ""),
+        ("word,rejected", "01,true", {"input": "01"}, "rejected", ""),
+        ("input,id,gültig", "01,0,1", {"input": "01"}, "accepted", "taken for the expected outcomes"),
+        ("cyclic", "true", {}, "", "cyclic is not used"),
+        ("expected,result", "halts,loops", {}, "", "no outcome is compared"),
+        ("sigma", "10^865", {}, "", '"10^865" in the column "sigma" is not a whole number'),
+    ],
+)
+def test_expectations_under_other_titles(tmp_path, titles, row, cells, outcome, warning):
+    jobs, warnings = jobs_of(tmp_path, f"machine,{titles}\nbb2,{row}\n")
+    assert (jobs, warning in warnings, bool(warnings)) == ([("bb2", cells, outcome)], True, bool(warning))
+
+
+@pytest.mark.parametrize("text", [",machine\n0,bb2\n", "machine;\nbb2;\n", "tm\nbb2\n", 'machine name\n"bb2" x \n'])
+def test_a_header_with_only_one_title_that_is_used(tmp_path, text):
+    (tmp_path / "list.csv").write_text(text)
+    assert [(job.machine, job.fault) for job in open_list(str(tmp_path / "list.csv"))] == [("bb2", None)]
+
+
+def test_a_machine_is_never_taken_for_a_header(tmp_path):
+    (tmp_path / "table").write_text(BB2)
+    assert [job[0] for job in jobs_of(tmp_path, "table\nbb2\ntm\nbb3\n")[0]] == ["table", "bb2", "tm", "bb3"]
+    jobs, _ = jobs_of(tmp_path, "lost.jff,6\nbb2,6\n")
+    assert [job[0] for job in jobs] == ["lost.jff,6", "bb2,6"]
+    assert "without a header" in jobs_of(tmp_path, "bb2,6\n")[1]
+
+
+def test_records_made_without_a_retitled_figure_are_made_again(batch, tmp_path):
+    output = tmp_path / "out.jsonl"
+    batch("machine\nbb3\nbb2\n", "--output", output)
+    kept = output.read_text().splitlines()[0]
+    done = batch("machine,ones\nbb3,\nbb2,5\n", "--output", output, "--resume")
+    first, second = output.read_text().splitlines()
+    assert (done.code, first, json.loads(second)["published"]) == (1, kept, {"nonblank": 5, "match": False})

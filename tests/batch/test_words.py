@@ -63,9 +63,9 @@ def test_the_alphabet_settles_what_is_a_word(saved, text, alphabet, expected):
 
 
 def test_what_is_left_out_earns_a_warning(saved):
-    _, warnings = read(saved("01\ninput,outcom\n1,yes\n"))
-    assert '"outcom" is not used' in warnings[0]
-    assert "line 1 stands above the header" in warnings[1]
+    _, warnings = read(saved("01\ninput,outcome,colour\n1,yes,red\n"))
+    assert '"colour" is not used' in warnings[1]
+    assert "line 1 stands above the header" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_what_is_left_out_earns_a_warning(saved):
         ("input,outcome\n1,yes,no\n", "line 2: the row has 3 cells"),
         ('input,outcome\n1,"yes\nor no"\n', "line 2: a quoted cell does not end"),
         ("input outcome\nyes\n", "line 2: a cell is missing"),
-        ("text,outcome\n1,yes\n", "line 1: the table has no column input"),
+        ("expected,outcome\n1,yes\n", "line 1: the table has no column input"),
         ("input,outcome,expected\n1,yes,no\n", "keep one"),
         ("input,tape\n1,1\n", "line 2: a tape is expected, but this machine has none"),
         ("1\n1.01E+11\n", "line 2: .* spreadsheet"),
