@@ -39,6 +39,20 @@ class Construction:
     def circuit(self) -> Circuit:
         return unroll(self.network)
 
+    @property
+    def outside_claim(self) -> list[str]:
+        """What a verdict on a given network might be taken to cover, and does not.
+
+        An automaton and its complement take the same steps, so one network is certified against both.
+        """
+        part = self.machine.accepts_by()
+        if self.kind is not None or part is None:
+            return []
+        return [
+            f"acceptance is read off the last {part} and is not in the network, "
+            "so the verdict does not cover which words are accepted"
+        ]
+
 
 def construct(
     machine: Machine,

@@ -20,6 +20,7 @@ def verification_html(result: Mapping[str, Any]) -> str:
         ("steps replayed", f"{replay['steps']:,}"),
         ("mismatch", f"at step {replay['mismatch']['step']:,}") if replay["mismatch"] else ("run", replay["outcome"]),
         *([("state", replay["state"])] if replay["state"] else []),
+        *(("note", caveat) for caveat in result.get("outside_claim", ())),
         ("verdict", result["verdict"]),
     ]
     return html_table(machine["name"], (), rows)

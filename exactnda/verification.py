@@ -86,11 +86,17 @@ class Verification:
             "counterexample": self.counterexample and self.counterexample.to_json(),
             **({"capacity": self.capacity.to_json()} if self.is_for_floats else {}),
             **({"tag": self.tag.to_json()} if self.tag else {}),
+            **acceptance_json(self.construction),
             "understood": summarize(self.document, self.construction.machine),
         }
 
     def _repr_html_(self) -> str:
         return verification_html(self.to_json())
+
+
+def acceptance_json(built: Construction) -> dict[str, list[str]]:
+    """The key `outside_claim`, where there is something to say under it."""
+    return {"outside_claim": built.outside_claim} if built.outside_claim else {}
 
 
 class Interrupted(KeyboardInterrupt):

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
+from exactnda.support import fields
 from exactnda.support.errors import InputError, listing, printable, quote
 
 Word: TypeAlias = tuple[str, ...]
@@ -54,6 +55,11 @@ class Side:
     tail: Word
 
     def __post_init__(self) -> None:
+        leading = fields.sequence(self.head, "head", "an alphabet for each leading position")
+        if len(leading) > 1 and all(map(fields.is_name, leading)):
+            leading = (leading,)
+        head = tuple(_given_alphabet(alphabet, "head") for alphabet in leading)
+        fields.assign(self, head=head, tail=_given_alphabet(self.tail, "tail"))
         for alphabet in (*self.head, self.tail):
             require_alphabet(alphabet)
 
@@ -107,6 +113,11 @@ class Side:
         return Stream(word[:end], cycle[turn:period] + cycle[:turn])
 
 
+def _given_alphabet(value: object, field: str) -> Word:
+    """A set will not do here, since the order says which symbol is the blank."""
+    return fields.alphabet(value, field, ()) if isinstance(value, str) else fields.names(value, field)
+
+
 def require_alphabet(alphabet: Word) -> None:
     """Refuse an alphabet that is empty or does not number its symbols one to one."""
     if not alphabet:
@@ -142,7 +153,7 @@ def parse_word(text: str | Sequence[str], alphabet: Collection[str]) -> Word:
     """
     known = set(alphabet)
     if not isinstance(text, str):
-        word = tuple(text)
+        word = fields.names(text, "")
     elif all(len(symbol) == 1 for symbol in known):
         word = tuple(c for c in text if c in known or not c.isspace())
     elif text in known:

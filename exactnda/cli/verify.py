@@ -61,10 +61,9 @@ def verify(
         else:
             emit(wording.interrupted(document, stopped, checkpoint), None)
         return 130
-    if certificate is not None:
-        write_certificate(result, certificate)
+    digest = None if certificate is None else write_certificate(result, certificate)
     if as_json:
-        emit_json(result.to_json(), output)
+        emit_json(result.to_json() | ({"digest": digest} if digest else {}), output)
     else:
-        emit(wording.verification(result), output)
+        emit(wording.verification(result, digest), output)
     return EXIT_CODES[result.verdict]

@@ -29,7 +29,8 @@ Rows: TypeAlias = Iterator[tuple[str, str]]
 LONGEST_WORD = 60
 
 
-def verification(result: Verification) -> str:
+def verification(result: Verification, claim_digest: str | None = None) -> str:
+    """What `verify` prints. `claim_digest` is that of the certificate, if one was written."""
     machine = result.construction.machine
     exception = _exception(result.network.encoding) if result.proof.verdict == "certified" else []
     rows = [
@@ -41,7 +42,9 @@ def verification(result: Verification) -> str:
         *([("floats", result.capacity.sentence())] if result.is_for_floats else ()),
         *replay(machine, result.replay),
         *(_tag(result.tag) if result.tag else ()),
+        *([("digest", f"{claim_digest} (of machine and network)")] if claim_digest else ()),
         *exception,
+        *outside_claim(result.construction),
         ("verdict", result.verdict),
     ]
     return columns(rows)
@@ -115,6 +118,12 @@ def derivation(machine: Machine, *, checked: bool) -> Rows:
         yield "derived", f"long rules are split into single symbols, through {added}" + "; proved right" * checked
     if "subsets" in machine.derived() and checked:
         yield "derived", "the subsets are proved right: the start set, every move and every accepting state"
+
+
+def outside_claim(built: Construction) -> Rows:
+    """What the verdict on a given network leaves out."""
+    for caveat in built.outside_claim:
+        yield "note", caveat
 
 
 def _network(built: Construction) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from typing import Any
 
 from exactnda.formats.native_writer import machine_to_tree, written_to_tree
@@ -48,9 +50,16 @@ def _machines(machine: Machine) -> dict[str, Any]:
     return trees
 
 
-def write_certificate(result: Verification, path: PathLike) -> None:
-    """Write the file whole or not at all. The same input gives the same bytes, whichever engine ran."""
-    write_whole(path, dump_json(certificate_to_json(result)) + "\n")
+def write_certificate(result: Verification, path: PathLike) -> str:
+    """Write the machine, network and run of `result` as a certificate, for ``exactnda check`` to judge.
+
+    The file is written whole or not at all, and the same input gives the same bytes whichever engine ran.
+    Returns the digest of machine and network, which the checker prints too.
+    """
+    certificate = certificate_to_json(result)
+    write_whole(path, dump_json(certificate) + "\n")
+    claim = {key: certificate[key] for key in ("machine", "derived", "network") if key in certificate}
+    return hashlib.sha256(json.dumps(claim, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
 def _sides(configuration: Configuration) -> list[dict[str, list[str]]]:

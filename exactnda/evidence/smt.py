@@ -37,6 +37,7 @@ def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
         "; unsat: the network is right on every configuration.",
         _EXACT if encoding.kind == "goedel" else _HULL,
         *(f"; The machine is derived ({kind}); this claim leaves that out." for kind in built.machine.derived()),
+        *(f"; Note that {caveat}." for caveat in built.outside_claim),
         "(set-logic QF_LRA)",
         *(f"(declare-const {name} Real)" for name in point),
     ]

@@ -16,9 +16,9 @@ from exactnda.rerun import arguments_for, verified, walk
 from exactnda.support.exact import Point
 from exactnda.support.files import PathLike
 from exactnda.support.progress import Progress, silent
-from exactnda.tables.model import Table, bits_below, command_line
+from exactnda.tables.model import Table, bits_below, command_line, sentence
 from exactnda.tables.writers import Tabular, require_format
-from exactnda.verification import Verification
+from exactnda.verification import Verification, acceptance_json
 
 SIGNIFICANDS = {16: 11, 32: 24, 64: 53}
 SUMMATION = (
@@ -97,6 +97,7 @@ class FloatAudit(Tabular):
             f"To stay exact it needs {counted(self.exact_bits, 'bit')} for each coordinate, over a common denominator.",
             binary,
             SUMMATION,
+            *map(sentence, self.result.construction.outside_claim),
         ]
         return Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)
 
@@ -114,7 +115,8 @@ class FloatAudit(Tabular):
         }
 
     def to_json(self) -> dict[str, Any]:
-        return {"machine": self.result.document.name, "verdict": self.verdict, **self.findings(), **self._about()}
+        subject = {"machine": self.result.document.name, "verdict": self.verdict}
+        return subject | acceptance_json(self.result.construction) | self.findings() | self._about()
 
 
 def audit_run(result: Verification, arguments: Sequence[str] | None = None, progress: Progress = silent) -> FloatAudit:

@@ -11,6 +11,7 @@ from typing import Any
 from exactnda.machines import DottedShift, Machine
 from exactnda.machines.environment import Event, Observer
 from exactnda.machines.subsets import MAX_STATES
+from exactnda.support import fields
 from exactnda.support.errors import InputError, listing, located
 from exactnda.words import Configuration, Word, parse_word
 
@@ -96,11 +97,11 @@ class Document:
         result = self
         if word is not None:
             with located(place="input"):
-                result = replace(self, repeat=())._with_word(word)
+                result = replace(self, repeat=())._with_word(word if isinstance(word, str) else fields.names(word, ""))
         if repeat is not None:
             with located(place="repeat"):
                 result = replace(result, repeat=parse_word(repeat, result.input_alphabet))
-        return result if head is None else replace(result, head=head)
+        return result if head is None else replace(result, head=fields.integer(head, "head"))
 
     def _with_word(self, text: str | Sequence[str]) -> Document:
         if isinstance(text, str) and text.strip() == "ε" and "ε" not in self.input_alphabet:

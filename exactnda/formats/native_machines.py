@@ -25,7 +25,7 @@ from exactnda.machines import (
     Turn,
 )
 from exactnda.machines.base import Nondeterministic
-from exactnda.machines.dotted import Dotted
+from exactnda.machines.dotted import Dotted, dotted_word
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from exactnda.support.errors import quote
 from exactnda.support.tree import Node
@@ -221,10 +221,7 @@ def _dotted(node: Node) -> Dotted:
     if isinstance(node.value, list):
         left, right = map(word, _each(node, 2, "half"))
         return left, right
-    symbols = tuple(node.text().split() if " " in node.text().strip() else node.text().strip())
-    if symbols.count(".") != 1:
-        raise node.fail('a dotted word has one dot, as in "o.r" or "o s . w"')
-    return symbols[: symbols.index(".")], symbols[symbols.index(".") + 1 :]
+    return dotted_word(node.text(), node.path)
 
 
 def _shift(node: Node) -> DottedShift:

@@ -9,6 +9,7 @@ from exactnda.machines.dotted import DottedShift, ShiftRule
 from exactnda.machines.grammar import Grammar, Production
 from exactnda.machines.interactive import Component, InteractiveMachine, SharedSide, Turn
 from exactnda.machines.turing import TuringMachine, TuringRule
+from exactnda.words import Side
 
 __all__ = [
     "Automaton",
@@ -23,6 +24,7 @@ __all__ = [
     "PushdownAutomaton",
     "SharedSide",
     "ShiftRule",
+    "Side",
     "TuringMachine",
     "TuringRule",
     "Turn",

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
 
 from exactnda.machines.base import (
     Machine,
@@ -18,7 +17,8 @@ from exactnda.machines.base import (
     unreachable,
 )
 from exactnda.shift import Rewrite
-from exactnda.support.errors import InputError, printable, quote, require_choice
+from exactnda.support import fields
+from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Stream, Word, Words, show_word
 
 MAX_DIRECT_CELLS = 4096
@@ -41,6 +41,17 @@ class AutomatonRule:
     push: Words = ()
     place: str = field(default="", compare=False)
 
+    def __post_init__(self) -> None:
+        fields.assign(
+            self,
+            state=fields.name(self.state, "state"),
+            read=fields.word(self.read, "read"),
+            next=fields.name(self.next, "next"),
+            pop=_on_each_stack(self.pop, "pop"),
+            push=_on_each_stack(self.push, "push"),
+            place=fields.instance(self.place, "place", str),
+        )
+
     @property
     def needs(self) -> Words:
         return (self.read, *self.pop)
@@ -49,6 +60,21 @@ class AutomatonRule:
         read = quote(show_word(self.read)) if self.read else "no input"
         tops = ", ".join(quote(show_word(word)) for word in self.pop)
         return f"state {printable(self.state)} on {read}" + (f" popping {tops}" if any(self.pop) else "")
+
+
+def _on_each_stack(words: object, field: str) -> Words:
+    """A word for each stack. Text, or several symbols side by side, are the word for a single stack.
+
+    If ("A", "B") was meant for two stacks, the machine refuses the rule, since it has only one word.
+    """
+    entries = (words,) if fields.is_name(words) else fields.sequence(words, field, "a word for each stack")
+    if len(entries) > 1 and all(fields.is_name(entry) and entry not in fields.EMPTY_WORDS for entry in entries):
+        entries = (entries,)
+    try:
+        return tuple([fields.word(entry, field) for entry in entries])
+    except InputError as error:
+        error.cause += f", within a tuple of one word for each stack, as in {field}=(('A', 'Z'),)"
+        raise
 
 
 @dataclass(frozen=True)
@@ -75,41 +101,82 @@ class Automaton(Machine):
     split_from: Automaton | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        require_choice("way of accepting", self.accept_by, ("final", "empty", "either") if self.stacks else ("final",))
-        if len(self.stack_symbols) not in (0, len(self.stacks)):
-            raise InputError("give one alphabet for each stack")
+        self._convert_fields()
         if self.endless and self.accept:
             raise InputError("an endless input is never accepted, so there can be no accepting states")
         rules = tuple(dict.fromkeys(self.rules))
-        for rule in rules:
+        for n, rule in enumerate(self.rules):
+            place = rule.place or f"rules[{n}]"
             if not len(rule.pop) == len(rule.push) == len(self.stacks):
-                raise InputError(
-                    f"the rule must pop and push on {counted(len(self.stacks), 'stack')}", place=rule.place
-                )
+                raise InputError(f"the rule must pop and push on {counted(len(self.stacks), 'stack')}", place=place)
             if not self.endless and any(self.blank in word for word in (*rule.needs, *rule.push)):
                 raise InputError(
                     f"{quote(self.blank)} marks the end of the input and the bottom of a stack, so no rule may "
                     "use it; choose another blank",
-                    place=rule.place,
+                    place=place,
                 )
         uses = [(self.start, "start"), *((r.state, r.place) for r in rules), *((r.next, r.place) for r in rules)]
         uses += [(state, "accept") for state in sorted(self.accept)]
         uses += [(state, "intermediate") for pair in self.intermediate for state in pair]
         read = [(symbol, rule.place) for rule in rules for symbol in rule.read]
-        object.__setattr__(self, "rules", rules)
-        object.__setattr__(self, "states", numbered("state", self.states, uses))
-        object.__setattr__(
-            self, "symbols", numbered("symbol", self.symbols, read, None if self.endless else self.blank)
+        fields.assign(
+            self,
+            rules=rules,
+            states=numbered("state", self.states, uses),
+            symbols=numbered("symbol", self.symbols, read, None if self.endless else self.blank),
+            stack_symbols=tuple(map(self._stack_alphabet, range(len(self.stacks)))),
         )
-        object.__setattr__(self, "stack_symbols", tuple(map(self._stack_alphabet, range(len(self.stacks)))))
         for group in self._by_state.values():
             _require_deterministic(group)
+
+    def _convert_fields(self) -> None:
+        # A tuple of five is refused: files list pop and push before the next state, and the class after it.
+        rules = fields.records(self.rules, "rules", AutomatonRule, lengths=[3])
+        start, blank = fields.name(self.start, "start"), fields.name(self.blank, "blank")
+        used_states = {start, *(rule.state for rule in rules), *(rule.next for rule in rules)}
+        read = {blank, *(symbol for rule in rules for symbol in rule.read)}
+        stacked = {blank, *(symbol for rule in rules for word in rule.pop + rule.push for symbol in word)}
+        states = fields.alphabet(self.states, "states", used_states, first=start)
+        contents = self._contents_of_stacks(rules)
+        given = fields.each(self.stack_symbols, "stack_symbols", len(contents))
+        alphabets = tuple(fields.alphabet(entry, "stack_symbols", stacked, first=blank) for entry in given)
+        ways = ("final", "empty", "either") if contents else ("final",)
+        fields.assign(
+            self,
+            rules=tuple(_for_stacks(rule, len(contents)) for rule in rules),
+            start=start,
+            accept=fields.name_set(self.accept, "accept", used_states.union(states)),
+            blank=blank,
+            endless=fields.flag(self.endless, "endless"),
+            states=states,
+            symbols=fields.alphabet(self.symbols, "symbols", read, first=blank),
+            stacks=tuple(_stack_content(content, stacked.union(*alphabets)) for content in contents),
+            stack_symbols=alphabets,
+            accept_by=fields.choice(self.accept_by, "accept_by", ways),
+            intermediate=fields.pairs(self.intermediate, "intermediate"),
+        )
+
+    def _contents_of_stacks(self, rules: tuple[AutomatonRule, ...]) -> tuple[object, ...]:
+        """An entry of `stacks` for each stack. Where the rules have one stack, all the names given are its word."""
+        given: object = self.stacks
+        stacks_of_rules = max((len(words) for rule in rules for words in (rule.pop, rule.push)), default=0)
+        if isinstance(given, str):
+            return tuple(given) if stacks_of_rules > 1 else (given,)
+        if fields.is_name(given):
+            raise InputError("give what each stack starts with, such as ((), ()) for two empty ones", place="stacks")
+        entries = fields.sequence(given, "stacks", "a word for each stack")
+        is_one_word = stacks_of_rules == 1 and len(entries) > 1 and all(map(fields.is_name, entries))
+        return (entries,) if is_one_word else entries
+
+    @property
+    def kind(self) -> str:  # type: ignore[override]
+        return "pushdown" if self.stacks else "finite-state"
 
     def _stack_alphabet(self, k: int) -> Word:
         uses = [(symbol, "stack") for symbol in self.stacks[k]]
         uses += [(symbol, rule.place) for rule in self.rules for symbol in rule.pop[k]]
         uses += [(symbol, rule.place) for rule in self.rules for symbol in rule.push[k]]
-        return numbered("stack symbol", self.stack_symbols[k] if self.stack_symbols else (), uses, self.blank)
+        return numbered("stack symbol", self.stack_symbols[k], uses, self.blank)
 
     @cached_property
     def _by_state(self) -> dict[str, list[AutomatonRule]]:
@@ -197,6 +264,11 @@ class Automaton(Machine):
 
     def outcome(self, cell: Words) -> str:
         return "halted" if self.endless else "accepted" if self._accepts(cell) else "rejected"
+
+    def accepts_by(self) -> str | None:
+        if self.endless:
+            return None
+        return "state" if self.accept_by == "final" else "state and stack"
 
     def completes(self, pushed: Words) -> bool:
         return pushed[0][0] not in self._uncounted
@@ -299,11 +371,10 @@ class Automaton(Machine):
 class FiniteStateMachine(Automaton):
     """An automaton without a stack."""
 
-    kind: ClassVar[str] = "finite-state"
-
     def __post_init__(self) -> None:
         if self.stacks:
-            raise InputError("a finite-state machine has no stack")
+            raise InputError("a finite-state machine has no stack", place="stacks")
+        fields.assign(self, stacks=())
         super().__post_init__()
 
 
@@ -311,14 +382,25 @@ class FiniteStateMachine(Automaton):
 class PushdownAutomaton(Automaton):
     """An automaton with one or more stacks."""
 
-    kind: ClassVar[str] = "pushdown"
-
     stacks: Words = ((),)
 
     def __post_init__(self) -> None:
-        if not self.stacks:
-            raise InputError("a pushdown automaton needs at least one stack")
+        if not self.stacks and not isinstance(self.stacks, str):
+            raise InputError("a pushdown automaton needs at least one stack; an empty one is ((),)", place="stacks")
         super().__post_init__()
+
+
+def _for_stacks(rule: AutomatonRule, count: int) -> AutomatonRule:
+    """The rule for a machine of so many stacks. Where it names no words to pop or to push, they are empty."""
+    if not count or (rule.pop and rule.push):
+        return rule
+    return replace(rule, pop=rule.pop or ((),) * count, push=rule.push or ((),) * count)
+
+
+def _stack_content(content: object, known: set[str]) -> Word:
+    """What a stack starts with. Text that the known symbols do not spell is read as in a rule."""
+    word = fields.spelled(content, "stacks", known)
+    return word if known.issuperset(word) else fields.word(content, "stacks")
 
 
 def _fresh_names() -> Iterator[str]:

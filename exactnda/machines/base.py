@@ -127,6 +127,10 @@ class Machine(ABC):
         """What it means that the machine stops in this cell."""
         return "halted"
 
+    def accepts_by(self) -> str | None:
+        """The part of the last configuration that tells whether a run accepts; None if runs only halt."""
+        return None
+
     def completes(self, pushed: Words) -> bool:
         """Whether the step that pushes these words ends one of the user's transitions."""
         return True

@@ -8,6 +8,7 @@ from typing import ClassVar, TypeAlias
 
 from exactnda.machines.base import Machine, counted, numbered, other_place, two_way_start, two_way_tape
 from exactnda.shift import Carry, Rewrite
+from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
@@ -26,6 +27,32 @@ class ShiftRule:
     shift: int = 0
     place: str = field(default="", compare=False)
 
+    def __post_init__(self) -> None:
+        fields.assign(
+            self,
+            read=dotted_word(self.read, "read"),
+            write=dotted_word(self.write, "write"),
+            shift=fields.integer(self.shift, "shift"),
+            place=fields.instance(self.place, "place", str),
+        )
+
+
+def dotted_word(value: object, field: str) -> Dotted:
+    """The two halves, from a pair of words or from text with one symbol a character, or with spaces throughout.
+
+    >>> dotted_word("wo.r", "read"), dotted_word("np . end", "read")
+    ((('w', 'o'), ('r',)), (('np',), ('end',)))
+    """
+    if isinstance(value, str):
+        symbols = tuple(value.split() if " " in value.strip() else value.strip())
+        if symbols.count(".") != 1:
+            raise InputError('a dotted word has one dot, as in "o.r" or "o s . w"', place=field)
+        return symbols[: symbols.index(".")], symbols[symbols.index(".") + 1 :]
+    halves = fields.sequence(value, field, "the words left and right of the dot")
+    if len(halves) != 2:
+        raise fields.wrong_type(value, field, "the two words left and right of the dot")
+    return fields.word(halves[0], field), fields.word(halves[1], field)
+
 
 @dataclass(frozen=True)
 class DottedShift(Machine):
@@ -39,13 +66,28 @@ class DottedShift(Machine):
     symbols: Word = ()
 
     def __post_init__(self) -> None:
+        self._convert_fields()
         if not -MAX_SHIFT <= self.domain[0] <= 0 <= self.domain[1] <= MAX_SHIFT:
             raise InputError(f"the domain (k_l, k_r) needs -{MAX_SHIFT} ≤ k_l ≤ 0 ≤ k_r ≤ {MAX_SHIFT}", place="domain")
         rules = tuple(self._table.values())
         uses = [(symbol, rule.place) for rule in rules for half in rule.read for symbol in half]
         uses += [(symbol, rule.place) for rule in rules for half in rule.write for symbol in half]
-        object.__setattr__(self, "rules", rules)
-        object.__setattr__(self, "symbols", numbered("symbol", self.symbols, uses, self.blank))
+        fields.assign(self, rules=rules, symbols=numbered("symbol", self.symbols, uses, self.blank))
+
+    def _convert_fields(self) -> None:
+        rules = fields.records(self.rules, "rules", ShiftRule, lengths=[2, 3])
+        blank = fields.name(self.blank, "blank")
+        ends = fields.sequence(self.domain, "domain", "two whole numbers")
+        if len(ends) != 2:
+            raise fields.wrong_type(self.domain, "domain", "two whole numbers")
+        used = {blank, *(symbol for rule in rules for half in rule.read + rule.write for symbol in half)}
+        fields.assign(
+            self,
+            rules=rules,
+            domain=tuple(fields.integer(end, "domain") for end in ends),
+            blank=blank,
+            symbols=fields.alphabet(self.symbols, "symbols", used, first=blank),
+        )
 
     @property
     def _window(self) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from exactnda.machines.base import Machine, Nondeterministic, counted, numbered, other_place, reachable, require_no_head
 from exactnda.shift import Rewrite
+from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Word, Words, show_word
 
@@ -17,6 +18,12 @@ class Production:
     left: str
     right: Word
     place: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        left, right = fields.name(self.left, "left"), fields.word(self.right, "right")
+        if isinstance(self.right, str) and len(right) > 1 and "|" in right:
+            raise InputError("give each alternative as a rule of its own, or the symbols as a tuple", place="right")
+        fields.assign(self, left=left, right=right, place=fields.instance(self.place, "place", str))
 
     def show(self) -> str:
         return f"{printable(self.left)} → {show_word(self.right, spaced=True) or 'ε'}"
@@ -39,7 +46,7 @@ class Grammar(Machine):
     stack_symbols: Word = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "rules", tuple(dict.fromkeys(self.rules)))
+        self._convert_fields()
         if self.start not in self._alternatives:
             raise InputError(f"the start symbol {quote(self.start)} has no rule")
         uses = [(rule.left, rule.place) for rule in self.rules]
@@ -52,10 +59,22 @@ class Grammar(Machine):
         if both := [symbol for symbol in symbols if symbol in self._alternatives]:
             raise InputError(f"{quote(both[0])} is declared as a terminal, but it has a rule")
         stack_symbols = numbered("stack symbol", self.stack_symbols, [(self.start, "start"), *uses], self.blank)
-        object.__setattr__(self, "symbols", symbols)
-        object.__setattr__(self, "stack_symbols", stack_symbols)
+        fields.assign(self, symbols=symbols, stack_symbols=stack_symbols)
         self._refuse_left_recursion()
         _ = self._predictions
+
+    def _convert_fields(self) -> None:
+        rules = tuple(dict.fromkeys(fields.records(self.rules, "rules", Production, lengths=[2])))
+        blank = fields.name(self.blank, "blank")
+        used = {blank, *(symbol for rule in rules for symbol in (rule.left, *rule.right))}
+        fields.assign(
+            self,
+            rules=rules,
+            start=fields.name(self.start, "start"),
+            blank=blank,
+            symbols=fields.alphabet(self.symbols, "symbols", used, first=blank),
+            stack_symbols=fields.alphabet(self.stack_symbols, "stack_symbols", used, first=blank),
+        )
 
     @cached_property
     def _alternatives(self) -> dict[str, list[Production]]:
@@ -170,6 +189,9 @@ class Grammar(Machine):
 
     def outcome(self, cell: Words) -> str:
         return "accepted" if cell[0][0] == cell[1][0] == self.blank else "rejected"
+
+    def accepts_by(self) -> str:
+        return "state of the stack and the input"
 
     def describe(self) -> str:
         kind = "locally unambiguous" if len(self._alternatives) == len(self.rules) else "LL(1)"

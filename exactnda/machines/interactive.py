@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import ClassVar
 
 from exactnda.machines.base import Machine, Step, Writer, counted, require_no_head
 from exactnda.shift import Cascade, Part, Stage, VersatileShift, placed
+from exactnda.support import fields
 from exactnda.support.errors import InputError, located, printable, quote, suggestion
 from exactnda.words import Configuration, Side, Word, Words, outside, require_alphabet
 
@@ -19,6 +20,14 @@ class SharedSide:
     name: str
     side: Side
     content: Word = ()
+
+    def __post_init__(self) -> None:
+        side = fields.instance(self.side, "side", Side)
+        if len(side.head) > 1:
+            raise InputError("a shared side has at most one leading position, for its state", place="side")
+        known = set(side.tail).union(*side.head)
+        content = fields.spelled(self.content, "content", known)
+        fields.assign(self, name=fields.name(self.name, "name"), content=content)
 
 
 @dataclass(frozen=True)
@@ -36,9 +45,28 @@ class Component:
     when: Word = ()
     place: str = field(default="", compare=False)
 
+    def __post_init__(self) -> None:
+        machine = fields.instance(self.machine, "machine", Machine)  # type: ignore[type-abstract]
+        sides = fields.spelled(self.sides, "sides", ())
+        if isinstance(self.sides, str) and len(sides) == 1 and len(self.sides) == len(machine.sides):
+            sides = tuple(self.sides)
+        fields.assign(
+            self,
+            name=fields.name(self.name, "name"),
+            sides=sides,
+            read_only=fields.name_set(self.read_only, "read_only", sides),
+            # Only the stage's selector can tell whether text is one symbol or several.
+            when=self.when if isinstance(self.when, str) else _symbols(self.when, "when"),
+            place=fields.instance(self.place, "place", str),
+        )
+
     @property
     def writes(self) -> frozenset[str]:
         return frozenset(self.sides) - self.read_only
+
+
+def _symbols(value: object, field: str) -> Word:
+    return fields.names(value if fields.is_name(value) else fields.members(value, field, "symbols"), field)
 
 
 @dataclass(frozen=True)
@@ -48,6 +76,11 @@ class Turn:
     components: tuple[Component, ...]
     selector: str | None = None
     """The side whose nearest symbol picks the components to run."""
+
+    def __post_init__(self) -> None:
+        selector = None if self.selector is None else fields.name(self.selector, "selector")
+        components = fields.records(self.components, "components", Component, lengths=[3, 4, 5])
+        fields.assign(self, components=components, selector=selector)
 
 
 @dataclass(frozen=True)
@@ -61,6 +94,12 @@ class InteractiveMachine(Machine):
     input_side: str
 
     def __post_init__(self) -> None:
+        fields.assign(
+            self,
+            shared=fields.records(self.shared, "shared", SharedSide, lengths=[2, 3]),
+            stages=fields.records(self.stages, "stages", Turn),
+            input_side=fields.name(self.input_side, "input_side"),
+        )
         if not self.shared or not self.stages or not all(stage.components for stage in self.stages):
             raise InputError("an interactive network needs sides, stages, and a component in each stage")
         with located(place="sides"):
@@ -73,12 +112,19 @@ class InteractiveMachine(Machine):
                     raise InputError("a side with states needs one to start in")
         with located(place="input_side"):
             self._index(self.input_side)
+        fields.assign(self, stages=tuple(map(self._with_symbols_for_text, self.stages)))
         for stage in self.stages:
             for n, component in enumerate(stage.components):
                 with located(place=component.place or f"component {quote(component.name)}"):
                     self._check_binding(stage, component)
                     for rival in stage.components[:n]:
                         _refuse_two_writers(rival, component)
+
+    def _with_symbols_for_text(self, stage: Turn) -> Turn:
+        """The stage, with each `when` that is text cut into the selector's symbols."""
+        known = [s for shared in self.shared if shared.name == stage.selector for s in shared.side.alphabet(0)]
+        components = (replace(c, when=fields.spelled(c.when, "when", known)) for c in stage.components)
+        return replace(stage, components=tuple(components))
 
     def _index(self, name: str) -> int:
         if name not in self.side_names:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from exactnda.machines.automata import AutomatonRule, FiniteStateMachine
 from exactnda.machines.base import counted, numbered, reachable, unreachable
@@ -57,8 +57,6 @@ class NondeterministicAutomaton:
 @dataclass(frozen=True)
 class SubsetAutomaton(FiniteStateMachine):
     """The deterministic automaton of `written`. `sets` has the items of each of its states, in their order."""
-
-    kind: ClassVar[str] = "finite-state"
 
     written: NondeterministicAutomaton = field(kw_only=True, repr=False)
     sets: tuple[frozenset[Item], ...] = field(kw_only=True, repr=False)

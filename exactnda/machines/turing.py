@@ -17,7 +17,8 @@ from exactnda.machines.base import (
     unreachable,
 )
 from exactnda.shift import Carry, Rewrite
-from exactnda.support.errors import InputError, printable, quote, require_choice
+from exactnda.support import fields
+from exactnda.support.errors import InputError, printable, quote
 from exactnda.words import Configuration, Side, Word, Words
 
 MOVES = {"L": -1, "R": 1, "S": 0}
@@ -33,6 +34,28 @@ class TuringRule:
     move: Word
     next: str
     place: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        move: object = self.move
+        if isinstance(move, str) and MOVES.keys() >= set(letters := move.replace(" ", "").replace(",", "")):
+            move = tuple(letters)
+        moves = fields.names(move, "move")
+        fields.assign(
+            self,
+            state=fields.name(self.state, "state"),
+            read=_on_each_tape(self.read, "read", len(moves)),
+            write=_on_each_tape(self.write, "write", len(moves)),
+            move=moves,
+            next=fields.name(self.next, "next"),
+            place=fields.instance(self.place, "place", str),
+        )
+
+
+def _on_each_tape(symbols: object, field: str, tapes: int) -> Word:
+    """Text is one symbol for one tape. For more, it has a character for each, or spaces between the symbols."""
+    if tapes == 1 or not isinstance(symbols, str):
+        return fields.names(symbols, field)
+    return tuple(symbols) if len(symbols) == tapes else fields.spelled(symbols, field, ())
 
 
 @dataclass(frozen=True)
@@ -58,9 +81,7 @@ class TuringMachine(Machine):
     aliases: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        require_choice("outcome", self.otherwise, ("halted", "rejected"))
-        if self.tapes < 1 or len(self.symbols) not in (0, self.tapes):
-            raise InputError("a Turing machine needs at least one tape, and one alphabet for each")
+        self._convert_fields()
         if both := self.accept & self.reject:
             raise InputError(f"the state {quote(min(both))} both accepts and rejects")
         rules = tuple(self._table.values())
@@ -70,27 +91,48 @@ class TuringMachine(Machine):
         symbols = (
             numbered(
                 "symbol",
-                self.symbols[tape] if self.symbols else (),
+                self.symbols[tape],
                 [*((r.read[tape], r.place) for r in rules), *((r.write[tape], r.place) for r in rules)],
                 self.blank,
             )
             for tape in range(self.tapes)
         )
-        object.__setattr__(self, "symbols", tuple(symbols))
-        object.__setattr__(self, "states", numbered("state", self.states, uses))
-        object.__setattr__(self, "rules", rules)
+        fields.assign(self, symbols=tuple(symbols), states=numbered("state", self.states, uses), rules=rules)
+
+    def _convert_fields(self) -> None:
+        rules = fields.records(self.rules, "rules", TuringRule, lengths=[5])
+        start, blank = fields.name(self.start, "start"), fields.name(self.blank, "blank")
+        tapes = fields.integer(self.tapes, "tapes")
+        if tapes < 1:
+            raise InputError("a Turing machine needs at least one tape", place="tapes")
+        used_states = {start, *(rule.state for rule in rules), *(rule.next for rule in rules)}
+        used_symbols = {blank, *(symbol for rule in rules for symbol in rule.read + rule.write)}
+        states = fields.alphabet(self.states, "states", used_states, first=start)
+        alphabets = fields.each(self.symbols, "symbols", tapes)
+        fields.assign(
+            self,
+            rules=rules,
+            start=start,
+            blank=blank,
+            tapes=tapes,
+            states=states,
+            symbols=tuple(fields.alphabet(entry, "symbols", used_symbols, first=blank) for entry in alphabets),
+            accept=fields.name_set(self.accept, "accept", used_states.union(states)),
+            reject=fields.name_set(self.reject, "reject", used_states.union(states)),
+            otherwise=fields.choice(self.otherwise, "otherwise", ("halted", "rejected")),
+            aliases=fields.pairs(self.aliases, "aliases"),
+        )
 
     @cached_property
     def _table(self) -> dict[tuple[str, Word], TuringRule]:
         table: dict[tuple[str, Word], TuringRule] = {}
-        for rule in self.rules:
+        for n, rule in enumerate(self.rules):
+            place = rule.place or f"rules[{n}]"
             if not len(rule.read) == len(rule.write) == len(rule.move) == self.tapes:
-                raise InputError(
-                    f"the rule must read, write and move on {counted(self.tapes, 'tape')}", place=rule.place
-                )
+                raise InputError(f"the rule must read, write and move on {counted(self.tapes, 'tape')}", place=place)
             for move in rule.move:
                 if move not in MOVES:
-                    raise InputError(f"unknown move {quote(move)}; use L, R or S", place=rule.place)
+                    raise InputError(f"unknown move {quote(move)}; use L, R or S", place=place)
             earlier = table.setdefault((rule.state, rule.read), rule)
             if earlier != rule:
                 read = ", ".join(map(quote, rule.read))
@@ -150,6 +192,9 @@ class TuringMachine(Machine):
     def outcome(self, cell: Words) -> str:
         state = cell[0][0]
         return "accepted" if state in self.accept else "rejected" if state in self.reject else self.otherwise
+
+    def accepts_by(self) -> str | None:
+        return "state" if self.accept or self.reject or self.otherwise == "rejected" else None
 
     def state(self, configuration: Configuration) -> str:
         state = configuration[0].symbols[0]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from exactnda.encoding import Encoding
 from exactnda.network.evaluate import step
-from exactnda.support.errors import InputError, quote
+from exactnda.support import fields
+from exactnda.support.errors import InputError, located, quote
 from exactnda.support.exact import Point, Rational, exact_point, rational
 from exactnda.words import Configuration
 
@@ -45,6 +48,7 @@ class Network:
     h: Rational | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        self._convert_fields()
         if len(self.inputs) != len(self.units):
             raise InputError("give one list of synapses for each unit", place="weights")
         for n, unit in enumerate(self.units):
@@ -60,6 +64,29 @@ class Network:
         if not any(self.schedule):
             raise InputError("the schedule is empty", place="schedule")
         self._require_order()
+
+    def _convert_fields(self) -> None:
+        fields.instance(self.encoding, "encoding", Encoding)
+        units = fields.sequence(self.units, "units", "units")
+        inputs = fields.sequence(self.inputs, "inputs", "the synapses of each unit")
+        groups = fields.sequence(self.schedule, "schedule", "groups of units")
+        layers = fields.sequence(self.stages, "stages", "layers of units")
+        # A network may have millions of units, so they are looked at one by one only if some need converting.
+        if not _types(units) <= {Unit}:
+            units = tuple(_unit(unit, f"units[{n}]") for n, unit in enumerate(units))
+        if not _are_terms(inputs):
+            inputs = tuple(_terms(terms, f"inputs[{n}]") for n, terms in enumerate(inputs))
+        with located(place="h"):
+            h = None if self.h is None else rational(self.h)
+        fields.assign(
+            self,
+            units=units,
+            inputs=inputs,
+            schedule=tuple(_indices(fields.members(group, "schedule", "units"), "schedule") for group in groups),
+            state=_indices(self.state, "state"),
+            stages=tuple(_indices(layer, "stages") for layer in layers),
+            h=h,
+        )
 
     def _require_indices(self, indices: Sequence[int], place: str) -> None:
         for position, index in enumerate(indices):
@@ -86,8 +113,8 @@ class Network:
         if len(dict(terms)) != len(terms):
             raise InputError(f"unit {n} has two weights from one unit", place="weights")
         for source, weight in terms:
-            if type(weight) is not Rational or not weight:
-                raise InputError(f"unit {n} has a weight that is zero or not an exact rational", place="weights")
+            if not weight:
+                raise InputError(f"unit {n} has a weight of zero; leave that synapse out", place="weights")
             if source not in readable:
                 raise InputError(
                     f"unit {n} reads unit {source}, which is neither a state unit, nor always one, nor in an "
@@ -128,3 +155,42 @@ class Network:
         terms = dict(self.inputs[target]) | {source: rational(weight)}
         changed = tuple((s, w) for s, w in terms.items() if w)
         return replace(self, inputs=(*self.inputs[:target], changed, *self.inputs[target + 1 :]), h=None)
+
+
+def _types(values: Iterable[object]) -> set[type]:
+    return set(map(type, values))
+
+
+def _are_terms(inputs: tuple[Terms, ...]) -> bool:
+    """Whether each unit's synapses are a tuple of pairs of an index and a rational already."""
+    if not _types(inputs) <= {tuple}:
+        return False
+    synapses = list(itertools.chain.from_iterable(inputs))
+    if not _types(synapses) <= {tuple} or not set(map(len, synapses)) <= {2}:
+        return False
+    return _types(map(itemgetter(0), synapses)) <= {int} and _types(map(itemgetter(1), synapses)) <= {Rational}
+
+
+def _unit(value: object, place: str) -> Unit:
+    labels = fields.names(value, place)
+    if len(labels) != len(Unit._fields):
+        raise fields.wrong_type(value, place, "a tuple of name, layer, activation")
+    return Unit(*labels)
+
+
+def _terms(value: object, place: str) -> Terms:
+    """A unit's synapses, from pairs (source, weight) or from a mapping."""
+    entries = value.items() if isinstance(value, Mapping) else fields.members(value, place, "pairs (source, weight)")
+    terms = []
+    for entry in entries:
+        pair = fields.sequence(entry, place, "a source and a weight")
+        if len(pair) != 2:
+            raise fields.wrong_type(entry, place, "a pair (source, weight)")
+        with located(place=place):
+            terms.append((fields.integer(pair[0], place), rational(pair[1])))
+    return tuple(terms)
+
+
+def _indices(value: object, place: str) -> tuple[int, ...]:
+    indices = fields.sequence(value, place, "indices of units")
+    return indices if _types(indices) <= {int} else tuple(fields.integer(index, place) for index in indices)

@@ -16,9 +16,9 @@ from exactnda.reports.sections import Subject
 from exactnda.rerun import arguments_for, verified
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import PathLike
-from exactnda.tables.model import Table, json_value
+from exactnda.tables.model import Table, json_value, sentence
 from exactnda.tables.writers import Tabular
-from exactnda.verification import Verification
+from exactnda.verification import Verification, acceptance_json
 
 SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 
@@ -95,6 +95,8 @@ class Report(Tabular):
             self._table(subject, name) for subject in self.subjects for name in self.sections if name != "comparison"
         ]
         first, *others = [comparison(self.subjects, self.wording.names), *own] if "comparison" in self.sections else own
+        caveats = [sentence(caveat) for subject in self.subjects for caveat in subject.built.outside_claim]
+        first = replace(first, notes=[*first.notes, *dict.fromkeys(caveats)])
         return [replace(first, own_caption=self.wording.caption, label=self.wording.label or first.label), *others]
 
     def to_json(self) -> dict[str, Any]:
@@ -127,6 +129,7 @@ class Report(Tabular):
             "published": dict(result.document.published),
             "assumptions": list(result.document.assumptions),
             "derived": [*result.document.derived, *subject.built.machine.derived()],
+            **acceptance_json(subject.built),
             "layers": subject.units().records(),
             **{name: self._table(subject, name).records() for name in listed},
             **({"branches_thinned": subject.thinning()} if "branches" in listed else {}),

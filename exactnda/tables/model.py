@@ -110,6 +110,11 @@ def short_name(name: str) -> str:
     return os.path.basename(name) or "machine"
 
 
+def sentence(clause: str) -> str:
+    """A clause as a note under a table: with a capital and a full stop."""
+    return f"{clause[:1].upper()}{clause[1:]}."
+
+
 def clip(text: str, limit: int) -> str:
     return text if len(text) <= limit else text[: limit - 1] + "…"
 

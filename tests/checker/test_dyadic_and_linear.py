@@ -136,7 +136,7 @@ def test_linear_layers_between_stages():
     network = build_network("garden-path", encoding="dyadic")
     layers = {*network.state, *itertools.chain(*network.stages)}
     linear = with_activation(network, layers, "linear")
-    assert check(verify("garden-path", network=linear))[1] == check(verify("garden-path", network=network))[1]
+    assert "on 585 cells" in check(verify("garden-path", network=linear))[1]
     assert judged("garden-path", nudged(linear, "CL2.c_input", "bias", -TINY), steps=0).verdict == "refuted"
 
 

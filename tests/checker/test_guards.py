@@ -174,6 +174,23 @@ def pushing_a_stranger(tree):
     component["rules"][0]["right"].append("new")
 
 
+def smuggling_a_match(tree):
+    """The grammar's sides share no symbol, so it never shortens them. Then a shift puts a stranger on both."""
+    bound = {"sides": ["left", "right"], "read_only": [], "when": [], "blank": "_"}
+    shift = {"class": "shift", "domain": [-2, 1], "symbols": ["_", "z"]}
+    rules = [{"read": [["_"], ["_"]], "write": [["z"], ["z"]], "shift": 0}]
+    grammar = {"class": "grammar", "start": "S", "symbols": ["_"], "stack_symbols": ["_", "S"]}
+    parts = [shift | {"rules": rules}, grammar | {"rules": [{"left": "S", "right": ["S"]}]}, shift | {"rules": []}]
+    tree["machine"] |= {
+        "input_side": "right",
+        "sides": [{"name": name, "symbols": ["_"], "start": []} for name in bound["sides"]],
+        "stages": [{"components": [bound | part]} for part in parts],
+    }
+    tree["network"] |= {"units": [{"activation": "ramp"}] * 2, "weights": [], "schedule": [[0, 1]], "state": [0, 1]}
+    tree["network"] |= {"stages": [], "encoding": {"kind": "goedel", "sides": [{"head": [], "tail": ["_"]}] * 2}}
+    tree["runs"] = []
+
+
 def rule_of(tree, wanted):
     return next(rule for rule in tree["derived"]["machine"]["rules"] if wanted(rule))
 
@@ -303,6 +320,7 @@ OTHERS = {
         "one side twice": (as_component(sides=["input", "input"]), 2, "wrong-length"),
         "a state where the component has none": (emptying_the_state, 2, "wrong-length"),
         "a symbol that the side lacks": (pushing_a_stranger, 1, "wrong-alphabet"),
+        "a stranger that a later stage takes away": (smuggling_a_match, 1, "wrong-alphabet"),
         "no stages": (setting("machine", "stages", []), 2, "wrong-length"),
         "a side that starts otherwise": (setting("machine", "sides", 0, "start", ["S", "S"]), 1, "run-start"),
     },
@@ -406,11 +424,12 @@ def test_an_endless_automaton_that_stops_has_halted():
 
 
 def test_the_excluded_tails_are_named():
-    assert "its top digit (- | 1)" in check(good("even-ones"))[1]
+    assert "except where the input ends in an endless run of 1." in check(good("even-ones"))[1]
 
 
 @pytest.mark.parametrize(
-    ("encoding", "scope"), [("cantor", "every configuration."), ("cylinder", "at least [2, 1] symbols deep.")]
+    ("encoding", "scope"),
+    [("cantor", "every configuration."), ("cylinder", "of the head; 1 symbol for the tape from the head on.")],
 )
 def test_the_scope_is_that_of_the_encoding(encoding, scope):
     assert check(good(f"bb2 {encoding}"))[1].splitlines()[1].endswith(scope)

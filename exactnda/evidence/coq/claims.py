@@ -50,7 +50,7 @@ def _words_by_side(rule: Term) -> list[list[int]]:
 
 def in_words(values: Mapping[str, Any]) -> list[str]:
     """The two theorems."""
-    states, alphabets, start, _, _, table = values["the_machine"].arguments
+    states, alphabets, start, accepting, rejecting, table = values["the_machine"].arguments
     ones, point, groups = values["the_network"].arguments
     units = len({*ones, *point, *(unit.arguments[0] for group in groups for unit in group)})
     if table.name == "Turing":
@@ -72,7 +72,10 @@ def in_words(values: Mapping[str, Any]) -> list[str]:
             f"Theorem runs: from {_shown(origin)} ({begins}), the machine takes {counted(steps, 'step')} to "
             f"{_shown(finish)}: {outcome.name.lower()}. The network is then at its encoding."
         )
-    lines += ["No run is claimed."] * (not values["the_runs"])
+    if not values["the_runs"]:
+        lines.append("No run is claimed.")
+    if accepting or rejecting or (table.name != "Turing" and table.arguments[0].name != "Never"):
+        lines.append("Acceptance is read off the last state by the machine's table, and is not in the network.")
     lines.append("States and symbols are given by number, nearest first. Compare the table in Data.v with your own.")
     if values["is_derived"].name == "true":
         lines.append("This machine was derived from the one that was written. Coq did not see the derivation.")
