@@ -18,7 +18,8 @@ function of one. Some of them hold the point. A *pass* updates the units once, i
     where s' is s after one step of the machine, or s itself if the machine stops there.
 
 Each listed run takes the machine from its start to its end in exactly its number of steps. By
-induction the network does too.
+induction the network does too. Whether the run accepts is read off its end by the machine's table;
+that is no part of the network.
 
 THE PROOF. A step looks only at the first few symbols of each side. These name a *cell*: a box of
 points on which ψ(s') is one affine function of ψ(s). So it is enough to show that on each cell the
@@ -27,8 +28,8 @@ point as an unknown. A unit whose input keeps one sign there is constant or affi
 by that value. If an output then is the machine's affine form for the whole block, coefficient by
 coefficient, it is proved there. If not, the block is halved. In a single cell, part 9 decides.
 
-HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine with short runs needs; `check`, in
-part 6, is the place to start. The output names any later part on which a verdict rests.
+HOW TO READ THIS FILE. Parts 1 to 6 are all that a Turing machine with short runs needs; `establish`,
+in part 6, is the place to start. The output names any later part on which a verdict rests.
 
     1. Reading the file         5. Runs                        9. Cuts inside cells
     2. Turing machines          6. The verdict                10. Cylinders
@@ -63,6 +64,8 @@ from typing import Any, NamedTuple
 # Nothing here is mathematics. It sees to it that a file has one meaning or is refused.
 # ==================================================================================================
 
+PROGRAM = "the checker of exactnda 0.2.0"
+
 FAILS, MALFORMED, INTERNAL_ERROR = 1, 2, 70
 
 
@@ -73,6 +76,7 @@ class Rejected(Exception):
         """`name` is the kind of fault, and `detail` says where it is."""
         super().__init__(f"{'FAILS' if status == FAILS else 'MALFORMED'} [{name}] {detail}")
         self.status = status
+        self.lines: list[str] = []  # To be printed below the fault.
 
 
 def well_formed(condition: object, name: str, detail: str) -> None:
@@ -356,7 +360,9 @@ class Stage(NamedTuple):
 class Machine:
     """All that the proof and the runs know of a machine."""
 
-    title: str
+    title: str  # Its class and size in words. Like `names`, `rules` and `accepts`, it is only printed.
+    names: list[str]  # What each side holds, behind its state if it has one.
+    rules: int
     sides: list[Side]
     depths: list[int]  # How many symbols of each side `step` is given; at least the leading ones.
     step: Step
@@ -364,11 +370,12 @@ class Machine:
     starts: list[Word]  # How each side begins at the start of a run. Then come blanks, or input.
     input_sides: set[int]  # The sides that may hold input.
     outcome: Callable[[Words], str] = lambda words: "halted"  # What stopping at these words means.
+    accepts: bool = False  # Whether there are other outcomes than "halted".
     # The others are for later parts.
     has_one_tape: bool = False  # Whether it is a Turing machine with one tape.
     marks_end: bool = False  # Whether the blank ends the input, and so is no part of it.
     endless: int | None = None  # A side that has no blank.
-    loses: list[int] = field(default_factory=list)  # By how much a step can shorten each side.
+    loses: list[int] | None = None  # By how much a step can shorten each side, if the table tells.
     stages: list[list[Stage]] = field(default_factory=list)  # Smaller steps that make up `step`.
 
 
@@ -404,6 +411,8 @@ class Action(NamedTuple):
 
 
 Actions = dict[tuple[str, Word], Action]
+
+HALVES = ("left of the head", "from the head on")
 
 
 def read_turing_table(rules: Json, states: set[str], alphabets: list[Word]) -> Actions:
@@ -483,8 +492,13 @@ def read_turing(node: Json) -> Machine:
     for tape in range(tapes):
         moves = {action.move[tape] for action in table.values()}
         loses += [int("L" in moves), int("R" in moves)]
+    symbols = set().union(*alphabets)
+    sizes = {"tape": tapes, "state": len(states), "symbol": len(symbols), "rule": len(table)}
+    tape_names = [f"tape {n + 1}" for n in range(tapes)] if tapes > 1 else ["the tape"]
     return Machine(
-        title=f"a Turing machine of {tapes} tape(s), {len(states)} states and {len(table)} rules",
+        title=f"a Turing machine with {counts(sizes)}",
+        names=[f"{tape} {half}" for tape in tape_names for half in HALVES],
+        rules=len(table),
         sides=sides,
         depths=[2] + [1] * others,  # The state, and the nearest symbol of each half.
         step=step,
@@ -492,6 +506,7 @@ def read_turing(node: Json) -> Machine:
         starts=[(node["start"].among(states),), *[()] * others],
         input_sides={0, 1},
         outcome=outcome,
+        accepts=bool(accepting or rejecting) or otherwise == "rejected",
         has_one_tape=tapes == 1,
         loses=loses,
     )
@@ -1371,8 +1386,8 @@ def check_run(machine: Machine, run: Run, limits: Limits) -> str:
     holds(run.outcome == outcome, "run-outcome", f"{run.path}.outcome: the machine is {outcome}")
 
     origin = "a configuration set from outside" if run.resumed else "its start"
-    journey = f"From {origin}, {show(run.start)}, it takes {run.steps:,} steps to {show(run.end)}"
-    return f"{journey}: {outcome}."
+    journey = f"From {origin}, {show(run.start)}, it takes {counts({'step': run.steps})}"
+    return f"{journey} to {show(run.end)}: {outcome}."
 
 
 def show(configuration: list[Content]) -> str:
@@ -1401,6 +1416,16 @@ def show_word(word: Word) -> str:
 def check(path: str, limits: Limits) -> list[str]:
     """The claim in words, if it holds. Every other way out of this function raises an exception."""
     root = read_file(path, limits)
+    try:
+        return establish(root, limits)
+    except Rejected as rejected:
+        if rejected.status == FAILS:
+            rejected.lines = [identify(root), f"This verdict is by {PROGRAM}."]
+        raise
+
+
+def establish(root: Json, limits: Limits) -> list[str]:
+    """Read the certificate, prove the commutation and follow the runs. Returns all that in words."""
     version = root.version("exactnda-certificate", 2)
     if version > 1 and "derived" in root:
         machine = read_derived(root["machine"], root["derived"], limits)
@@ -1420,26 +1445,70 @@ def check(path: str, limits: Limits) -> list[str]:
     cells = check_commutation(machine, network, limits)
     run_lines = [check_run(machine, run, limits) for run in runs]
 
-    return [
-        f"HOLDS. The certificate's machine is {machine.title}; its network has {network.units:,} units.",
-        f"Under the {encoding.kind} encoding, one pass of the network is one step of the machine "
-        f"on every configuration{scope(machine, encoding)}.",
-        f"This was proved from the weights, on {cells:,} cells.",
-        *(["Each side is written nearest symbol first; (...)* repeats for ever."] if runs else []),
-        *run_lines,
-        "The network follows each of these runs, by induction." if runs else "No run is claimed.",
-        f"This verdict rests on parts 1 to 6 of the checker, and on {later_parts(limits)}.",
+    lines = [
+        f"HOLDS. The certificate's machine is {machine.title}.",
+        f"Its network has {counts({'unit': network.units})}. Under the {encoding.kind} encoding, "
+        f"one pass of it is one step of the machine on {scope(machine, encoding)}.",
+        f"This was proved from the weights, on {counts({'cell': cells})}.",
+        identify(root),
     ]
+    if runs:
+        lines += [legend(machine), *run_lines, "The network follows each of these runs, by induction."]
+    else:
+        lines.append("No run is claimed.")
+    if machine.accepts:
+        lines.append("Acceptance is read off the last state by the machine's table, and is not in the network.")
+    return [*lines, f"This verdict rests on parts 1 to 6 of {PROGRAM}, and on {later_parts(limits)}."]
+
+
+def identify(root: Json) -> str:
+    """Which machine and network were judged.
+
+    The digest covers every name and number of both, but not the file's layout or the runs.
+    """
+    claim = {key: root.value[key] for key in ("machine", "derived", "network") if key in root}
+    text = json.dumps(claim, sort_keys=True, separators=(",", ":"))
+    return f"The digest of machine and network is {hashlib.sha256(text.encode()).hexdigest()}."
+
+
+def listed(parts: Sequence[str], conjunction: str = "and") -> str:
+    """The parts as in a sentence: "a, b and c"."""
+    *first, last = parts
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def counts(numbers: dict[str, int]) -> str:
+    """Numbers with their nouns, as in "1 tape and 2 states"."""
+    return listed([f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s" for noun, n in numbers.items()])
+
+
+def side_names(machine: Machine) -> list[str]:
+    """What each side holds, in words."""
+    names = []
+    for name, side in zip(machine.names, machine.sides, strict=True):
+        parts = ["the state" if side.head else "", name]
+        names.append(", then ".join(filter(None, parts)))
+    return names
+
+
+def legend(machine: Machine) -> str:
+    """How to read the configurations of a run."""
+    sides = " | ".join(side_names(machine))
+    return f"A run shows '{sides}', each nearest symbol first; (...)* repeats for ever."
 
 
 def scope(machine: Machine, encoding: Encoding) -> str:
-    """Which configurations the encoding admits."""
+    """The configurations that the encoding admits, in words."""
     if encoding.kind == "cylinder":
-        return f" of finite words that are at least {machine.depths} symbols deep"
-    if encoding.has_gaps:
-        return ""
-    tops = [show_word(side.tail[-1:]) if len(side.tail) > 1 else "-" for side in encoding.sides]
-    return f", except those with a side that ends for ever in its top digit ({' | '.join(tops)})"
+        sides = zip(machine.depths, side_names(machine), strict=True)
+        lengths = "; ".join(f"{counts({'symbol': depth})} for {name}" for depth, name in sides)
+        return f"every configuration of finite words that have at least {lengths}"
+    last_of: dict[str, list[str]] = {}  # For a symbol, the sides whose alphabet ends with it.
+    for name, side in zip(machine.names, encoding.sides, strict=True):
+        if len(side.tail) > 1 and not encoding.has_gaps:
+            last_of.setdefault(show_word(side.tail[-1:]), []).append(name)
+    cases = [f"where {listed(names, 'or')} ends in an endless run of {symbol}" for symbol, names in last_of.items()]
+    return f"every configuration, except {', or '.join(cases)}" if cases else "every configuration"
 
 
 def later_parts(limits: Limits) -> str:
@@ -1453,6 +1522,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     summary = "Check an exactnda certificate: 0 holds, 1 fails, 2 malformed."
     parser = argparse.ArgumentParser(description=summary)
     parser.add_argument("certificate")
+    parser.add_argument("--version", action="version", version=PROGRAM)
     for name, (default, meaning) in LIMITS.items():
         usual = "no bound" if default is None else f"{default:,}"
         if name == "work":
@@ -1467,7 +1537,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         print("\n".join(check(path, limits)))
     except Rejected as rejected:
-        print(f"{path!a}: {rejected}", file=sys.stdout if rejected.status == FAILS else sys.stderr)
+        stream = sys.stdout if rejected.status == FAILS else sys.stderr
+        print(f"{path!a}: {rejected}", *rejected.lines, sep="\n", file=stream)
         return rejected.status
     return 0
 
@@ -1482,6 +1553,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def begins_with(word: Word, prefix: Word) -> bool:
     """Whether the word has this prefix."""
     return word[: len(prefix)] == prefix
+
+
+WAYS_OF_ACCEPTING = {
+    "final": "final state",
+    "empty": "empty stack",
+    "either": "final state or empty stack",
+}
 
 
 class Move(NamedTuple):
@@ -1517,7 +1595,7 @@ class Automaton:
         if self.stacks:
             alphabets = node["stack_symbols"].each(self.stacks)
             self.stack_symbols = [blank_first(alphabet, node) for alphabet in alphabets]
-            self.accept_by = node["accept_by"].among(("final", "empty", "either"))
+            self.accept_by = node["accept_by"].among(WAYS_OF_ACCEPTING)
         self.moves: dict[str, list[Move]] = {state: [] for state in self.states}
         for rule in node["rules"]:
             move = Move(
@@ -1542,19 +1620,22 @@ class Automaton:
         self.first_stacks = self.on_stacks(node, "stack")
 
     def on_stacks(self, parent: Json, key: str) -> list[Word]:
-        """A word for each stack."""
+        """A word for each stack.
+
+        A finite automaton pops and pushes the empty word behind its state. So it keeps what lies
+        there, which matters on a side that it shares with other machines (part 11).
+        """
         if not self.stacks:
-            return []
+            return [()]
         return list(map(Json.word, parent[key].each(self.stacks), self.stack_symbols))
 
     def split(self, words: Words) -> tuple[str, Word, list[Word]]:
         """The state, the unread input and the stacks."""
-        stacks = [words[0][1:], *words[2:]]
-        return words[0][0], words[1], stacks[: self.stacks]
+        return words[0][0], words[1], [words[0][1:], *words[2:]]
 
     def join(self, state: str, unread: Word, stacks: list[Word]) -> Words:
         """The sides that hold this state, input and stacks."""
-        first, *others = stacks or [()]
+        first, *others = stacks
         return ((state, *first), unread, *others)
 
     def accepts(self, words: Words) -> bool:
@@ -1583,11 +1664,21 @@ class Automaton:
         return self.join(move.next, unread[len(move.read) :], after)
 
     def describe(self) -> str:
-        """All that decides how the table is understood."""
-        rules = sum(map(len, self.moves.values()))
-        text = f"an automaton of {self.stacks} stack(s), {len(self.states)} states and {rules} rules"
-        ways = {"final": "final state", "empty": "empty stack", "either": "final state or empty stack"}
-        text += " on an endless input" if self.endless else f" that accepts by {ways[self.accept_by]}"
+        """Its size, and all that decides how the table is understood."""
+        sizes = {
+            "state": len(self.states),
+            "input symbol": len(self.symbols if self.endless else self.symbols[1:]),
+            "rule": sum(map(len, self.moves.values())),
+        }
+        text = f"a finite automaton with {counts(sizes)}"
+        if self.stacks:
+            stack_symbols = set().union(*self.stack_symbols) - {self.blank}
+            stacks = {"stack": self.stacks, "stack symbol": len(stack_symbols)}
+            text = f"a pushdown automaton with {counts(stacks | sizes)}"
+        if self.endless:
+            text += ", on an endless input"
+        else:
+            text += f", which accepts by {WAYS_OF_ACCEPTING[self.accept_by]}"
         if self.intermediate:
             text += f", but never in its intermediate states {show_word(tuple(self.intermediate))}"
         return text
@@ -1616,8 +1707,12 @@ def as_machine(automaton: Automaton) -> Machine:
         taken = automaton.join(move.state, move.read, move.pop)
         given = automaton.join(move.next, (), move.push)
         loses = [max(most, len(taken[k]) - len(given[k])) for k, most in enumerate(loses)]
+    stack_names = [f"stack {n + 1}" for n in range(automaton.stacks)]
+    first_name, *other_names = stack_names if automaton.stacks > 1 else ["the stack"]
     return Machine(
         title=automaton.describe(),
+        names=[first_name if automaton.stacks else "", "the input", *other_names],
+        rules=len(moves),
         sides=[
             Side((automaton.states,), first_alphabet),
             Side((), automaton.symbols),
@@ -1629,6 +1724,7 @@ def as_machine(automaton: Automaton) -> Machine:
         starts=list(automaton.join(automaton.start, (), automaton.first_stacks)),
         input_sides={1},
         outcome=automaton.outcome,
+        accepts=not automaton.endless,
         marks_end=not automaton.endless,
         endless=1 if automaton.endless else None,
         loses=loses,
@@ -1697,8 +1793,13 @@ def read_grammar(node: Json, limits: Limits) -> Machine:
         stack, unread = words
         return "accepted" if stack[0] == unread[0] == blank else "rejected"
 
+    terminals = {*stack_symbols[1:], *symbols[1:]} - rules.keys()
+    count = sum(map(len, rules.values()))
+    sizes = {"nonterminal": len(rules), "terminal symbol": len(terminals), "rule": count}
     return Machine(
-        title=f"the top-down recognizer of a grammar of {len(node['rules'].value)} rules",
+        title=f"the top-down recognizer of a grammar with {counts(sizes)}",
+        names=["the stack", "the input"],
+        rules=count,
         sides=[Side((), stack_symbols), Side((), symbols)],
         depths=[1, 1],
         step=step,
@@ -1706,8 +1807,8 @@ def read_grammar(node: Json, limits: Limits) -> Machine:
         starts=[(start,), ()],
         input_sides={1},
         outcome=outcome,
+        accepts=True,
         marks_end=True,
-        loses=[1, 1],
     )
 
 
@@ -1752,7 +1853,9 @@ def read_shift(node: Json, limits: Limits) -> Machine:
     passes_left = max([0, *(-rewrite.dot for rewrite in table.values())])
     passes_right = max([0, *(rewrite.dot - len(rewrite.word) for rewrite in table.values())])
     return Machine(
-        title=f"a versatile shift of {len(table)} rules",
+        title=f"a versatile shift with {counts({'symbol': len(symbols), 'rule': len(table)})}",
+        names=["the sequence left of the dot", "the sequence right of the dot"],
+        rules=len(table),
         sides=[Side((), symbols), Side((), symbols)],
         depths=[reads_left + passes_left, reads_right + passes_right],
         step=step,
@@ -2122,6 +2225,21 @@ class Component(NamedTuple):
     when: Word  # The selector's symbols under which it runs; with none it always runs.
 
 
+def losses(component: Component, sides: list[Side], limits: Limits) -> list[int]:
+    """By how much a step of the component can shorten each of its sides.
+
+    A grammar matches any symbol that its two sides share, so its table does not tell. It looks at
+    one symbol of each, and all pairs are tried.
+    """
+    if component.machine.loses is not None:
+        return component.machine.loses
+    alphabets = [sides[k].alphabet(0) for k in component.sides]
+    limits.spend("cuts", math.prod(map(len, alphabets)) // 16)
+    cells = (((top,), (ahead,)) for top, ahead in itertools.product(*alphabets))
+    results = list(filter(None, map(component.machine.step, cells)))
+    return [int(any(not after[n] for after in results)) for n in range(2)]
+
+
 def read_component(
     entry: Json,
     names: Word,
@@ -2213,20 +2331,22 @@ def read_interactive(node: Json, limits: Limits) -> Machine:
 
     # A stage sees further into a side by as much as the earlier stages may have taken from it.
     steps, stages = [], []
+    machines: list[Machine] = []
     depths = [0] * len(sides)
     lost_so_far: Counter[int] = Counter()
     for entry in node["stages"]:
         selector = names.index(entry["selector"].among(names)) if "selector" in entry else None
         components = [read_component(c, names, sides, selector, limits) for c in entry["components"]]
+        machines += [component.machine for component in components]
         require_one_writer(components, entry.path)
         limits.spend("cuts", len(sides) * len(components) // 16)
         looks = stage_depths(components, sides, selector)
-        steps.append(side_by_side(components, selector))
+        steps.append((side_by_side(components, selector), looks))
         stages.append(by_writers(components, looks, selector))
         depths = [max(depths[k], lost_so_far[k] + looks[k]) for k in range(len(sides))]
         lost_here: Counter[int] = Counter()
         for component in components:
-            for k, lost in zip(component.sides, component.machine.loses, strict=True):
+            for k, lost in zip(component.sides, losses(component, sides, limits), strict=True):
                 if k in component.writes:
                     lost_here[k] = max(lost_here[k], lost)
         lost_so_far += lost_here
@@ -2235,14 +2355,26 @@ def read_interactive(node: Json, limits: Limits) -> Machine:
     def step(words: Words) -> Words | None:
         """Run every stage, each on the result of the one before."""
         moved = False
-        for stage_step in steps:
+        for stage_step, looks in steps:
+            # `depths` was made large enough for this, provided that each side keeps to its alphabet.
+            deep_enough = all(len(word) >= depth for word, depth in zip(words, looks, strict=True))
+            holds(deep_enough, "wrong-alphabet", "a stage puts a symbol where it has no digit")
             result = stage_step(words)
             if result is not None:
                 words, moved = result, True
         return words if moved else None
 
+    sizes = {
+        "stage": len(stages),
+        "component": len(machines),
+        "state": sum(len(states) for side in sides for states in side.head),
+        "symbol": len({symbol for side in sides for symbol in side.tail}),
+        "rule": sum(machine.rules for machine in machines),
+    }
     return Machine(
-        title=f"interactive, in {len(stages)} stage(s)",
+        title=f"an interactive machine with {counts(sizes)}",
+        names=[f"the side {show_word((name,))}" for name in names],
+        rules=sizes["rule"],
         sides=sides,
         depths=depths,
         step=step,
@@ -2289,11 +2421,16 @@ def read_derived(written: Json, derived: Json, limits: Limits) -> Machine:
         automaton = Automaton(derived["machine"])
         choices = Choices(written)
         check_subsets(choices, automaton, derived["sets"], limits)
+        sizes = {
+            "state": len(choices.states),
+            "input symbol": len(choices.symbols[1:]),
+            "rule": len(written["rules"].value),
+        }
         title = (
-            f"a nondeterministic finite automaton of {len(choices.states)} states and "
-            f"{len(written['rules'].value)} rules. The start, every move and every accepting state "
-            f"of its {len(automaton.states)} subsets were checked. What follows is about the "
-            "automaton of these subsets, which takes a step for each symbol, and accepts the same words"
+            f"a nondeterministic finite automaton with {counts(sizes)}. The start, every move and "
+            f"every accepting state of its {counts({'subset': len(automaton.states)})} were checked. "
+            "What follows is about the automaton of these subsets, which takes a step for each "
+            "symbol, and accepts the same words"
         )
     else:
         written.version("exactnda-machine", 1)
@@ -2301,10 +2438,11 @@ def read_derived(written: Json, derived: Json, limits: Limits) -> Machine:
             node["class"].among(("finite-state", "pushdown"))
         original, automaton = Automaton(written), Automaton(derived["machine"])
         check_split(original, automaton)
+        added = counts({"added state": len(automaton.intermediate)})
         title = (
-            f"{original.describe()}. Its rules are split through {len(automaton.intermediate)} "
-            "added states, and each chain was checked to spell one rule. What follows is about the "
-            "split machine, which takes a step for each link of a chain, and has the same outcomes"
+            f"{original.describe()}. Its rules are split through {added}, and each chain was "
+            "checked to spell one rule. What follows is about the split machine, which takes a "
+            "step for each link of a chain, and has the same outcomes"
         )
     return replace(as_machine(automaton), title=title)
 

@@ -66,7 +66,7 @@ def with_tape(draw, machines):
     return Document(machine, input=word, head=draw(st.integers(0, len(word))))
 
 
-def _kept_while_valid(make, rules):
+def kept_while_valid(make, rules):
     kept = ()
     for rule in rules:
         try:
@@ -86,13 +86,13 @@ def automata(draw, stacks=0, longest=2, push=3):
     rules = draw(st.lists(st.builds(AutomatonRule, state, read, state, pops, pushes), min_size=4, max_size=14))
     fields = {"start": "p", "accept": draw(st.frozensets(state)), "states": states, "symbols": ("_", "a", "b")}
     if not stacks:
-        return _kept_while_valid(lambda kept: FiniteStateMachine(kept, **fields), rules)
+        return kept_while_valid(lambda kept: FiniteStateMachine(kept, **fields), rules)
     fields |= {
         "stacks": (("X",),) * stacks,
         "stack_symbols": (("_", "X", "Y"),) * stacks,
         "accept_by": draw(st.sampled_from(["final", "empty"])),
     }
-    return _kept_while_valid(lambda kept: PushdownAutomaton(kept, **fields), rules)
+    return kept_while_valid(lambda kept: PushdownAutomaton(kept, **fields), rules)
 
 
 @st.composite
@@ -103,7 +103,7 @@ def grammars(draw):
     def make(kept):
         return Grammar((*first, *kept), "S", symbols=("_", "a", "b", "c"), stack_symbols=tuple("_STUabc"))
 
-    return _kept_while_valid(make, more)
+    return kept_while_valid(make, more)
 
 
 @st.composite
