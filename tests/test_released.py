@@ -1,0 +1,35 @@
+"""Files that exactnda 0.1.0 wrote, in the formats that it added last. Those of version 1 are with their subjects."""
+
+import shutil
+
+import pytest
+
+from exactnda import load, verify
+from tests.helpers import SAMPLES
+
+STORED = SAMPLES / "v2"
+
+
+@pytest.mark.parametrize("name", ["network.json", "network.onnx", "rnn.npz"])
+def test_a_stored_network_is_certified(name):
+    result = verify("even-ones", "101", network=STORED / name)
+    assert (result.verdict, result.network.encoding.kind, result.replay.outcome) == ("certified", "dyadic", "accepted")
+
+
+def test_a_stored_nondeterministic_automaton_keeps_its_choices():
+    outcomes = [verify(load(STORED / "machine.toml"), word).replay.outcome for word in ("ba", "ab")]
+    assert outcomes == ["accepted", "rejected"]
+
+
+def test_a_stored_certificate_holds(cli):
+    outcome = cli("check", STORED / "certificate.json")
+    assert outcome.code == 0
+    assert "a nondeterministic finite automaton with 2 states, 2 input symbols and 3 rules" in outcome.out
+
+
+@pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+def test_a_stored_coq_folder_is_proved(cli):
+    outcome = cli("check", STORED / "coq")
+    assert outcome.code == 0
+    assert outcome.out.startswith("PROVED")
+    assert "Acceptance is read off the last state" in outcome.out
