@@ -94,6 +94,20 @@ def test_a_stated_way_of_accepting_is_kept(among, text, way):
     assert (document.machine.accept_by, any("keeps its own" in w for w in document.warnings)) == (way, way == "final")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "M = ({s,t}, {b}, {X}, δ, s, X, ∅)\nδ(s, b, X) = (t, ε)\n",
+        "M = ({s,t}, {b}, {X}, δ, s, X)\nδ(s, b, X) = (t, ε)\n",
+        "F = {}\nδ(s, b, X) = (t, ε)\n",
+        PUSHDOWN.replace("accept: q\n", ""),
+    ],
+)
+def test_a_machine_without_final_states_keeps_its_empty_stack(among, text):
+    document = among(text, accept="final")
+    assert (document.machine.accept_by, any("keeps its own" in w for w in document.warnings)) == ("empty", True)
+
+
 def test_a_name_that_looks_like_a_flag_opens_nothing(among):
     text = "start: p\nblank: a\nstate,read,write,move,next\np,a,x,R,--start\np,x,x,R,--blank\nq,x,x,R,p\n"
     machine = among(text, start="q", blank="x").machine

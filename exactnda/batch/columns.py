@@ -8,9 +8,10 @@ that expects nothing, so ``gültig`` is taken, and the user is told that true is
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeVar
 
 from exactnda.batch.outcomes import ACCEPTS, HALTS, Sense, is_answer, is_outcome
 from exactnda.support.errors import InputError, listing, quote
@@ -19,15 +20,20 @@ from exactnda.support.progress import Warn
 NOTHING = ("", "-")
 """The cells that expect nothing."""
 
-_OUTCOME_TITLE = re.compile("outcome|(expected)?result|expect|expected(outcome)?")
+_OWN_TITLES = {
+    "input": "input inputs word words string strings inputword inputstring",
+    "outcome": "outcome expected result expect expectedoutcome expectedresult",
+    "tape": "tape output expectedtape expectedoutput",
+}
+_ROLES = {title: role for role, titles in _OWN_TITLES.items() for title in titles.split()}
 _EXPECTATION_TITLE = re.compile(
-    "(expected|correct|gold|true|desired|should|must).*|expectation|out(come|put)s?|results?|labels?|class(ification)?"
-    "|verdict|target|answer|status|decision|(ground)?truth|gold|y|ytrue"
+    "(expect|correct|gold|true|desired|should|must).*|out(come|put)s?|results?|labels?|class(ification)?"
+    "|verdict|target|answer|status|decision|(ground)?truth|y|ytrue"
 )
 _INCIDENTAL_TITLE = re.compile(
     "(test|case|row|machine)?(id|no|nr|num|number|index|idx|name)|i|n|row|line|case|test|unnamed[0-9]*"
     "|(word|input)?(len|length|size)|.*count|(numberof|num).+|ones|zeros|steps|points|weight|fold|split|group|seed"
-    "|notes?|comments?|remarks?|description|reason|why|source"
+    "|(test|case)?(notes?|comments?|remarks?|desc(ription)?)|explanation|reason|why|source|author|title"
 )
 _FILLERS = re.compile(r"\b(is|was|be|should|shall|must|will|does|expect(ed)?|to|the|it|word|string|input|machine)\b")
 _QUESTIONS = {
@@ -37,11 +43,23 @@ _QUESTIONS = {
     "running|runs?forever|loop(s|ing)?(forever)?|diverges?|infinite": HALTS.negated(),
 }
 _NEGATIVE = re.compile(
-    r"\b(no|out|outside|bad|wrong|false|ill|nicht|kein|pas)\b|n['’]t|[!¬~∉≠]|\b(not|non|un|never|neg|mis|dis|ill[ef])"
-    r"|rej|refus|den(y|ie)|declin|fail|err|inv[aá]l|incorr|exclu|forbid|block|compl[eé]ment|malform|dead|trap|stuck"
-    r"|abgel|ablehn|verw[eo]rf|rechaz|rifiut|odrzu|отверг|отклон|\bне|拒|不|\b0 ?[=:]|\b0 (for|if|means)"
+    r"""
+      [!¬~∉≠拒不] | n['’]t\b | \b(no|out|outside|bad|wrong|false|ill|pas)\b  # a denial: "w ∉ L", "ill-formed"
+    | \b(not|non|un|never|neg|mis|dis|ill[ef]|inv[aá]l|incorr|malform|nicht|kein|не)  # one that begins a word
+    | \b(rej|refus|den[yi]|declin|fail|err|exclu|forbid|block|compl[eé]ment|dead|trap|stuck)  # a way to fail
+    | \b(abgel|ablehn|verw[eo]rf|rechaz|rifiut|odrzu|отверг|отклон)  # "rejected" in other languages
+    | \b0\s?([=:)]|for|if|means) | halt  # a legend of its own, or a question that is not about accepting
+    """,
+    re.VERBOSE,
 )
-_USUAL_LEGEND = re.compile(r"\b(0|false|no) ?[=:] ?rej\w*")
+"""A title under which a yes may not mean accepted. It only ever leads to a refusal."""
+_BOTH_ANSWERS = re.compile(r"\(?\b(yes|y|true|t|1|0) ?(/|or) ?(no|n|false|f|0|1)\b\)?")
+_USUAL_LEGEND = re.compile(r"\b(0|false|no) ?[=:] ?rej\w*|\brej\w* ?[(=] ?0")
+
+
+def own_role(title: str) -> str:
+    """The role, input, outcome or tape, of a documented title, which wins over all others; else the empty text."""
+    return _ROLES.get(re.sub(r"[\s_*-]", "", title[:200].casefold()), "")
 
 
 def title_key(title: str) -> str:
@@ -54,8 +72,8 @@ def title_key(title: str) -> str:
 
 
 def _spaced(title: str) -> str:
-    """The title in lower case, with spaces for its underscores and between the parts of camelCase."""
-    return re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", title[:200]).casefold()
+    """The title in lower case, with spaces for underscores and camelCase, and without a remark such as (yes or no)."""
+    return _BOTH_ANSWERS.sub("", re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", title[:200]).casefold())
 
 
 def stated_sense(title: str) -> Sense | None:
@@ -74,8 +92,7 @@ def stated_sense(title: str) -> Sense | None:
 
 def names_expectations(title: str) -> bool:
     """Whether the title alone says that its column holds something expected."""
-    key = title_key(title)
-    return bool(_OUTCOME_TITLE.fullmatch(key) or _EXPECTATION_TITLE.fullmatch(key) or stated_sense(title))
+    return bool(_EXPECTATION_TITLE.fullmatch(title_key(title)) or stated_sense(title))
 
 
 class Claim(IntEnum):
@@ -86,7 +103,9 @@ class Claim(IntEnum):
     """Its cells are outcomes of one character, such as 0 and 1, which could be anything."""
     CELLS = 2
     USUAL_TITLE = 3
-    OWN_TITLE = 4
+    STATED_SENSE = 4
+    """Its title says what a yes means, as `accepted` does and `correct` does not."""
+    OWN_TITLE = 5
     """Its title is the documented one, so a cell that is no outcome is a mistake."""
 
 
@@ -96,6 +115,7 @@ class Column:
 
     index: int
     title: str
+    has_header: bool = True
     filled: int = 0
     outcomes: int = 0
     answers: int = 0
@@ -107,7 +127,9 @@ class Column:
         if cell in NOTHING:
             return
         self.filled += 1
-        if is_outcome(cell):
+        # A and R are grades and classes as often as they are outcomes.
+        is_grade = cell.lower() in ("a", "r") and self.title and not stated_sense(self.title)
+        if is_outcome(cell) and not is_grade:
             self.outcomes += 1
             self.answers += is_answer(cell)
             self.signs += len(cell) == 1 or cell[0].isdigit()
@@ -119,8 +141,9 @@ class Column:
 
     @property
     def is_incidental(self) -> bool:
-        """Whether its title is that of a number, a name or a remark."""
-        return self.title.strip() == "#" or bool(_INCIDENTAL_TITLE.fullmatch(title_key(self.title)))
+        """Whether its title is that of a number, a name or a remark. pandas leaves that of its index empty."""
+        is_index = self.has_header and self.index == 0 and not self.title
+        return is_index or self.title == "#" or bool(_INCIDENTAL_TITLE.fullmatch(title_key(self.title)))
 
     @property
     def holds_outcomes(self) -> bool:
@@ -132,10 +155,10 @@ class Column:
 
     @property
     def claim(self) -> Claim:
-        if self.filled and _OUTCOME_TITLE.fullmatch(title_key(self.title)):
+        if self.filled and own_role(self.title) == "outcome":
             return Claim.OWN_TITLE
         if self.holds_mostly_outcomes and names_expectations(self.title):
-            return Claim.USUAL_TITLE
+            return Claim.STATED_SENSE if stated_sense(self.title) else Claim.USUAL_TITLE
         if self.is_incidental:
             return Claim.CELLS if self.holds_outcomes and not self.signs else Claim.NONE
         if self.holds_mostly_outcomes and self.outcomes > self.signs:
@@ -146,9 +169,7 @@ class Column:
         """What yes and no mean in it. A title that may turn them round, but does not plainly do so, is refused."""
         if stated := stated_sense(self.title):
             return stated
-        text = _USUAL_LEGEND.sub("", _spaced(self.title))
-        may_be_negative = _NEGATIVE.search(re.sub(r"\b(yes ?/ ?no|true ?/ ?false)\b", "", text)) or "halt" in text
-        if self.answers and may_be_negative and not self.is_incidental:
+        if self.answers and _NEGATIVE.search(_USUAL_LEGEND.sub("", _spaced(self.title))) and not self.is_incidental:
             raise InputError(f"it is not clear what a yes means in {self.name}; call it accepted, rejected or halts")
         if self.claim < Claim.USUAL_TITLE:
             legend = ", with yes, true and 1 for accepted" if self.answers else ""
@@ -156,16 +177,15 @@ class Column:
         return ACCEPTS
 
 
-def names_of(columns: Iterable[Column]) -> str:
-    return listing(column.title or f"column {column.index + 1}" for column in columns)
+AnyColumn = TypeVar("AnyColumn", bound=Column)
 
 
-def outcome_column(columns: list[Column]) -> Column | None:
-    """The column with the best claim to hold the outcomes. Two with the same claim, or with fit titles, are refused."""
-    best = max((column.claim for column in columns), default=Claim.NONE)
-    if best == Claim.NONE:
-        return None
-    rivals = [column for column in columns if column.claim >= min(best, Claim.USUAL_TITLE)]
+def strongest(columns: Iterable[AnyColumn], role: str, claim: Callable[[AnyColumn], int]) -> AnyColumn | None:
+    """The column with the highest claim to the role, if any claim is above 0. A tie is refused."""
+    claims = [(claim(column), column) for column in columns]
+    best = max((strength for strength, _ in claims), default=0)
+    rivals = [column for strength, column in claims if strength == best > 0]
     if len(rivals) > 1:
-        raise InputError(f"{names_of(rivals)} each look like the column outcome; keep one")
-    return rivals[0]
+        names = listing(column.title or column.name for column in rivals)
+        raise InputError(f"{names} each look like the column {role}; keep one, and call the others note")
+    return rivals[0] if rivals else None

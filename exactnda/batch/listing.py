@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import re
@@ -10,13 +11,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exactnda.batch.columns import NOTHING, Claim, Column, outcome_column, title_key
+from exactnda.batch.columns import NOTHING, Claim, Column, stated_sense, strongest, title_key
 from exactnda.batch.lines import MAX_LINE, Line, open_list_file, read_lines
-from exactnda.batch.outcomes import ACCEPTS, Sense, is_outcome, parse_outcome
-from exactnda.batch.rows import DELIMITERS, Row, is_ruler, rows, split
+from exactnda.batch.outcomes import ACCEPTS, Sense, is_answer, is_outcome, parse_outcome
+from exactnda.batch.rows import DELIMITERS, Row, Table, find_header, is_ruler, rows, split
+from exactnda.batch.words_columns import names_output
+from exactnda.batch.words_replay import ever_accepts, has_tape
 from exactnda.catalog import catalog_names
 from exactnda.formats import oneline
 from exactnda.formats.document import Document
+from exactnda.loading import load_among
 from exactnda.support.errors import InputError, listing, located, quote
 from exactnda.support.progress import Warn, unheard
 
@@ -33,11 +37,12 @@ _MACHINE_TITLE = re.compile(
 )
 _COUNT = "(expected|published|total|numberof|num|no|n)?"
 _OTHER_TITLES = {
-    "steps": re.compile(f"{_COUNT}(steps?|shifts)(count|taken|tohalt)?|halt(ing)?(steps?|time)|s"),
-    "nonblank": re.compile(f"{_COUNT}(non(blank|zero)s?|ones|1s|marks)(count|symbols|cells|written)?|sigma(score)?|σ"),
-    "input": re.compile("(input)?(word|string)|inputs?|(input|initial|start)tape"),
+    "steps": re.compile(rf"{_COUNT}(steps?|shifts)(count|taken|tohalt)?|halt(ing)?(steps?|time)|s\(n\)"),
+    "nonblank": re.compile(rf"{_COUNT}(non(blank|zero)s?|ones)(count|symbols|cells|written)?|sigma|(sigma|σ)\(n\)"),
+    "input": re.compile(r"((input)?(word|string)|inputs?|(input|initial|start)tape)(\(.*\))?"),
     "head": re.compile("head(pos|position)?"),
 }
+"""They match whole titles, since a remark in brackets may change what a figure is: ``steps (millions)``."""
 
 
 class Job(NamedTuple):
@@ -49,7 +54,8 @@ class Job(NamedTuple):
     cells: dict[str, str]
     fault: str | None = None
     outcome: str = ""
-    code_page: str | None = None
+    lines: tuple[Line, ...] = ()
+    """The lines since the job before, without comments. The last is its own."""
     sent: bytes | Document | Exception | None = None
     """For a worker elsewhere: what `source` is on the user's computer."""
     stamp: str | None = None
@@ -57,32 +63,12 @@ class Job(NamedTuple):
     retitled: tuple[str, ...] = ()
     """The keys of `cells` whose columns the list calls otherwise."""
 
-    def garbled(self) -> Job:
-        """The job as some stored results have it: without its retitled cells, or with its code page taken for UTF-8."""
-        if self.retitled:
-            return self._replace(cells={key: cell for key, cell in self.cells.items() if key not in self.retitled})
-
-        def misread(text: str) -> str:
-            return text.encode(self.code_page or "utf-8", "replace").decode("utf-8", "replace")
-
-        machine = misread(self.machine)
-        cells = {title: misread(cell) for title, cell in self.cells.items()}
-        return self._replace(machine=machine, source=self.source if machine == self.machine else machine, cells=cells)
-
-
-class _Header(NamedTuple):
-    line: Line
-    titles: list[str]
-    delimiter: str
-    machine: int
-    """The column of the machines."""
-
 
 def open_list(path: str, charset: str | None = None, warn: Warn = unheard) -> Iterator[Job]:
     """The jobs of a file, or of standard input for ``-``. A file that cannot be opened is refused at once."""
     with located(file=path):
         raw = open_list_file(path)
-    return _Reader(os.path.dirname(path), warn).jobs(read_lines(raw, charset, warn), is_file=raw.seekable())
+    return _Reader(path, warn).jobs(read_lines(raw, charset, warn), is_file=raw.seekable())
 
 
 def _is_comment(line: Line) -> bool:
@@ -98,7 +84,8 @@ def _is_usual(title: str) -> bool:
     return not re.search(r"[./\t;,|]", title) and bool(_MACHINE_TITLE.fullmatch(title_key(title)))
 
 
-def _whole_line(line: Line) -> str:
+def whole_line(line: Line) -> str:
+    """The machine that the line names in a list without columns."""
     return line.text.strip().strip('"')
 
 
@@ -112,37 +99,48 @@ def _unmarked(cell: str) -> str:
 class _Layout:
     """The columns that are used. One that is known only by another title, or by its cells, is `inferred`."""
 
-    header: _Header
+    table: Table
     own: dict[int, str]
     inferred: dict[int, str] = field(default_factory=dict)
     sense: Sense = ACCEPTS
 
 
 class _Reader:
-    def __init__(self, folder: str, warn: Warn) -> None:
-        self.folder, self.warn = folder, warn
+    def __init__(self, path: str, warn: Warn) -> None:
+        self.path, self.folder, self.warn = path, os.path.dirname(path), warn
         self._catalog = frozenset(catalog_names())
         self._doubted: set[int] = set()
+        self._unclaimed: list[Line] = []
+        self._takes_answers = functools.lru_cache(maxsize=256)(_takes_answers)
 
     def jobs(self, lines: Iterator[Line], *, is_file: bool) -> Iterator[Job]:
+        lines = self._noted(lines)
         opening = list(self._opening(lines, is_file=is_file))
-        header = self._header(opening)
-        if header is None:
-            first = next(itertools.filterfalse(_is_comment, opening), None)
-            if first and not self._is_machine(_whole_line(first)) and self._holds_machine(first):
-                self.warn("the list seems to be a table without a header; name its columns in a first line")
-            yield from self._plain(itertools.chain(opening, lines))
-            return
-        for line in itertools.takewhile(lambda line: line is not header.line, opening):
-            if not _is_comment(line) and self._is_machine(line.text.strip(' \t,;"')):
+        candidates = [line for line in opening if not _is_comment(line) or re.match(r"#[\t;,]", line.text)]
+        first = next((n for n, line in enumerate(candidates) if self._holds_machine(line)), len(candidates))
+        rate = functools.partial(self._rating, candidates, first)
+        table = find_header(candidates[: max(first + 1, HEADER_WITHIN)], rate) or Table(None, [], "")
+        start = table.header.number if table.header else 0
+        if not start and candidates and first == 0 and not self._is_machine(whole_line(candidates[0])):
+            self.warn("the list seems to be a table without a header; name its columns in a first line")
+        for line in candidates:
+            if line.number < start and self._is_machine(line.text.strip(' \t,;"')):
                 self.warn(f"line {line.number} stands above the header, so {quote(line.text)} is not verified")
-        below = [line for line in opening if line.number > header.line.number]
-        if not header.delimiter:
-            yield from self._plain(itertools.chain(below, lines))
+        below = [line for line in opening if line.number > start]
+        if not table.delimiter:
+            for line in itertools.filterfalse(_is_comment, itertools.chain(below, lines)):
+                yield self._job(line, {"machine": whole_line(line)})
             return
-        layout = self._layout(header, self._rows(below, header, unheard))
-        for row in self._rows(itertools.chain(below, lines), header, self.warn):
+        with located(file=self.path, place=f"line {start}"):
+            layout = self._layout(table, list(self._rows(below, table, unheard)))
+        for row in self._rows(itertools.chain(below, lines), table, self.warn):
             yield self._row_job(row, layout)
+
+    def _noted(self, lines: Iterator[Line]) -> Iterator[Line]:
+        for line in lines:
+            if not _is_comment(line):
+                self._unclaimed.append(line)
+            yield line
 
     def _opening(self, lines: Iterator[Line], *, is_file: bool) -> Iterator[Line]:
         """The first lines. A pipe's first machine must not wait for lines that may be long in coming."""
@@ -172,87 +170,58 @@ class _Reader:
         if is_ruler(line.text):
             return False
         cells = (cell for delimiter in DELIMITERS for cell in split(line.text, delimiter))
-        return self._is_machine(_whole_line(line)) or any(map(self._is_machine, cells))
+        return self._is_machine(whole_line(line)) or any(map(self._is_machine, cells))
 
-    def _header(self, opening: list[Line]) -> _Header | None:
-        """The line that is most surely the header. A heading above it may look like one too."""
-        candidates = [line for line in opening if not _is_comment(line) or re.match(r"#[\t;,]", line.text)]
-        headers = []
-        is_above_machines = True
-        for n, line in enumerate(candidates):
-            if n >= HEADER_WITHIN and not is_above_machines:
-                break
-            if header := self._as_header(line, candidates[n + 1 :]):
-                if _plain_title(header.titles[header.machine]) == "machine":
-                    return header
-                if is_above_machines:
-                    headers.append(header)
-            is_above_machines = is_above_machines and not self._holds_machine(line)
-        return max(
-            headers, key=lambda header: (len(header.titles), _is_usual(header.titles[header.machine])), default=None
-        )
-
-    def _as_header(self, line: Line, below: list[Line]) -> _Header | None:
-        """The line as a header, if it has the title `machine`, or else stands above a column of machines."""
-        body = [other for other in below[: HEADER_WITHIN + 1] if not is_ruler(other.text)]
-        for delimiter in DELIMITERS:
-            titles = split(line.text.strip("\u00a0"), delimiter)
-            plain = list(map(_plain_title, titles))
-            if delimiter == " " and not all(title in (*_COLUMNS, "name", "id") for title in plain):
-                continue
-            if len(titles) == 1 and not (delimiter == "|" and "|" in line.text):
-                if plain == ["machine"] or (_is_usual(titles[0]) and not self._is_machine(titles[0])):
-                    return _Header(line, titles, "", 0)
-                continue
-            cells = [split(other.text, delimiter) for other in body]
-            if _is_comment(line) and (not cells or len(cells[0]) != len(titles)):
-                continue
-            if (column := self._machine_column(titles, cells)) is not None:
-                return _Header(line, titles, delimiter, column)
-        return None
+    def _rating(self, lines: list[Line], first_machine: int, titles: list[str], delimiter: str, n: int) -> int:
+        """2 for a header with the title `machine`, and 1 for another that stands above all machines."""
+        plain = list(map(_plain_title, titles))
+        body = [split(line.text, delimiter) for line in lines[n + 1 : n + 2 + HEADER_WITHIN] if not is_ruler(line.text)]
+        if delimiter == " " and not set(plain) <= {*_COLUMNS, "name", "id"}:
+            return 0
+        if _is_comment(lines[n]) and (not body or len(body[0]) != len(titles)):
+            return 0
+        if "machine" in plain:
+            return 2
+        if n > first_machine or any(self._is_machine(title) or re.search(r"^\d+$|\.\w", title) for title in titles):
+            return 0
+        return int(self._machine_column(titles, body) is not None if delimiter else _is_usual(titles[0]))
 
     def _machine_column(self, titles: list[str], body: list[list[str]]) -> int | None:
-        """A usual title counts before the cells, since a column of names may hold ones that the catalog has too."""
-        own = [n for n, title in enumerate(titles) if _plain_title(title) == "machine"]
-        if not own and any(self._is_machine(title) or re.search(r"^\d+$|\.\w", title) for title in titles):
-            return None
+        """The column of the machines, where none is called `machine`.
+
+        A usual title counts before the cells, since a column of names may hold ones that the catalog has too.
+        """
         usual = [n for n, title in enumerate(titles) if _is_usual(title)]
-
-        def holds_machines(column: int, sample: list[list[str]]) -> bool:
-            return any(len(cells) > column and self._is_machine(cells[column]) for cells in sample)
-
-        for column in (*own, *usual):
-            if holds_machines(column, body):
+        for column in usual:
+            if any(len(cells) > column and self._is_machine(cells[column]) for cells in body):
                 return column
-        if own:
-            return own[0]
-        first = [cells for cells in body[:1] if len(cells) == len(titles)]
-        holding = [column for column in range(len(titles)) if holds_machines(column, first)]
-        tables = [column for column in holding if oneline.recognize(_unmarked(first[0][column]))]
+        first = body[0] if body and len(body[0]) == len(titles) else []
+        holding = [column for column, cell in enumerate(first) if self._is_machine(cell)]
+        tables = [column for column in holding if oneline.recognize(_unmarked(first[column]))]
         return next(iter(tables or holding or (usual if first else [])), None)
 
-    def _rows(self, lines: Iterable[Line], header: _Header, warn: Warn) -> Iterator[Row]:
+    def _rows(self, lines: Iterable[Line], table: Table, warn: Warn) -> Iterator[Row]:
         def is_kept(line: Line) -> bool:
             if not _is_comment(line):
                 return True
-            if header.machine and len(split(line.text, header.delimiter)) == len(header.titles):
+            if not _is_usual(table.titles[0]) and len(split(line.text, table.delimiter)) == len(table.titles):
                 warn(f"line {line.number} is skipped as a comment; if it is a row, put its first cell in quotes")
             return False
 
-        return rows(filter(is_kept, lines), header.delimiter, header.line, len(header.titles), warn)
+        return rows(filter(is_kept, lines), table, warn)
 
-    def _layout(self, header: _Header, sample: Iterable[Row]) -> _Layout:
-        """Give each column its meaning, and warn of those that get none."""
-        own = {n: key for n, key in enumerate(map(_plain_title, header.titles)) if key in _COLUMNS}
-        if header.machine not in own:
-            own = {n: key for n, key in own.items() if key != "machine"} | {header.machine: "machine"}
-        layout = _Layout(header, own)
-        others = [Column(n, title) for n, title in enumerate(header.titles) if n not in own]
+    def _layout(self, table: Table, sample: list[Row]) -> _Layout:
+        """The meaning of each column. Those that get none earn a warning."""
+        own = {n: key for n, key in enumerate(map(_plain_title, table.titles)) if key in _COLUMNS}
+        if "machine" not in own.values():
+            own[self._machine_column(table.titles, [row.cells for row in sample]) or 0] = "machine"
+        layout = _Layout(table, own)
+        others = [Column(n, title) for n, title in enumerate(table.titles) if n not in own]
         for row in sample:
             for column in others:
-                column.note(row.at(column.index))
+                column.note("" if row.fault else row.at(column.index))
         for key, pattern in _OTHER_TITLES.items():
-            alike = [column for column in others if pattern.fullmatch(title_key(column.title))]
+            alike = [column for column in others if pattern.fullmatch(re.sub(r"[^\w()]|_", "", column.title.lower()))]
             if len(alike) == 1 and key not in own.values():
                 layout.inferred[alike[0].index] = key
         if "outcome" not in own.values():
@@ -266,45 +235,44 @@ class _Reader:
         return layout
 
     def _infer_outcome(self, layout: _Layout, columns: list[Column]) -> None:
-        """Beside machines without inputs, a yes under an unknown title is more likely about the machine itself."""
+        """Find the outcomes under another title. A doubt is refused if a title says that something is expected."""
         if "input" not in (*layout.own.values(), *layout.inferred.values()):
-            columns = [column for column in columns if column.claim >= Claim.USUAL_TITLE or not column.answers]
+            # Beside machines without inputs, a yes is more likely about the machine itself.
+            columns = [column for column in columns if column.claim >= Claim.STATED_SENSE or not column.answers]
         try:
-            if column := outcome_column(columns):
+            if column := strongest(columns, "outcome", lambda column: column.claim):
                 layout.sense = column.sense(self.warn)
                 layout.inferred[column.index] = "outcome"
         except InputError as doubt:
+            if any(column.claim >= Claim.USUAL_TITLE for column in columns):
+                raise
             self.warn(f"no outcome is compared: {doubt}")
-
-    def _plain(self, lines: Iterable[Line]) -> Iterator[Job]:
-        for line in itertools.filterfalse(_is_comment, lines):
-            yield self._job(line, {"machine": _whole_line(line)})
 
     def _row_job(self, row: Row, layout: _Layout) -> Job:
         known = {key: row.at(n) for n, key in layout.own.items() if row.at(n)}
-        if layout.header.delimiter == "|":
+        if layout.table.delimiter == "|":
             known["machine"] = _unmarked(known.get("machine", ""))
-        inferred = dict(self._inferred_cells(row, layout))
-        for n, title in enumerate(layout.header.titles):
+        inferred = {} if row.fault else dict(self._inferred_cells(row, layout, known.get("machine", "")))
+        for n, title in enumerate(layout.table.titles):
             if not title and row.at(n) and n not in layout.own and n not in layout.inferred:
                 self._doubt_once(n, f"column {n + 1} has no title, and is not used")
         job = self._job(row.line, known | inferred, row.fault)
-        return job._replace(retitled=tuple(key for key in inferred if key != "outcome"))
+        return job._replace(retitled=tuple(inferred.keys() - {"outcome"}))
 
-    def _inferred_cells(self, row: Row, layout: _Layout) -> Iterator[tuple[str, str]]:
-        """A cell that does not fit what its column was taken for earns a warning, and does not spoil its row."""
+    def _inferred_cells(self, row: Row, layout: _Layout, machine: str) -> Iterator[tuple[str, str]]:
+        """The cells under other titles. One that does not fit earns a warning, and does not spoil its row."""
         for n, key in layout.inferred.items():
-            cell = row.at(n)
-            if key == "input" and cell:
-                yield key, cell
-            elif key == "outcome" and is_outcome(cell):
-                yield key, parse_outcome(cell, layout.sense)
-            elif key != "outcome" and WHOLE_NUMBER.fullmatch(cell):
-                yield key, cell
+            cell, title = row.at(n), layout.table.titles[n]
+            if key != "outcome":
+                fits, kind = bool(cell if key == "input" else WHOLE_NUMBER.fullmatch(cell)), "a whole number"
+            elif is_answer(cell) and not stated_sense(title):
+                fits, kind = self._takes_answers(_source(machine, self.folder), title), f"an outcome of {machine}"
+            else:
+                fits, kind = is_outcome(cell), "an outcome"
+            if fits:
+                yield key, parse_outcome(cell, layout.sense) if key == "outcome" else cell
             elif cell not in NOTHING:
-                name = Column(n, layout.header.titles[n]).name
-                kind = "an outcome" if key == "outcome" else "a whole number"
-                doubt = f"{quote(cell)} in {name} is not {kind}, so it and others like it are not used"
+                doubt = f"{quote(cell)} in {Column(n, title).name} is not {kind}, so it and others like it are not used"
                 self._doubt_once(n, f"line {row.line.number}: {doubt}")
 
     def _doubt_once(self, column: int, doubt: str) -> None:
@@ -321,7 +289,19 @@ class _Reader:
             fault = fault or "the row names no machine"
         elif is_damaged:
             fault = fault or "the row holds a character that cannot be read; save the list as UTF-8"
-        return Job(line.number, machine, _source(machine, self.folder), cells, fault, outcome, line.code_page)
+        count = self._unclaimed.index(line) + 1
+        lines = tuple(self._unclaimed[:count])
+        del self._unclaimed[:count]
+        return Job(line.number, machine, _source(machine, self.folder), cells, fault, outcome, lines)
+
+
+def _takes_answers(source: str, title: str) -> bool:
+    """Whether a yes or a 1 under this title can mean that the machine accepts. Under `output` it may be a tape."""
+    try:
+        document = load_among(source if source != "-" else "")
+        return ever_accepts(document) and not (names_output(title) and has_tape(document))
+    except Exception:  # The worker reads the machine with all options, and records what is wrong with it.
+        return True
 
 
 def _source(machine: str, folder: str) -> str:

@@ -1,16 +1,18 @@
 """The rows of a list that is a table, as a stream: CSV, TSV, Markdown, or cells between spaces.
 
-Lists of machines and lists of words differ in how they find their header, and in what their cells mean. Once the
-header is known, both are cut into cells here, one line to a row.
+Lists of machines and lists of words differ in their titles, and in what their cells mean. For both, the header
+is chosen here, and the lines are cut into cells, one line to a row.
 """
 
 from __future__ import annotations
 
 import csv
+import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from exactnda.batch.columns import own_role
 from exactnda.batch.lines import Line
 from exactnda.support.progress import Warn
 
@@ -19,6 +21,14 @@ DELIMITERS = "\t;,| "
 
 _RULER_CELL = re.compile(r":?[-=+]+:?")
 _BORDER = re.compile(r"\s*\+[-=+]+\+\s*")
+
+
+class Table(NamedTuple):
+    """How a list is cut into cells. Without a header its titles are empty, and without a delimiter a line is a cell."""
+
+    header: Line | None
+    titles: list[str]
+    delimiter: str
 
 
 class Row(NamedTuple):
@@ -39,6 +49,8 @@ def split(text: str, delimiter: str) -> list[str]:
     >>> split('a, "b,c",', ","), split(r"| `a` | b\|c |", "|"), split("a \t b", " ")
     (['a', 'b,c', ''], ['a', 'b|c'], ['a', 'b'])
     """
+    if not delimiter:
+        return [text.strip().strip('"')]
     if delimiter == "|":
         inner = re.sub(r"\A\||(?<!\\)\|\Z", "", text.strip())
         cells = [cell.strip().replace("\\|", "|") for cell in re.split(r"(?<!\\)\|", inner)]
@@ -68,22 +80,55 @@ def is_ruler(text: str) -> bool:
     return len(cells) > 1 and all(len(cell) > 2 and _RULER_CELL.fullmatch(cell) for cell in cells)
 
 
-def rows(lines: Iterable[Line], delimiter: str, header: Line | None, width: int, warn: Warn) -> Iterator[Row]:
-    """The rows in the lines below a header, or in all lines if there is none. The table has `width` columns."""
-    titles = split(header.text, delimiter) if header else None
-    is_markdown = header is not None and delimiter == "|" and header.text.lstrip().startswith("|")
-    is_below_header = header is not None
-    for line in lines:
-        cells = split(line.text, delimiter)
-        is_drawing = _BORDER.fullmatch(line.text) if delimiter == "|" else None
-        if is_drawing or (is_below_header and is_ruler(line.text)):
-            continue
-        # A page may go on with prose, and with a further table of the same columns.
-        is_below_header = is_markdown and cells == titles
+def find_header(lines: list[Line], rate: Callable[[list[str], str, int], int]) -> Table | None:
+    """The table under the line that is most surely a header, since a heading above it may look like one too.
+
+    `rate` takes a line's titles, their delimiter and the line's index, and gives 0 for what is no header. The highest
+    rating wins, then a line with several cells, then the first.
+    """
+    rated = []
+    for n, line in enumerate(lines):
+        for delimiter in (*(sign for sign in DELIMITERS if sign in line.text.strip(" ")), ""):
+            titles = split(line.text.strip("\u00a0"), delimiter)
+            if rating := rate(titles, delimiter, n):
+                rated.append((rating, bool(delimiter), -n, Table(line, titles, delimiter)))
+                break
+    return max(rated)[-1] if rated else None
+
+
+def rows(lines: Iterable[Line], table: Table, warn: Warn) -> Iterator[Row]:
+    """The rows in the lines below the header. A page may go on with prose, and with tables of the same columns."""
+    header, titles, delimiter = table
+    has_bars = header is not None and delimiter == "|"
+    is_markdown = header is not None and has_bars and header.text.lstrip().startswith("|")
+    # Only a table with bars looks a line ahead, so that no other row of a pipe waits for the next.
+    pairs = itertools.pairwise(itertools.chain(lines, [None])) if has_bars else zip(lines, itertools.repeat(None))
+    last, foreign = header.number if header else 0, None
+    for line, following in pairs:
+        assert line is not None
         if is_markdown and "|" not in line.text:
             warn(f"line {line.number} stands outside the table and is skipped")
-        elif not is_below_header:
-            yield Row(line, cells, _fault(line.text, cells, delimiter, width))
+            continue
+        cells = split(line.text, delimiter)
+        is_after_gap, last = line.number > last + 1, line.number
+        if header and len(cells) == len(titles) and all(map(_is_same_title, cells, titles)):
+            header, foreign = line, None
+        elif is_after_gap and following and "|" in following.text and is_ruler(following.text):
+            header, foreign = line, f"the table of line {line.number} has other titles than the first; list it apart"
+        elif not _is_drawing(line, header, delimiter):
+            yield Row(line, cells, foreign or _fault(line.text, cells, delimiter, len(titles)))
+
+
+def _is_same_title(one: str, other: str) -> bool:
+    return (own_role(one) or one.casefold()) == (own_role(other) or other.casefold())
+
+
+def _is_drawing(line: Line, header: Line | None, delimiter: str) -> bool:
+    """Whether the line is a ruler. Away from the header, ``| - | - |`` is a row."""
+    is_below_header = header is not None and line.number == header.number + 1
+    return (is_below_header or (delimiter in "| " and re.search("[-=]{3}", line.text) is not None)) and is_ruler(
+        line.text
+    )
 
 
 def _fault(text: str, cells: list[str], delimiter: str, width: int) -> str | None:

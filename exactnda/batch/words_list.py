@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeAlias
 from exactnda.batch.columns import NOTHING, names_expectations, stated_sense, title_key
 from exactnda.batch.lines import MAX_LINE, Line, open_list_file, read_lines
 from exactnda.batch.outcomes import is_answer, is_outcome, parse_outcome
-from exactnda.batch.rows import DELIMITERS, is_ruler, rows, split
+from exactnda.batch.rows import Table, find_header, is_ruler, rows, split
 from exactnda.batch.words_cells import Notation
 from exactnda.batch.words_columns import Layout, WordColumn, choose_layout, names_input, names_tape
 from exactnda.support.errors import InputError, located, quote
@@ -33,7 +33,8 @@ OPENING = 200
 
 _PRINTED_HEADER = re.compile(r"\s*line +input +steps +outcome\b.*")
 _JSON_START = re.compile(r'\s*([{\[]|\[?\s*\{\s*".*|\[\s*[\["].*)\s*')
-_HEADING = re.compile(r"\W*((should|must) (be )?)?(accept|reject)(s|ed)?( words| strings| inputs)?\W*", re.IGNORECASE)
+_HEADING = re.compile(r"(?i)\W*((should|must) (be )?)?(accept|reject|(in)?valid)(s|ed)?( (word|string|input)s)?\W*|.*:")
+_YIELDS = re.compile(r"[-=]>|[→⟶⇒↦:]| = ")
 
 
 class Case(NamedTuple):
@@ -43,14 +44,6 @@ class Case(NamedTuple):
     input: str
     outcome: str | None = None
     tape: str | None = None
-
-
-class _Table(NamedTuple):
-    """How a list is cut into cells. Without a header its titles are empty."""
-
-    header: Line | None
-    titles: list[str]
-    delimiter: str
 
 
 def list_name(words: WordList) -> str:
@@ -84,10 +77,6 @@ def _lines(path: str, charset: str | None, warn: Warn) -> Iterator[Line]:
             yield line
     except OSError as error:
         raise InputError(str(error.strerror or error).lower()) from None
-
-
-def _delimiters(line: Line, among: str = DELIMITERS) -> list[str]:
-    return [delimiter for delimiter in among if delimiter in line.text.strip(" ")]
 
 
 def _known_titles(titles: list[str]) -> int:
@@ -136,26 +125,22 @@ class _Reader:
     def _begins_with_word(self, line: Line) -> bool:
         return self.spells(re.split(r"[\t;,]", line.text)[0])
 
-    def _titled(self, candidates: list[Line]) -> _Table | None:
-        """The table whose header has known titles. A heading may be a title too, so the line with the most wins."""
-        tables = (table for n, line in enumerate(candidates) if (table := self._as_header(line, candidates[:n])))
-        return max(tables, key=lambda table: (_known_titles(table.titles), len(table.titles)), default=None)
+    def _titled(self, lines: list[Line]) -> Table | None:
+        """The table whose header has the most known titles."""
 
-    def _as_header(self, line: Line, above: list[Line]) -> _Table | None:
-        """A name alone might be a word. It counts only before all words, and if it is `input` or no word."""
-        is_before_words = not any(map(self._begins_with_word, above))
-        for delimiter in _delimiters(line):
-            titles = split(line.text, delimiter)
-            if delimiter == " ":
-                is_header = _known_titles(titles) + sum(map(is_outcome, titles)) == len(titles)
-                if is_header and any(map(names_input, titles)):
-                    return _Table(line, titles, delimiter)
-            elif any(map(names_input, titles)) or (is_before_words and self._are_titles(titles)):
-                return _Table(line, titles, delimiter)
-        title = line.text.strip().strip('"')
-        if names_input(title) and is_before_words and (title == "input" or not self.spells(title)):
-            return _Table(line, [title], "")
-        return None
+        def rate(titles: list[str], delimiter: str, n: int) -> int:
+            is_before_words = not any(map(self._begins_with_word, lines[:n]))
+            has_input, known = any(map(names_input, titles)), _known_titles(titles)
+            if not delimiter:  # A name alone might be a word.
+                is_header = has_input and is_before_words and (titles == ["input"] or not self.spells(titles[0]))
+            elif delimiter == " ":
+                are_known = known + sum(map(is_outcome, titles)) == len(titles)
+                is_header = has_input and are_known and not _HEADING.fullmatch(lines[n].text.strip())
+            else:
+                is_header = has_input or (is_before_words and self._are_titles(titles))
+            return known if is_header else 0
+
+        return find_header(lines, rate)
 
     def _are_titles(self, cells: list[str]) -> bool:
         """Whether one of them is a known title that is no word, and none is a plain yes or no."""
@@ -163,15 +148,15 @@ class _Reader:
             return False
         return bool(_known_titles([cell for cell in cells if not self.spells(cell)]))
 
-    def _titled_in_remark(self, opening: list[Line], candidates: list[Line]) -> _Table | None:
+    def _titled_in_remark(self, opening: list[Line], candidates: list[Line]) -> Table | None:
         """A header such as ``# input,rejected``, as NumPy writes it, or one whose first title is ``#``."""
         above = [line for line in opening if candidates and line.number < candidates[0].number]
-        table = self._as_header(above[-1], []) if above else None
+        table = self._titled(above[-1:])
         if table and table.delimiter and len(split(candidates[0].text, table.delimiter)) == len(table.titles):
             return table
         return None
 
-    def _untitled(self, candidates: list[Line]) -> _Table | None:
+    def _untitled(self, candidates: list[Line]) -> Table | None:
         """The table that the rows show, under a header of unknown titles or under none."""
         for delimiter in ("\t", ";", ",", "|", ":", " "):
             filled = [line for line in candidates if self._is_row(line, delimiter)]
@@ -181,12 +166,12 @@ class _Reader:
             above = [line for line in candidates if line.number < filled[0].number and not is_ruler(line.text)]
             titles = split(above[-1].text, delimiter) if above else []
             if len(titles) == len(first) and not any(title and self.spells(title) for title in titles):
-                return _Table(above[-1], titles, delimiter)
+                return Table(above[-1], titles, delimiter)
             if len(filled) > 1 and self._heads(first, split(filled[1].text, delimiter)):
-                return _Table(filled[0], first, delimiter)
+                return Table(filled[0], first, delimiter)
             opens_with_pair = not above and len(first) == 2 and any(map(is_outcome, first))
             if opens_with_pair or 2 * len(filled) > len(candidates):
-                return _Table(None, [""] * max(len(split(line.text, delimiter)) for line in filled), delimiter)
+                return Table(None, [""] * max(len(split(line.text, delimiter)) for line in filled), delimiter)
         return self._labelled_words(candidates)
 
     def _is_row(self, line: Line, delimiter: str) -> bool:
@@ -198,7 +183,9 @@ class _Reader:
         if is_word or len(cells) < 2 or (delimiter in "\t: " and not any(cells[1:])):
             return False
         if delimiter in ": ":
-            return is_outcome(cells[-1]) or (len(cells[0]) > 1 and is_outcome(cells[0]) and not self.spells(cells[0]))
+            opens_with_outcome = len(cells[0]) > 1 and is_outcome(cells[0]) and not self.spells(cells[0])
+            is_heading = names_input(cells[-1]) or cells[-1].endswith(":")
+            return is_outcome(cells[-1]) or (opens_with_outcome and not is_heading)
         return any(is_outcome(cell) or (cell and self.spells(cell)) for cell in cells)
 
     def _heads(self, first: list[str], second: list[str]) -> bool:
@@ -212,7 +199,7 @@ class _Reader:
             is_answer(cell) and cell.lower() not in ("y", "n") and names_expectations(title) for title, cell in pairs
         )
 
-    def _labelled_words(self, candidates: list[Line]) -> _Table | None:
+    def _labelled_words(self, candidates: list[Line]) -> Table | None:
         """Lines such as ``0110 1``, which are words too, since a space between symbols does not count."""
         lines = [line.text.split() for line in candidates]
         is_spaced = " " in self.notation.alphabet or any(len(symbol) > 1 for symbol in self.notation.alphabet)
@@ -223,7 +210,7 @@ class _Reader:
         if self.has_tape:
             self.warn("each line is taken for one word; if its last digit is an outcome, write a header: input outcome")
             return None
-        return _Table(None, ["", ""], " ")
+        return Table(None, ["", ""], " ")
 
     def _judge(self, header: Line, above: list[Line]) -> None:
         if self.spells(header.text):
@@ -250,22 +237,27 @@ class _Reader:
             with located(place=f"line {line.number}"):
                 if not alphabet.issuperset(text):
                     self._refuse_expectation(text)
-                    if not has_cells and (set(text) - alphabet) & set("\t;,|"):
+                    if not has_cells and (set(text) - alphabet) & set("\t;,|") and text[0] != '"':
                         has_cells = True
-                        self.warn(f"line {line.number} is taken for one word, since the list has no header")
+                        self.warn(f"line {line.number} is taken for one word; a table needs a title for each column")
                 case = Case(line.number, self.notation.word(text))
             yield case
 
     def _refuse_expectation(self, text: str) -> None:
-        """Among plain words, a line such as ``ab -> accept`` or ``Rejected:`` would be run as a word."""
+        """Refuse a line such as ``ab -> accept``, ``10: 11`` or ``Valid:``, which would be run as a word."""
         pieces = re.findall(r"[^\s;,|:=>→()]+", text)
         ends_in_outcome = len(pieces) > 1 and len(pieces[-1]) > 1 and is_outcome(pieces[-1])
-        if (ends_in_outcome or _HEADING.fullmatch(text)) and not self.spells(text):
-            cause = f"{quote(text)} seems to expect an outcome; write the list as a table with the header input,outcome"
-            raise InputError(cause)
+        expects = ends_in_outcome or _HEADING.fullmatch(text) or not all(map(self.spells, _YIELDS.findall(text)))
+        if expects and not self.spells(text) and not re.fullmatch('"[^"]*"', text):
+            raise InputError(
+                f"{quote(text)} seems to expect an outcome or a tape; in place of headings and arrows, write a table "
+                "with the header input,outcome or input,tape, or put the line in quotes if it is a word"
+            )
 
-    def _tabulated(self, lines: Iterable[Line], table: _Table) -> Iterator[Case]:
-        columns = [WordColumn(n, title, notation=self.notation) for n, title in enumerate(table.titles)]
+    def _tabulated(self, lines: Iterable[Line], table: Table) -> Iterator[Case]:
+        columns = [
+            WordColumn(n, title, bool(table.header), notation=self.notation) for n, title in enumerate(table.titles)
+        ]
         with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
             for number, cells in self._cells(lines, table):
                 for column, cell in zip(columns, cells, strict=True):
@@ -281,21 +273,18 @@ class _Reader:
                     case = self._case(number, cells, layout)
                 yield case
 
-    def _cells(self, lines: Iterable[Line], table: _Table) -> Iterator[tuple[int, list[str]]]:
+    def _cells(self, lines: Iterable[Line], table: Table) -> Iterator[tuple[int, list[str]]]:
         """The number of each row's line, and one cell for each column."""
-        header, titles, delimiter = table
-        repeated_header = [title.casefold() for title in titles] if header else None
+        _, titles, delimiter = table
         body = (line for line in lines if not self.notation.is_remark(line.text, delimiter))
-        for row in rows(body, delimiter, header, len(titles), self.warn):
+        for row in rows(body, table, self.warn):
             place = f"line {row.line.number}"
             if row.fault:
                 raise InputError(row.fault, place=place)
             if delimiter == " " and len(row.cells) < len(titles):
                 cause = "a cell is missing, and spaces do not show which; write ε for the empty word"
                 raise InputError(cause, place=place)
-            cells = [row.at(n) for n in range(len(titles))]
-            if [cell.casefold() for cell in cells] != repeated_header:
-                yield row.line.number, cells
+            yield row.line.number, [row.at(n) for n in range(len(titles))]
 
     def _case(self, number: int, cells: list[str], layout: Layout) -> Case:
         outcome, tape = ("" if column is None else cells[column] for column in (layout.outcome, layout.tape))

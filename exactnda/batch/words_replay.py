@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from exactnda.construction import Construction
 from exactnda.formats.document import Document
-from exactnda.machines import TuringMachine
 from exactnda.options import Options
 from exactnda.prover.counterexample import confirm
 from exactnda.replay.course import Course
@@ -32,12 +31,8 @@ def has_tape(document: Document) -> bool:
 
 def ever_accepts(document: Document) -> bool:
     """Whether a run can end as accepted or rejected, and not only as halted."""
-    machine = document.machine
-    if any(observer.outcome != "halted" for observer in document.observers):
-        return True
-    if isinstance(machine, TuringMachine):
-        return bool(machine.accept or machine.reject) or machine.otherwise != "halted"
-    return not has_tape(document)
+    is_observed = any(observer.outcome != "halted" for observer in document.observers)
+    return is_observed or document.machine.accepts_by() is not None
 
 
 class Replayer:

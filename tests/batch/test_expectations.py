@@ -41,6 +41,7 @@ def read(saved):
     [
         *("accepted", "label", "Accepted?", "in language", "verdict", "class", "valid", "y", "target", "Output"),
         *("should_accept", "isMember", "not rejected", "gültig", "w ∈ L", "Expected (yes/no)", "0=reject", ""),
+        *("accepted (yes or no)", "Result (yes or no)", "Accept (1) / Reject (0)", "preferred"),
     ],
 )
 @pytest.mark.parametrize(("yes", "no"), [("TRUE", "FALSE"), ("1", "0"), ("Accept", "Reject")])
@@ -48,7 +49,9 @@ def test_outcomes_under_any_title(read, title, yes, no):
     assert read(f"input,{title}\nab,{yes}\nba,{no}\n")[0] == AB_NOT_BA
 
 
-@pytest.mark.parametrize("title", ["rejected", "not accepted", "Should be rejected?", "isInvalid", "non-member"])
+@pytest.mark.parametrize(
+    "title", ["rejected", "not accepted", "Should be rejected?", "isInvalid", "non-member", "rejected (yes or no)"]
+)
 def test_a_negative_title_turns_round_only_yes_and_no(read, title):
     assert read(f"input,{title}\nab,false\nba,1\n")[0] == AB_NOT_BA
     assert read(f"# input,{title}\nab,false\nba,1\n")[0] == AB_NOT_BA
@@ -57,11 +60,49 @@ def test_a_negative_title_turns_round_only_yes_and_no(read, title):
 
 
 @pytest.mark.parametrize(
-    "title", ["error", "should fail", "w ∉ L", "!accepted", "Expected (1 = reject)", "label (0=accept)", "abgelehnt"]
+    "title",
+    [
+        "error",
+        "should fail",
+        "w ∉ L",
+        "!accepted",
+        "Expected (1 = reject)",
+        "label (0=accept)",
+        "abgelehnt",
+        "Accept (0)",
+    ],
 )
 def test_a_title_that_may_be_negative_is_refused(read, title):
     with pytest.raises(InputError, match="line 1: it is not clear what a yes means"):
         read(f"input,{title}\nab,false\nba,true\n")
+
+
+@pytest.mark.parametrize(
+    ("strong", "weak"),
+    [
+        *(("outcome", weak) for weak in ("status", "accepted", "outcome (old)", "test input")),
+        *(("result", "label"), ("accepted", "correct"), ("label", "gültig")),
+    ],
+)
+def test_the_stronger_title_wins_with_a_warning(read, strong, weak):
+    cases, warnings = read(f"{weak},input,{strong}\nno,ab,yes\nyes,ba,no\n")
+    assert (cases, f'"{weak}" is not used' in warnings) == (AB_NOT_BA, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"01{sign}10\n00{sign}11\n" for sign in (" -> ", "→", ": ", " => ", " = ")),
+        *("n,not n\n1,0\n10,01\n", "i,flipped\n1,0\n10,01\n", "Valid:\n01\n", "01\nInvalid\n00\n", "01,yes\n"),
+    ],
+)
+def test_an_open_alphabet_takes_no_expectation_for_a_word(cli, saved, text):
+    done = cli("test", saved(FLIP, "flip.txt"), saved(text))
+    assert (done.code, "outcome" in done.err) == (2, True)
+
+
+def test_a_word_in_quotes_is_a_word(read):
+    assert read('input\na\n"a,b"\n"a -> b"\n') == ([("a", None), ("a,b", None), ("a -> b", None)], "")
 
 
 def test_a_title_about_halting(read):
@@ -85,6 +126,7 @@ def test_a_title_about_halting(read):
         "accept;ab\nreject;ba\n",
         "ab: accept\nba: reject\n",
         "ab -> accept\nba -> reject\n",
+        "| input | outcome |\n|---|---|\n| ab | 1 |\n|---|---|\n\n| Word | Result |\n|---|---|\n| ba | 0 |\n",
         "| ab | yes |\n| ba | no |\n",
         "| Probe | In L? |\n|:-|:-:|\n| `ab` | **yes** |\n\nMore:\n\n| Probe | In L? |\n|-|-|\n| ba | ❌ |\n",
         "+----+-----+\n| input | label |\n+----+-----+\n| ab | 1 |\n+----+-----+\n| ba | 0 |\n+----+-----+\n",
@@ -116,6 +158,12 @@ def test_a_first_word_with_a_foreign_symbol_is_no_header(read):
         ("input,expected\n1,010\n", "_01", True, ("1", None, "010"), False),
         ("input,label,Final tape\n1,1,1\n", "_01", True, ("1", "accepted", "1"), False),
         ("011,100\n", "_01", False, ("011", None, "100"), True),
+        ("1,10\n", "_01", False, ("1", None, "10"), True),
+        ("input,output,checked\n11,100,yes\n", "_01", False, ("11", None, "100"), True),
+        ("input,output,correct\n11,100,1\n", "_01", False, ("11", None, "100"), True),
+        ("input,tape,correct output\n11,100,101\n", "_01", False, ("11", None, "100"), True),
+        ("input,final tape,output\n11,101,100\n", "_01", False, ("11", None, "100"), True),
+        ("input,accepted\n11,1\n", "_01", False, ("11", "accepted"), False),
     ],
 )
 def test_outcomes_and_tapes_are_told_apart(read, text, alphabet, accepts, expected, doubted):
@@ -126,8 +174,18 @@ def test_outcomes_and_tapes_are_told_apart(read, text, alphabet, accepts, expect
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("input,label,accepted\nab,1,true\n", "label, accepted each look like the column outcome"),
-        ("input,expected,valid\nab,1,false\n", "expected, valid each look like the column outcome"),
+        ("input,label,verdict\nab,1,true\n", "label, verdict each look like the column outcome"),
+        ("input,accepted,valid\nab,1,false\n", "accepted, valid each look like the column outcome"),
+        ("ab,oui\nba,non\n", "column 2 is not understood; write a header"),
+        ("a,b\nab,aabb\nb,bb\nba,bab\naa,aaa\n", "nothing would be compared"),
+        ("input,juste\nab,oui\nba,non\n", 'nothing would be compared, for the column "juste"'),
+        ("input,class\nab,A\n", "nothing would be compared"),
+        ("Rejected words:\nab\n", "line 1: .* in place of headings"),
+        ("Good:\nab\nBad:\nba\n", "line 1: .* in place of headings"),
+        (
+            "| input | label |\n|-|-|\n| ab | 1 |\n\n| input | rejected |\n|-|-|\n| ba | 1 |\n",
+            "line 7: .* other titles",
+        ),
         ("input,p,q\nab,1,0\n", "p, q each look like the column outcome"),
         ("input,label\nab,pos\n", 'nothing would be compared, for the column "label"'),
         ("input,label\nab,1\nba,-1\n", 'line 3: "-1" is not an outcome'),
@@ -144,7 +202,14 @@ def test_what_cannot_be_told_is_refused(read, text, cause):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"), [("11\n1\n", ""), ("id,input\n0,11\n1,1\n", '"id" is not used'), ("input,hue\n1,red\n", "hue")]
+    ("text", "warning"),
+    [
+        ("11\n1\n", ""),
+        ("id,input\n0,11\n1,1\n", '"id" is not used'),
+        (",input\n0,11\n1,1\n", "column 1 is not used"),
+        ("name,input,comment\nx,1,odd\n", "comment"),
+        ("input,hue\n1,red\n0,tan\n1,sky\n0,ash\n1,jet\n", "hue"),
+    ],
 )
 def test_a_list_that_expects_nothing_passes_and_says_so(cli, saved, text, warning):
     done = cli("test", "even-ones", saved(text))

@@ -5,7 +5,9 @@ import subprocess
 
 import pytest
 
-from exactnda.batch.listing import open_list
+from exactnda.batch.listing import Job, open_list
+from exactnda.batch.records import Settings, to_line, verify_jobs
+from exactnda.options import Options
 from exactnda.support.workers import Workers
 from tests.helpers import COMMAND, ROOT
 
@@ -49,6 +51,12 @@ def test_outcomes_are_compared(batch, row, match, code):
     ("content", "words", "code"),
     [
         ("machine,outcome\nbb2,maybe", '"maybe" is not an outcome', 2),
+        ("machine,expected,result\nbb2,halts,loops", "line 1: expected, result each look like", 2),
+        ("machine,file\nlost.jff,bb2", "lost.jff", 2),
+        ("machine,input,expected\nbb2,0,1", '"1" in the column "expected" is not an outcome of bb2', 0),
+        ("machine,input,output\nm.txt,x,1", "is not an outcome of m.txt", 0),
+        ("machine,input,label\nm.txt,x,1", "DIFFER", 1),
+        ("| machine | steps |\n|-|-|\n| bb2 | 6 |\n\n| machine | ones |\n|-|-|\n| bb2 | 6 |", "has other titles", 2),
         ("machine,Score\nbb2,9", "the column Score is not used", 0),
         ("machine,,steps\nbb2,9,6", "column 2 has no title", 0),
         ("machine,steps,steps\nbb2,9,6", "several columns are called steps", 0),
@@ -133,7 +141,8 @@ def jobs_of(tmp_path, text):
         f"machine ID,machine description,halting time\n7,{BB2},6\n",
         f"id;machine_code;Step count\n7;{BB2};6\n",
         f"#,table,shifts\n1,{BB2},6\n",
-        f"machine,tm,expected steps\n7,{BB2},6\n",
+        f"no,tm,expected steps\n7,{BB2},6\n",
+        f"file,machine,steps\nbb3,{BB2},6\n",
         f"Machines\nname,Maschine,steps\nbb3,{BB2},6\n",
         f",machine,steps\n0,{BB2},6\n",
     ],
@@ -151,13 +160,18 @@ def test_tables_of_machines_under_other_headers(tmp_path, text):
         ("word,rejected", "01,true", {"input": "01"}, "rejected", ""),
         ("input,id,gültig", "01,0,1", {"input": "01"}, "accepted", "taken for the expected outcomes"),
         ("cyclic", "true", {}, "", "cyclic is not used"),
-        ("expected,result", "halts,loops", {}, "", "no outcome is compared"),
+        ("input,p,q", "01,0,1", {"input": "01"}, "", "no outcome is compared"),
+        ("input,correct,accepted", "01,yes,no", {"input": "01"}, "rejected", "correct is not used"),
+        ("status,expected", "halts,loops", {}, "running", "status is not used"),
+        ("marks,s,steps (millions)", "7,2,1", {}, "", "marks, s, steps (millions) are not used"),
+        ("class", "A", {}, "", "class is not used"),
+        ("input,grade", "01,A", {"input": "01"}, "", "grade is not used"),
         ("sigma", "10^865", {}, "", '"10^865" in the column "sigma" is not a whole number'),
     ],
 )
 def test_expectations_under_other_titles(tmp_path, titles, row, cells, outcome, warning):
-    jobs, warnings = jobs_of(tmp_path, f"machine,{titles}\nbb2,{row}\n")
-    assert (jobs, warning in warnings, bool(warnings)) == ([("bb2", cells, outcome)], True, bool(warning))
+    jobs, warnings = jobs_of(tmp_path, f"machine,{titles}\neven-ones,{row}\n")
+    assert (jobs, warning in warnings, bool(warnings)) == ([("even-ones", cells, outcome)], True, bool(warning))
 
 
 @pytest.mark.parametrize("text", [",machine\n0,bb2\n", "machine;\nbb2;\n", "tm\nbb2\n", 'machine name\n"bb2" x \n'])
@@ -181,3 +195,40 @@ def test_records_made_without_a_retitled_figure_are_made_again(batch, tmp_path):
     done = batch("machine,ones\nbb3,\nbb2,5\n", "--output", output, "--resume")
     first, second = output.read_text().splitlines()
     assert (done.code, first, json.loads(second)["published"]) == (1, kept, {"nonblank": 5, "match": False})
+
+
+def earlier_results(path, jobs):
+    """Write the records of the jobs, as the `batch` of these tests would."""
+    lines, _ = verify_jobs(jobs, Settings(Options(20, many=True), {}))
+    path.write_text("".join(line for line, _ in lines))
+    return path.read_text()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#,machine,steps\n1,bb2,6\n2,bb3,\n",
+        "table\nbb2\nbb3\n",
+        "# Two\n\nProse.\n\n| machine | steps |\n|-|-|\n| bb2 | 6 |\n| bb3 | |\n\nThe end.\n",
+    ],
+)
+def test_a_list_whose_header_was_missed_resumes_and_no_other(batch, tmp_path, text):
+    output = tmp_path / "out.jsonl"
+    lines = [(n, line) for n, line in enumerate(text.splitlines(), start=1) if line and line[0] != "#"]
+    before = earlier_results(output, [Job(n, line, line, {}) for n, line in lines])
+    shorter = "".join(line for line in text.splitlines(keepends=True) if "bb3" not in line)
+    for other, *options in [(text.replace("bb3", "bb4"),), (shorter,), (text, "--encoding", "cantor")]:
+        done = batch(other, "--output", output, "--resume", *options)
+        assert ("belongs to another" in done.err, output.read_text()) == (True, before)
+    assert batch(text, "--output", output, "--resume").code == 0
+    assert [json.loads(line)["machine"] for line in output.read_text().splitlines()] == ["bb2", "bb3"]
+
+
+def test_the_record_of_an_outcome_that_was_not_understood_is_made_again(batch, tmp_path):
+    output, error = tmp_path / "out.jsonl", {"error": 'line 2, column outcome: "r" is not an outcome; write accepted'}
+    job = Job(2, "even-ones", "even-ones", {"input": "1"})
+    output.write_text(to_line(job, Settings(Options(20, many=True), {}), error)[0])
+    table, resume = "machine,input,outcome\neven-ones,1,{}\n", ("--output", output, "--resume")
+    assert "belongs to another" in batch(table.format("yes"), *resume).err
+    assert batch(table.format("r"), *resume).code == 0
+    assert json.loads(output.read_text())["published"] == {"outcome": "rejected", "match": True}

@@ -125,6 +125,8 @@ class Draft:
         else:
             of_its_class = "determinize"
         left_open = {*self.unstated("start"), *self.unstated(of_its_class)}
+        if not self.marked_final and not names_in(self.settings.get("accept", "")):
+            left_open.discard("accept")  # Without final states, only the empty stack can accept.
         if self.layout_is_assumed:
             left_open.add("format")
         with settled_by(left_open):
