@@ -360,7 +360,7 @@ class Stage(NamedTuple):
 class Machine:
     """All that the proof and the runs know of a machine."""
 
-    title: str  # Its class and size in words. Like `names`, `rules` and `accepts`, it is only printed.
+    title: str  # Its class and size in words. It is only printed, like the next two.
     names: list[str]  # What each side holds, behind its state if it has one.
     rules: int
     sides: list[Side]
@@ -370,7 +370,7 @@ class Machine:
     starts: list[Word]  # How each side begins at the start of a run. Then come blanks, or input.
     input_sides: set[int]  # The sides that may hold input.
     outcome: Callable[[Words], str] = lambda words: "halted"  # What stopping at these words means.
-    accepts: bool = False  # Whether there are other outcomes than "halted".
+    accepts_by: str = ""  # What tells whether a run accepts, if there is more to say than "halted".
     # The others are for later parts.
     has_one_tape: bool = False  # Whether it is a Turing machine with one tape.
     marks_end: bool = False  # Whether the blank ends the input, and so is no part of it.
@@ -506,7 +506,7 @@ def read_turing(node: Json) -> Machine:
         starts=[(node["start"].among(states),), *[()] * others],
         input_sides={0, 1},
         outcome=outcome,
-        accepts=bool(accepting or rejecting) or otherwise == "rejected",
+        accepts_by="state" if accepting or rejecting or otherwise == "rejected" else "",
         has_one_tape=tapes == 1,
         loses=loses,
     )
@@ -1456,8 +1456,8 @@ def establish(root: Json, limits: Limits) -> list[str]:
         lines += [legend(machine), *run_lines, "The network follows each of these runs, by induction."]
     else:
         lines.append("No run is claimed.")
-    if machine.accepts:
-        lines.append("Acceptance is read off the last state by the machine's table, and is not in the network.")
+    if machine.accepts_by:
+        lines.append(f"Acceptance is read off the last {machine.accepts_by}, and is not in the network.")
     return [*lines, f"This verdict rests on parts 1 to 6 of {PROGRAM}, and on {later_parts(limits)}."]
 
 
@@ -1501,8 +1501,8 @@ def scope(machine: Machine, encoding: Encoding) -> str:
     """The configurations that the encoding admits, in words."""
     if encoding.kind == "cylinder":
         sides = zip(machine.depths, side_names(machine), strict=True)
-        lengths = "; ".join(f"{counts({'symbol': depth})} for {name}" for depth, name in sides)
-        return f"every configuration of finite words that have at least {lengths}"
+        lengths = listed([f"{depth} ({name})" for depth, name in sides])
+        return f"every configuration whose sides are finite words of at least these lengths: {lengths}"
     last_of: dict[str, list[str]] = {}  # For a symbol, the sides whose alphabet ends with it.
     for name, side in zip(machine.names, encoding.sides, strict=True):
         if len(side.tail) > 1 and not encoding.has_gaps:
@@ -1707,6 +1707,7 @@ def as_machine(automaton: Automaton) -> Machine:
         taken = automaton.join(move.state, move.read, move.pop)
         given = automaton.join(move.next, (), move.push)
         loses = [max(most, len(taken[k]) - len(given[k])) for k, most in enumerate(loses)]
+    deciding = "state" if automaton.accept_by == "final" else "state and stack"
     stack_names = [f"stack {n + 1}" for n in range(automaton.stacks)]
     first_name, *other_names = stack_names if automaton.stacks > 1 else ["the stack"]
     return Machine(
@@ -1724,7 +1725,7 @@ def as_machine(automaton: Automaton) -> Machine:
         starts=list(automaton.join(automaton.start, (), automaton.first_stacks)),
         input_sides={1},
         outcome=automaton.outcome,
-        accepts=not automaton.endless,
+        accepts_by="" if automaton.endless else deciding,
         marks_end=not automaton.endless,
         endless=1 if automaton.endless else None,
         loses=loses,
@@ -1807,7 +1808,7 @@ def read_grammar(node: Json, limits: Limits) -> Machine:
         starts=[(start,), ()],
         input_sides={1},
         outcome=outcome,
-        accepts=True,
+        accepts_by="state of the stack and the input",
         marks_end=True,
     )
 

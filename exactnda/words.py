@@ -56,10 +56,10 @@ class Side:
 
     def __post_init__(self) -> None:
         leading = fields.sequence(self.head, "head", "an alphabet for each leading position")
-        if len(leading) > 1 and all(map(fields.is_name, leading)):
+        if leading and all(map(fields.is_name, leading)):
             leading = (leading,)
-        head = tuple(_given_alphabet(alphabet, "head") for alphabet in leading)
-        fields.assign(self, head=head, tail=_given_alphabet(self.tail, "tail"))
+        head = tuple(fields.spelled(alphabet, "head", ()) for alphabet in leading)
+        fields.assign(self, head=head, tail=fields.spelled(self.tail, "tail", ()))
         for alphabet in (*self.head, self.tail):
             require_alphabet(alphabet)
 
@@ -111,11 +111,6 @@ class Side:
             end -= 1
         turn = (end - len(word)) % period
         return Stream(word[:end], cycle[turn:period] + cycle[:turn])
-
-
-def _given_alphabet(value: object, field: str) -> Word:
-    """A set will not do here, since the order says which symbol is the blank."""
-    return fields.alphabet(value, field, ()) if isinstance(value, str) else fields.names(value, field)
 
 
 def require_alphabet(alphabet: Word) -> None:

@@ -43,6 +43,8 @@ def plot(
     drawn.save(output)
     if bare:
         print(drawn.caption)
+    for caveat in result.construction.outside_claim:
+        print(f"note: {caveat}", file=sys.stderr)
     if result.verdict != "certified":
         print(f"warning: the verdict is {result.verdict}; `exactnda verify` says why", file=sys.stderr)
     return EXIT_CODES[result.verdict]

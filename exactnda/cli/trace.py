@@ -22,7 +22,7 @@ from exactnda.support.exact import Rational, shorten
 from exactnda.support.files import dump_json, extension
 from exactnda.support.terminal import labelled
 from exactnda.tracing import TRACE_STEPS, Snapshot, follow
-from exactnda.verification import build
+from exactnda.verification import acceptance_json, build
 
 FORMATS = ("text", "json", "html")
 PAGE_STEPS = 2000
@@ -60,7 +60,7 @@ def _json(built: Construction, document: Document, options: Options, skip: int, 
     end = follow(built, document, options.steps, visit, skip, options.max_symbols)
     for record, (mean, its_harmony, score) in zip(records, observables.rows(), strict=False):
         record |= {"mean_activation": str(mean), "harmony": str(its_harmony), "pc1_float": score}
-    return dump_json({"trace": records, "replay": end.to_json()}) + "\n", end
+    return dump_json({"trace": records, "replay": end.to_json(), **acceptance_json(built)}) + "\n", end
 
 
 def _text(built: Construction, document: Document, options: Options, skip: int, observe: bool) -> tuple[str, Replay]:
@@ -79,6 +79,7 @@ def _text(built: Construction, document: Document, options: Options, skip: int, 
         extras += [[shorten(a, DIGITS), shorten(b, DIGITS), f"{score:+.4f}"] for a, b, score in observables.rows()]
     notes = [("key", LEGEND), *(("note", assumption) for assumption in notes_of(document))]
     notes += [*wording.derivation(built.machine, checked=False), *wording.replay(built.machine, end)]
+    notes += wording.outside_claim(built)
     width = shutil.get_terminal_size((USUAL_WIDTH, 0)).columns
     return trace_table(scenes, extras, width) + "\n" + labelled(notes, width), end
 

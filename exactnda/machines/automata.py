@@ -68,13 +68,13 @@ def _on_each_stack(words: object, field: str) -> Words:
     If ("A", "B") was meant for two stacks, the machine refuses the rule, since it has only one word.
     """
     entries = (words,) if fields.is_name(words) else fields.sequence(words, field, "a word for each stack")
-    if len(entries) > 1 and all(fields.is_name(entry) and entry not in fields.EMPTY_WORDS for entry in entries):
+    if len(entries) > 1 and all(map(_is_symbol, entries)):
         entries = (entries,)
-    try:
-        return tuple([fields.word(entry, field) for entry in entries])
-    except InputError as error:
-        error.cause += f", within a tuple of one word for each stack, as in {field}=(('A', 'Z'),)"
-        raise
+    return tuple([fields.word(entry, field, shape="({},)") for entry in entries])
+
+
+def _is_symbol(value: object) -> bool:
+    return fields.is_name(value) and value not in fields.EMPTY_WORDS and len(str(value).split()) < 2
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,9 @@ class Automaton(Machine):
         for n, rule in enumerate(self.rules):
             place = rule.place or f"rules[{n}]"
             if not len(rule.pop) == len(rule.push) == len(self.stacks):
-                raise InputError(f"the rule must pop and push on {counted(len(self.stacks), 'stack')}", place=place)
+                stacks = counted(len(self.stacks), "stack")
+                shapes = "" if rule.place else '; two stacks are (("A",), ("B",)), and one is (("A", "B"),)'
+                raise InputError(f"the rule must pop and push on {stacks}{shapes}", place=place)
             if not self.endless and any(self.blank in word for word in (*rule.needs, *rule.push)):
                 raise InputError(
                     f"{quote(self.blank)} marks the end of the input and the bottom of a stack, so no rule may "
@@ -137,9 +139,12 @@ class Automaton(Machine):
         read = {blank, *(symbol for rule in rules for symbol in rule.read)}
         stacked = {blank, *(symbol for rule in rules for word in rule.pop + rule.push for symbol in word)}
         states = fields.alphabet(self.states, "states", used_states, first=start)
-        contents = self._contents_of_stacks(rules)
-        given = fields.each(self.stack_symbols, "stack_symbols", len(contents))
+        contents = self._contents_of_stacks(rules, stacked)
+        self._require_stacks(len(contents))
+        given = fields.each(self.stack_symbols, "stack_symbols", len(contents) or 1)
         alphabets = tuple(fields.alphabet(entry, "stack_symbols", stacked, first=blank) for entry in given)
+        if not contents and any(alphabets):
+            raise InputError("this machine has no stack", place="stack_symbols")
         ways = ("final", "empty", "either") if contents else ("final",)
         fields.assign(
             self,
@@ -150,23 +155,24 @@ class Automaton(Machine):
             endless=fields.flag(self.endless, "endless"),
             states=states,
             symbols=fields.alphabet(self.symbols, "symbols", read, first=blank),
-            stacks=tuple(_stack_content(content, stacked.union(*alphabets)) for content in contents),
-            stack_symbols=alphabets,
+            stacks=tuple(fields.known_names(content, "stacks", stacked.union(*alphabets)) for content in contents),
+            stack_symbols=alphabets if contents else (),
             accept_by=fields.choice(self.accept_by, "accept_by", ways),
             intermediate=fields.pairs(self.intermediate, "intermediate"),
         )
 
-    def _contents_of_stacks(self, rules: tuple[AutomatonRule, ...]) -> tuple[object, ...]:
-        """An entry of `stacks` for each stack. Where the rules have one stack, all the names given are its word."""
+    def _contents_of_stacks(self, rules: tuple[AutomatonRule, ...], known: set[str]) -> tuple[object, ...]:
+        """An entry of `stacks` for each stack. Text is one entry, or a symbol for each of the rules' stacks."""
         given: object = self.stacks
-        stacks_of_rules = max((len(words) for rule in rules for words in (rule.pop, rule.push)), default=0)
         if isinstance(given, str):
-            return tuple(given) if stacks_of_rules > 1 else (given,)
+            has_several = any(len(words) > 1 for rule in rules for words in (rule.pop, rule.push))
+            return tuple(given) if has_several and given not in known else (given,)
         if fields.is_name(given):
             raise InputError("give what each stack starts with, such as ((), ()) for two empty ones", place="stacks")
-        entries = fields.sequence(given, "stacks", "a word for each stack")
-        is_one_word = stacks_of_rules == 1 and len(entries) > 1 and all(map(fields.is_name, entries))
-        return (entries,) if is_one_word else entries
+        return fields.sequence(given, "stacks", "a word for each stack")
+
+    def _require_stacks(self, count: int) -> None:
+        """Refuse a number of stacks that does not suit the class."""
 
     @property
     def kind(self) -> str:  # type: ignore[override]
@@ -371,11 +377,9 @@ class Automaton(Machine):
 class FiniteStateMachine(Automaton):
     """An automaton without a stack."""
 
-    def __post_init__(self) -> None:
-        if self.stacks:
+    def _require_stacks(self, count: int) -> None:
+        if count:
             raise InputError("a finite-state machine has no stack", place="stacks")
-        fields.assign(self, stacks=())
-        super().__post_init__()
 
 
 @dataclass(frozen=True)
@@ -384,10 +388,9 @@ class PushdownAutomaton(Automaton):
 
     stacks: Words = ((),)
 
-    def __post_init__(self) -> None:
-        if not self.stacks and not isinstance(self.stacks, str):
+    def _require_stacks(self, count: int) -> None:
+        if not count:
             raise InputError("a pushdown automaton needs at least one stack; an empty one is ((),)", place="stacks")
-        super().__post_init__()
 
 
 def _for_stacks(rule: AutomatonRule, count: int) -> AutomatonRule:
@@ -395,12 +398,6 @@ def _for_stacks(rule: AutomatonRule, count: int) -> AutomatonRule:
     if not count or (rule.pop and rule.push):
         return rule
     return replace(rule, pop=rule.pop or ((),) * count, push=rule.push or ((),) * count)
-
-
-def _stack_content(content: object, known: set[str]) -> Word:
-    """What a stack starts with. Text that the known symbols do not spell is read as in a rule."""
-    word = fields.spelled(content, "stacks", known)
-    return word if known.issuperset(word) else fields.word(content, "stacks")
 
 
 def _fresh_names() -> Iterator[str]:

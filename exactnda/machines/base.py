@@ -176,6 +176,8 @@ def numbered(what: str, declared: Word, uses: Iterable[tuple[str, str]], blank: 
     leading = () if blank is None else (blank,)
     if not declared:
         result = tuple(dict.fromkeys((*leading, *(name for name, _ in uses))))
+        if not result:
+            raise InputError(f"an alphabet is empty: no rule names a {what}, and none is declared")
         require_alphabet(result)
         return result
     require_alphabet(declared)

@@ -21,8 +21,6 @@ class Production:
 
     def __post_init__(self) -> None:
         left, right = fields.name(self.left, "left"), fields.word(self.right, "right")
-        if isinstance(self.right, str) and len(right) > 1 and "|" in right:
-            raise InputError("give each alternative as a rule of its own, or the symbols as a tuple", place="right")
         fields.assign(self, left=left, right=right, place=fields.instance(self.place, "place", str))
 
     def show(self) -> str:

@@ -46,10 +46,8 @@ class Component:
     place: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        machine = fields.instance(self.machine, "machine", Machine)  # type: ignore[type-abstract]
+        fields.instance(self.machine, "machine", Machine)  # type: ignore[type-abstract]
         sides = fields.spelled(self.sides, "sides", ())
-        if isinstance(self.sides, str) and len(sides) == 1 and len(self.sides) == len(machine.sides):
-            sides = tuple(self.sides)
         fields.assign(
             self,
             name=fields.name(self.name, "name"),

@@ -53,9 +53,12 @@ class TuringRule:
 
 def _on_each_tape(symbols: object, field: str, tapes: int) -> Word:
     """Text is one symbol for one tape. For more, it has a character for each, or spaces between the symbols."""
-    if tapes == 1 or not isinstance(symbols, str):
+    if not isinstance(symbols, str):
         return fields.names(symbols, field)
-    return tuple(symbols) if len(symbols) == tapes else fields.spelled(symbols, field, ())
+    if tapes > 1:
+        return fields.spelled(symbols, field, ())
+    fields.require_no_choice(symbols, field)
+    return fields.names(symbols.split() if len(symbols.split()) > 1 else symbols, field)
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class Network:
         groups = fields.sequence(self.schedule, "schedule", "groups of units")
         layers = fields.sequence(self.stages, "stages", "layers of units")
         # A network may have millions of units, so they are looked at one by one only if some need converting.
-        if not _types(units) <= {Unit}:
+        if not _types(units) <= {Unit} or not _types(itertools.chain.from_iterable(units)) <= {str}:
             units = tuple(_unit(unit, f"units[{n}]") for n, unit in enumerate(units))
         if not _are_terms(inputs):
             inputs = tuple(_terms(terms, f"inputs[{n}]") for n, terms in enumerate(inputs))
@@ -172,10 +172,10 @@ def _are_terms(inputs: tuple[Terms, ...]) -> bool:
 
 
 def _unit(value: object, place: str) -> Unit:
-    labels = fields.names(value, place)
+    labels = fields.sequence(value, place, "name, layer and activation")
     if len(labels) != len(Unit._fields):
         raise fields.wrong_type(value, place, "a tuple of name, layer, activation")
-    return Unit(*labels)
+    return Unit(*(label if type(label) is str else fields.name(label, place) for label in labels))
 
 
 def _terms(value: object, place: str) -> Terms:

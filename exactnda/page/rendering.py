@@ -32,7 +32,7 @@ def render_page(
     machine = built.machine
     has_tape = isinstance(machine, (TuringMachine, DottedShift))
     run = recording.to_json() | {"blank": printable(machine.sides[1].blank) if has_tape else None}
-    remarks = [*notes, *end.notes, *notes_of(document), *machine.derived()]
+    remarks = [*notes, *end.notes, *notes_of(document), *machine.derived(), *built.outside_claim]
     if built.encoding.corners == 2:
         remarks.append("a cylinder is a rectangle: the plane shows its lower corner, and the numbers give both corners")
     style, script = _asset("page.css"), _asset("page.js")

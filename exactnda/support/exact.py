@@ -37,6 +37,8 @@ def rational(value: object) -> Rational:
         return mpq(int(value.numerator), int(value.denominator))
     if isinstance(value, (int, mpz, mpq)) and not isinstance(value, bool):
         return mpq(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return mpq(int(value))
     raise InputError(f'a {type(value).__name__} is not an exact number; write it as text, such as "1/3"')
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Set
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -16,7 +16,9 @@ from exactnda.support.errors import InputError, located, quote, require_choice
 
 Item = TypeVar("Item")
 
-EMPTY_WORDS = ("", "ε", "λ")
+EMPTY_WORDS = ("", "ε", "ϵ", "ɛ", "𝜀", "𝜖")
+_EMPTY_OR_SYMBOL = ("λ", "Λ")
+_SEPARATOR = re.compile(r"\s*,\s*|\s+")
 
 
 def assign(frozen: object, **values: object) -> None:
@@ -47,7 +49,7 @@ def integer(value: object, field: str) -> int:
 
 def flag(value: object, field: str) -> bool:
     """True or False. Text is refused, since Python takes "False" for true."""
-    if value not in (True, False, None):
+    if not isinstance(value, Hashable) or value not in (True, False, None):
         raise wrong_type(value, field, "True or False")
     return bool(value)
 
@@ -71,6 +73,8 @@ def name(value: object, field: str) -> str:
     """
     if not is_name(value):
         raise wrong_type(value, field, "a name, as text or a whole number")
+    if value == "":
+        raise InputError("a symbol or state must be text of at least one character", place=field)
     # str() would turn a member of an enumeration into the name of its class.
     return str.__str__(value) if isinstance(value, str) else str(integer(value, field))
 
@@ -95,14 +99,16 @@ def members(value: object, field: str, wanted: str) -> tuple[Any, ...]:
 
 def names(value: object, field: str) -> tuple[str, ...]:
     """A sequence of names. A single one may stand alone."""
-    if type(value) is tuple and all(type(item) is str for item in value):
+    if type(value) is tuple and all(type(item) is str and item for item in value):
         return value
     items = (value,) if is_name(value) else sequence(value, field, "names")
     return tuple(name(item, field) for item in items)
 
 
-def word(value: object, field: str) -> tuple[str, ...]:
-    """The symbols of a word in a rule. Text is empty, one character, or has spaces between its symbols.
+def word(value: object, field: str, shape: str = "{}") -> tuple[str, ...]:
+    """The symbols of a word in a rule. Text is empty or ε, has one character, or has spaces between its symbols.
+
+    `shape` shows how the field would hold that word, for the advice in an error.
 
     >>> word("a", "read"), word("if then", "read"), word([0, 1], "read"), word("", "read")
     (('a',), ('if', 'then'), ('0', '1'), ())
@@ -110,42 +116,68 @@ def word(value: object, field: str) -> tuple[str, ...]:
     Traceback (most recent call last):
     exactnda.support.errors.InputError: read: "ab" may be one symbol or several; write ('ab',) or ('a', 'b')
     """
+
+    def doubt(text: str, meanings: str, other: tuple[str, ...]) -> InputError:
+        ways = " or ".join(shape.format(way) for way in ((text,), other))
+        advice = f"write {ways}" if len(text) <= 40 else "give its symbols in a tuple"
+        return InputError(f"{quote(text)} may be {meanings}; {advice}", place=field)
+
     if not isinstance(value, str):
-        return names(value, field)
-    text = name(value, field)
-    if text in EMPTY_WORDS:
+        symbols = names(value, field)
+        if not isinstance(value, tuple) and len(symbols) == 1 and symbols[0] in EMPTY_WORDS + _EMPTY_OR_SYMBOL:
+            raise doubt(symbols[0], "a symbol or the empty word", ())
+        return symbols
+    if value in EMPTY_WORDS:
         return ()
+    text = name(value, field)
+    if text in _EMPTY_OR_SYMBOL:
+        raise doubt(text, "a symbol or the empty word", ())
     if len(text) == 1:
         return (text,)
-    if len(text.split()) > 1:
-        return tuple(text.split())
-    shown = text[:12]
-    raise InputError(f"{quote(text)} may be one symbol or several; write {(shown,)} or {tuple(shown)}", place=field)
+    require_no_choice(text, field)
+    if len(text.split()) < 2:
+        raise doubt(text, "one symbol or several", tuple(text))
+    return tuple(text.split())
+
+
+def require_no_choice(text: str, field: str) -> None:
+    """Refuse text such as "0, 1" or "a | b" in a rule, which may be meant as alternatives."""
+    if len(text) > 1 and ("," in text or "|" in text):
+        advice = "give each alternative a rule of its own, or the symbols of one word in a tuple"
+        raise InputError(f"{quote(text)} looks like a list; {advice}", place=field)
 
 
 def spelled(value: object, field: str, known: Collection[str]) -> tuple[str, ...]:
     """A sequence of names, where text is cut with the help of the names that are `known`.
 
-    Text is one name if that is known. Otherwise spaces and commas separate its names, unless they are names
-    themselves. Without either, it has one name for each character if all of these are known.
+    Text is one name if that is known. It is a list if it has spaces or commas between its names, unless these
+    signs are names themselves. Otherwise it has a name for each character.
 
-    >>> [spelled(text, "accept", {"q1", "A", "B"}) for text in ("q10", "q1, q2", "AB")]
+    >>> [spelled(text, "states", {"q10"}) for text in ("q10", "q1, q2", "AB")]
     [('q10',), ('q1', 'q2'), ('A', 'B')]
     """
     if not isinstance(value, str):
         return names(value, field)
-    text = name(value, field)
-    if text in known or len(text) == 1:
+    text = str.__str__(value)
+    if text in known:
         return (text,)
-    if all(character in known for character in text):
-        return tuple(text)
-    separators = "".join(sign for sign in " ,\t\n" if sign not in known)
-    return tuple(filter(None, re.split(f"[{separators}]", text))) if separators else (text,)
+    pieces = tuple(_SEPARATOR.split(text))
+    is_list = len(pieces) > 1 and all(pieces) and not any(sign in known and sign in text for sign in " ,")
+    return pieces if is_list else tuple(text)
+
+
+def known_names(value: object, field: str, known: Collection[str]) -> tuple[str, ...]:
+    """As `spelled`, where nothing else would show a wrong cut: text that is cut must give only known names."""
+    found = spelled(value, field, known)
+    if isinstance(value, str) and len(found) > 1 and not all(item in known for item in found):
+        cause = f"{quote(value)} is not a name that is used or declared, nor a list of such; give the names in a list"
+        raise InputError(cause, place=field)
+    return found
 
 
 def name_set(value: object, field: str, known: Collection[str]) -> frozenset[str]:
-    """A set of names, with text cut as by `spelled`."""
-    return frozenset(spelled(tuple(value) if isinstance(value, Set) else value, field, known))
+    """A set of names, with text cut as by `known_names`."""
+    return frozenset(known_names(tuple(value) if isinstance(value, Set) else value, field, known))
 
 
 def alphabet(value: object, field: str, used: Collection[str], first: str | None = None) -> tuple[str, ...]:
@@ -163,16 +195,11 @@ def alphabet(value: object, field: str, used: Collection[str], first: str | None
     if isinstance(value, Mapping):
         has_digits = all(isinstance(digit, Integral) for digit in value.values())
         return names(sorted(value, key=value.__getitem__) if has_digits else list(value), field)
-    found = spelled(value, field, used)
-    if isinstance(value, str) and found == (value,) and value not in used:
-        return tuple(value)
-    return found
+    return spelled(value, field, used)
 
 
 def each(value: object, field: str, count: int) -> tuple[object, ...]:
     """One alphabet for each of `count` tapes or stacks, not yet converted. A single alphabet serves for all."""
-    if not count and value:
-        raise InputError("this machine has no stack", place=field)
     if value is None or is_name(value) or isinstance(value, (set, frozenset, Mapping)):
         return (value,) * count
     entries = sequence(value, field, "alphabets")

@@ -429,7 +429,7 @@ def test_the_excluded_tails_are_named():
 
 @pytest.mark.parametrize(
     ("encoding", "scope"),
-    [("cantor", "every configuration."), ("cylinder", "of the head; 1 symbol for the tape from the head on.")],
+    [("cantor", "every configuration."), ("cylinder", "left of the head) and 1 (the tape from the head on).")],
 )
 def test_the_scope_is_that_of_the_encoding(encoding, scope):
     assert check(good(f"bb2 {encoding}"))[1].splitlines()[1].endswith(scope)

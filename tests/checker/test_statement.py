@@ -117,12 +117,12 @@ def test_a_finite_automaton_keeps_what_lies_behind_its_state(encoding):
 def test_a_grammar_that_can_match_nothing_asks_for_no_deeper_cylinder():
     grammar = Grammar([("S", "b T"), ("T", "b")], "S", symbols="b")
     idle = Grammar([("S", "T"), ("T", "")], "S")
-    for machine, depth in ((grammar, "2 symbols"), (idle, "1 symbol")):
+    for machine, depth in ((grammar, 2), (idle, 1)):
         sides = [("stack", Side([], machine.stack_symbols), "S"), ("input", Side([], "_b"))]
         stages = [Turn([Component(name, machine, ["stack", "input"])]) for name in ("first", "second")]
         status, text = check(verify(InteractiveMachine(sides, stages, "input"), encoding="cylinder"))
         assert status == 0
-        assert f"; {depth} for the side input." in text
+        assert f" and {depth} (the side input)." in text
 
 
 @pytest.mark.parametrize("name", ["refuted-but-holds", "certified-but-fails", "checker-crash", "twin-a", "twin-b"])

@@ -1,6 +1,7 @@
 """Each public constructor reads its fields as a person means them, or refuses them by name."""
 
 import enum
+import re
 from dataclasses import fields, replace
 from fractions import Fraction
 
@@ -92,13 +93,21 @@ AS_MEANT = [
     (COPY, lambda: TuringMachine([("A", "1 _", "1,1", "R S", "A")], "A", "_", 2, symbols=("_1", ["_", 1]))),
     (COUNT, lambda: replace(COUNT, rules=[AutomatonRule("p", "a", "p", push="A"), COUNT.rules[1]], stacks="A Z0")),
     (COUNT, lambda: replace(COUNT, rules=[COUNT.rules[0], AutomatonRule("p", "b", "q", ("A", "Z0"), "ε")])),
-    (COUNT, lambda: replace(COUNT, stacks=["A", "Z0"], stack_symbols=["A", "Z0"])),
+    (COUNT, lambda: replace(COUNT, stacks=[["A", "Z0"]], stack_symbols=["A", "Z0"])),
     (replace(COUNT, stacks=(("Z0",),)), lambda: replace(COUNT, stacks=("Z0",))),
     (replace(COUNT, stacks=(("A", "A"),)), lambda: replace(COUNT, stacks=("AA",))),
     (
         TWO_STACKS,
         lambda: PushdownAutomaton([AutomatonRule("p", "a", "p", ("X", ""), [[], "Y"])], "p", stacks=("X", "Y")),
     ),
+    (replace(PARITY, symbols=("1", ",")), lambda: replace(PARITY, symbols="1,")),
+    (replace(PARITY, symbols=("1", "0", " ")), lambda: replace(PARITY, symbols="10 ")),
+    (COUNT, lambda: replace(COUNT, stacks=numpy.array([["A", "Z0"]]), endless=numpy.False_)),
+    (
+        replace(TWO_STACKS, rules=[AutomatonRule("p", "a", "p", (("X",), ("Y",)), (("X", "X"), ("Y", "Y")))]),
+        lambda: replace(TWO_STACKS, rules=[AutomatonRule("p", "a", "p", ("X", ["Y"]), ("X X", "Y Y"))]),
+    ),
+    (FiniteStateMachine([("p", (), "q")], "p", "q"), lambda: FiniteStateMachine([("p", "ϵ", "q")], "p", "q")),
     (NESTED, lambda: Grammar([("S", "a S b"), ["S", ""]], "S", symbols="ab")),
     (SWAP, lambda: DottedShift([("o.r", "ro.", 1)], [-2, 1], symbols="or")),
     (SWAP, lambda: DottedShift([ShiftRule(("o", "r"), [["r", "o"], ""], 1)], [-2, 1])),
@@ -130,6 +139,21 @@ REFUSED = [
     ("read", lambda: AutomatonRule("p", None, "q")),
     ("read", lambda: AutomatonRule("p", b"a", "q")),
     ("read", lambda: AutomatonRule("p", [0.5], "q")),
+    ("read", lambda: AutomatonRule("p", "0, 1", "q")),
+    ("read", lambda: AutomatonRule("p", "λ", "q")),
+    ("read", lambda: AutomatonRule("p", ("",), "q")),
+    ("read", lambda: TuringRule("A", "0,1", "1", "R", "B")),
+    ("right", lambda: Production("S", ["ε"])),
+    ("right", lambda: Production("S", "a S b|c")),
+    ("blank", lambda: replace(PARITY, blank="")),
+    ("accept", lambda: replace(PARITY, accept="{odd}")),
+    ("accept", lambda: replace(NUMBERED, accept="q1q10")),
+    ("endless", lambda: replace(PARITY, endless=numpy.array([1, 0]))),
+    ("stacks", lambda: replace(PARITY, stacks=numpy.array(["A", "Z"]))),
+    ("rules[0]", lambda: replace(COUNT, stacks=("A", "Z0"), stack_symbols=())),
+    ("rules[0]", lambda: PushdownAutomaton([AutomatonRule("p", "a", "p", ("Z", "Z"))], "p", stacks=("Z", "Z"))),
+    ("rules[0]", lambda: TuringMachine([("A", "1 _", "111", "RRR", "A")], "A", "_", 3)),
+    ("units[0]", lambda: replace(NETWORK, units=[unit._replace(activation=["ramp"]) for unit in NETWORK.units])),
     ("next", lambda: AutomatonRule("p", "a", {"q", "r"})),
     ("push", lambda: AutomatonRule("p", "a", "q", "Z", "AZ")),
     ("push", lambda: AutomatonRule("p", "a", "q", ("Z",), ("AZ",))),
@@ -182,6 +206,16 @@ def test_a_doubtful_field_is_refused_by_name(field, build):
     with pytest.raises(InputError) as refusal:
         build()
     assert refusal.value.place == field
+
+
+def test_the_advice_for_a_doubtful_word_on_a_stack_can_be_followed():
+    with pytest.raises(InputError, match=re.escape("write (('Z0',),) or (('Z', '0'),)")):
+        AutomatonRule("p", "a", "q", pop=("Z0",))
+    assert AutomatonRule("p", "a", "q", pop=(("Z0",),)).pop == (("Z0",),)
+
+
+def test_a_side_with_one_state_keeps_its_name_whole():
+    assert Side(["idle"], "_a,") == Side((("idle",),), ("_", "a", ","))
 
 
 def test_text_for_a_word_is_read_and_not_skipped():

@@ -74,8 +74,10 @@ def in_words(values: Mapping[str, Any]) -> list[str]:
         )
     if not values["the_runs"]:
         lines.append("No run is claimed.")
-    if accepting or rejecting or (table.name != "Turing" and table.arguments[0].name != "Never"):
-        lines.append("Acceptance is read off the last state by the machine's table, and is not in the network.")
+    way = None if table.name == "Turing" else table.arguments[0].name
+    if accepting or rejecting or way not in (None, "Never"):
+        deciding = "state" if way in (None, "By_state") else "state and stack"
+        lines.append(f"Acceptance is read off the last {deciding}, and is not in the network.")
     lines.append("States and symbols are given by number, nearest first. Compare the table in Data.v with your own.")
     if values["is_derived"].name == "true":
         lines.append("This machine was derived from the one that was written. Coq did not see the derivation.")
