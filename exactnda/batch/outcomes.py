@@ -16,8 +16,8 @@ _NAMES = {
 }
 _OUTCOMES = {spelling: outcome for outcome, spellings in _NAMES.items() for spelling in spellings.split()}
 _YES_AND_NO = {
-    True: "yes y true t 1 1.0 ✓ ✔ ✅ wahr vrai verdadero",
-    False: "no n false f 0 0.0 ✗ ✘ ❌ falsch faux falso",
+    True: "yes y true t 1 1.0 ✓ ✔ ✅ wahr vrai verdadero ja oui sí",
+    False: "no n false f 0 0.0 ✗ ✘ ❌ falsch faux falso nein non",
 }
 _ANSWERS = {spelling: answer for answer, spellings in _YES_AND_NO.items() for spelling in spellings.split()}
 

@@ -26,8 +26,8 @@ from exactnda.batch.words_cells import Notation
 from exactnda.support.errors import InputError, listing
 from exactnda.support.progress import Warn
 
-FEW = 4
-"""A column with at most this many different cells looks like expectations."""
+_CLASSES = {"+", "−", "pass", "fail", "ok", "good", "bad", "positive", "negative", "in", "out"}
+"""Cells that expect something, without saying whether it is acceptance."""
 
 _INPUT_TITLE = re.compile("(test)?(input|word|string)s?|input(word|string|tape)")
 _LIKELY_INPUT_TITLE = re.compile("[wxs]|in|text|seq(uence)?|sentence|(initial|start)tape|before")
@@ -63,7 +63,7 @@ class WordColumn(Column):
     notation: Notation = field(kw_only=True)
     words: int = 0
     values: set[str] = field(default_factory=set)
-    """Its different cells, up to one more than `FEW`."""
+    """Its different cells, up to three."""
 
     def __post_init__(self) -> None:
         self._is_input = own_role(self.title) == "input"
@@ -76,7 +76,7 @@ class WordColumn(Column):
         super().note(cell)
         if cell not in NOTHING:
             self.words += self._holds_word(cell)
-            if len(self.values) <= FEW:
+            if len(self.values) < 3:
                 self.values.add(cell.casefold())
 
     @property
@@ -155,5 +155,6 @@ def _may_hold_expectations(column: WordColumn, inputs: WordColumn, *, has_tape: 
     may_be_tapes = has_tape and column.holds_words
     if column.is_incidental:
         return may_be_tapes and not _input_claim(inputs)
-    is_alike = len(column.values) <= FEW or column.holds_mostly_outcomes or may_be_tapes
+    has_two_classes = len(column.values) == 2 < column.filled or column.values <= _CLASSES
+    is_alike = has_two_classes or column.holds_mostly_outcomes or may_be_tapes
     return is_alike or not column.title or names_expectations(column.title)

@@ -176,9 +176,9 @@ def test_outcomes_and_tapes_are_told_apart(read, text, alphabet, accepts, expect
     [
         ("input,label,verdict\nab,1,true\n", "label, verdict each look like the column outcome"),
         ("input,accepted,valid\nab,1,false\n", "accepted, valid each look like the column outcome"),
-        ("ab,oui\nba,non\n", "column 2 is not understood; write a header"),
+        ("ab,pass\nba,fail\n", "column 2 is not understood; write a header"),
         ("a,b\nab,aabb\nb,bb\nba,bab\naa,aaa\n", "nothing would be compared"),
-        ("input,juste\nab,oui\nba,non\n", 'nothing would be compared, for the column "juste"'),
+        ("input,juste\nab,pass\nba,fail\n", 'nothing would be compared, for the column "juste"'),
         ("input,class\nab,A\n", "nothing would be compared"),
         ("Rejected words:\nab\n", "line 1: .* in place of headings"),
         ("Good:\nab\nBad:\nba\n", "line 1: .* in place of headings"),
@@ -208,6 +208,7 @@ def test_what_cannot_be_told_is_refused(read, text, cause):
         ("id,input\n0,11\n1,1\n", '"id" is not used'),
         (",input\n0,11\n1,1\n", "column 1 is not used"),
         ("name,input,comment\nx,1,odd\n", "comment"),
+        ("input,hue\n1,red\n", "hue"),
         ("input,hue\n1,red\n0,tan\n1,sky\n0,ash\n1,jet\n", "hue"),
     ],
 )
