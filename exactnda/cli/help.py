@@ -55,6 +55,14 @@ def _group_of(flag: str) -> str:
 
 
 class GroupedOptions(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, args)
+        # Typer 0.16 marks a missing value as None, which Click takes for a value from 8.3 on.
+        for parameter in self.get_params(ctx):
+            if parameter.required and ctx.params.get(parameter.name) is None:
+                ctx.fail(f"Missing {parameter.param_type_name} '{parameter.metavar or parameter.name}'.")
+        return rest
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         _write_examples(formatter, EXAMPLES[str(self.name)])
         groups: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", OWN, *OPTION_GROUPS, LIMITS)}

@@ -40,6 +40,14 @@ def test_no_exception_exits_1(cli, monkeypatch, where, error, code):
     assert cli("verify", "bb2").code == code
 
 
+@pytest.mark.parametrize(
+    "command", ["verify", "test", "check", "trace", "report", "plot", "audit", "export", "convert", "batch"]
+)
+def test_a_missing_argument_is_a_usage_error(cli, command):
+    done = cli(command)
+    assert (done.code, "Missing argument" in done.err) == (2, True)
+
+
 def test_a_library_that_exits_0_certifies_nothing(cli, monkeypatch):
     monkeypatch.setattr("exactnda.verification.prove", lambda *_, **__: sys.exit(0))
     assert cli("verify", "bb2").code == 70

@@ -7,13 +7,14 @@ import unicodedata
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, load, verify
 from exactnda.formats.document import Document
 from exactnda.formats.writers import write_document
-from exactnda.machines import TuringMachine, TuringRule
+from exactnda.machines import AutomatonRule, FiniteStateMachine, TuringMachine, TuringRule
+from exactnda.machines.subsets import SubsetAutomaton
 from tests.formats import writing
 from tests.formats.writing import read
 from tests.helpers import rows
@@ -69,8 +70,11 @@ def test_a_random_turing_machine_reads_back(format, data):
 
 
 @given(automata() | automata(1))
+@example(FiniteStateMachine((AutomatonRule("p", ("a",), "q"), AutomatonRule("q", (), "q")), "p"))
 def test_a_random_automaton_reads_back_from_jflap(machine):
     found = read(writing.to_jflap(machine)).machine
+    if isinstance(found, SubsetAutomaton):  # A loop of ε rules is determinized, so that the run ends.
+        found = found.written
     assert (found.rules, found.start, found.accept) == (machine.rules, machine.start, machine.accept)
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+
+# In defusedxml 0.7.0, ParseError is a class of its own and not the standard library's.
+from defusedxml.ElementTree import ParseError, fromstring
 
 from exactnda.formats.common import chosen_start
 from exactnda.formats.document import ReadOptions
