@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from exactnda.construction import CONSTRUCTIONS, MAX_UNITS
 from exactnda.encoding import ENCODINGS
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
-from exactnda.prover.proof import BUDGET
 from exactnda.support.errors import InputError, quote, require_choice
 from exactnda.support.files import PathLike
+from exactnda.support.limits import BUDGET
 
 ENGINES = ("auto", "full", "window", "leap")
 DEFAULT_STEPS = 100_000

@@ -23,12 +23,13 @@ from exactnda.network.growth import require_modest_numbers
 from exactnda.notebook import verification_html
 from exactnda.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
 from exactnda.prover.counterexample import Counterexample
-from exactnda.prover.proof import BUDGET, Proof, prove
+from exactnda.prover.proof import Proof, prove
 from exactnda.replay.lockstep import Replay, check_start, replay, starting_point
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import InputError, located
 from exactnda.support.exact import Point
 from exactnda.support.files import PathLike
+from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, silent
 
 EXIT_CODES = {"certified": 0, "refuted": 1, "undecided": 3}

@@ -25,7 +25,11 @@ from coverage import CoverageData
 
 ROOT = Path(__file__).parent.parent
 TESTS = ["tests/checker", "tests/prover", "tests/replay"]
-PARTS = {"checker": "exactnda/checker.py", "prover": "exactnda/prover/*.py", "engines": "exactnda/replay/*/*.py"}
+PARTS = {
+    "checker": ["exactnda/checker.py"],
+    "prover": ["exactnda/prover/*.py", "exactnda/machines/marks.py"],
+    "engines": ["exactnda/replay/*/*.py"],
+}
 USAGE_ERROR = 4
 SHARES = {"checker": 4, "prover": 4, "engines": 2}
 
@@ -54,7 +58,7 @@ def _is_annotation(node: Any) -> bool:
 def mutants_of(part: str) -> Iterator[list[Mutant]]:
     """For each place in the code, all ways of changing it."""
     operators = {name: plugins.get_operator(name) for name in plugins.operator_names()}
-    for path in sorted(ROOT.glob(PARTS[part])):
+    for path in sorted(path for pattern in PARTS[part] for path in ROOT.glob(pattern)):
         nodes, places = list(ast_nodes(_parse(path))), dict[Any, list[Mutant]]()
         for name, operator in sorted(operators.items()):
             if not operator.arguments():

@@ -25,10 +25,11 @@ from exactnda.loading import Source, load
 from exactnda.machines.base import two_way_tape
 from exactnda.network import Network
 from exactnda.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
-from exactnda.prover.proof import BUDGET, Proof, prove
+from exactnda.prover.proof import Proof, prove
 from exactnda.replay.lockstep import Mismatch
 from exactnda.support.errors import InputError
 from exactnda.support.files import MEGABYTE, PathLike
+from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, Warn, silent
 from exactnda.verification import acceptance_json, build
 from exactnda.words import Word, parse_word

@@ -18,9 +18,9 @@ from exactnda.loading import load, load_among
 from exactnda.machines.subsets import MAX_STATES
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
 from exactnda.options import MAX_SYMBOLS, Options
-from exactnda.prover.proof import BUDGET
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import printable
+from exactnda.support.limits import BUDGET
 from exactnda.verification import prepare
 
 _SHORT = {"--output": ("-o",)}

@@ -18,9 +18,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from exactnda.machines.marks import LookedAt
 from exactnda.nda import IDENTITY, Affine
 from exactnda.network.circuit import Circuit, needed
-from exactnda.prover.blocks import Block, LookedAt, box_around, halves, widest
+from exactnda.prover.blocks import Block, box_around, halves, widest
 from exactnda.prover.cuts import Fault, find_fault_inside
 from exactnda.prover.folding import Folder, Form, Residual
 from exactnda.prover.links import Links, Waiting

@@ -12,33 +12,13 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from exactnda.encoding import Encoding
+from exactnda.machines.marks import Unknown
 from exactnda.prover.regions import Box, Span
 from exactnda.support.exact import ONE, ZERO, Rational
 from exactnda.words import Word, Words
 
 REMEMBERED = 2
 """Halves are kept for reuse up to this many symbols deep, which bounds the memory that they take."""
-
-
-class LookedAt(Exception):
-    """A step has read a symbol that the block leaves open."""
-
-    def __init__(self, side: int) -> None:
-        super().__init__(side)
-        self.side = side
-
-
-class Unknown:
-    """Stands for a symbol that a block leaves open. A step may carry it along, but not look at it."""
-
-    def __init__(self, side: int) -> None:
-        self.side = side
-
-    def __eq__(self, other: object) -> bool:
-        raise LookedAt(self.side)
-
-    def __hash__(self) -> int:
-        raise LookedAt(self.side)
 
 
 class Strip:

@@ -7,23 +7,11 @@ from typing import Any, NamedTuple
 
 from exactnda.encoding import Encoding
 from exactnda.machines.base import Step
+from exactnda.machines.marks import Unknown
 from exactnda.nda import IDENTITY, Affine, PiecewiseMap
-from exactnda.prover.blocks import Block, LookedAt, Strip, Unknown, first_cell
+from exactnda.prover.blocks import Block, Strip, first_cell
 from exactnda.shift import Shift
 from exactnda.words import Words
-
-
-def agrees_with_machine(step: Step, cell: Words, pushed: Words | None) -> bool:
-    """Run the machine's own step on the cell followed by anything at all, and compare with the shift's rule."""
-    marks: list[Any] = [Unknown(k) for k in range(len(cell))]
-
-    def marked(words: Words) -> Words:
-        return tuple([(*word, mark) for word, mark in zip(words, marks, strict=True)])
-
-    try:
-        return step(marked(cell)) == (pushed and marked(pushed))
-    except LookedAt:
-        raise AssertionError(f"the machine's step reaches beyond its domain of dependence in {cell}") from None
 
 
 class BrokenLink(Exception):

@@ -20,11 +20,9 @@ from exactnda.prover.regions import Budget, BudgetSpent
 from exactnda.shift import Shift
 from exactnda.support.collector import without_collector
 from exactnda.support.exact import Rational
+from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, silent
 from exactnda.words import Stream
-
-BUDGET = 200_000
-"""Cuts inside cells. One cut takes a fraction of a millisecond on a small network."""
 
 CELLS_PER_CUT = 20
 """A network with so few cells for each cut of the budget may be followed into all of them."""

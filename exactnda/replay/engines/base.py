@@ -8,7 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from exactnda.construction import Construction
-from exactnda.prover.links import agrees_with_machine
+from exactnda.machines.marks import agrees_with_machine
 from exactnda.words import Configuration, Words
 
 MAX_KEPT = 50_000
