@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING
 from exactnda.version import __version__
 
 if TYPE_CHECKING:
-    from exactnda.batch.suite import run_suite
-    from exactnda.batch.words import test_words
-    from exactnda.catalog import catalog_names
-    from exactnda.evidence.certificate import write_certificate
-    from exactnda.exchange.reading import read_network
-    from exactnda.figures.plotting import plot
-    from exactnda.floats.audit import float_audit
-    from exactnda.loading import load
-    from exactnda.matrix import weight_matrix
+    from exactnda.bulk.suite import run_suite
+    from exactnda.bulk.words import test_words
+    from exactnda.formats.catalog import catalog_names
+    from exactnda.formats.loading import load
     from exactnda.network import Network, write_network
+    from exactnda.network.exchange.reading import read_network
+    from exactnda.reports.figures.plotting import plot
+    from exactnda.reports.floats.audit import float_audit
+    from exactnda.reports.matrix import weight_matrix
     from exactnda.reports.reporting import report
     from exactnda.support.errors import ExactNDAError, InputError
-    from exactnda.tracing import trace
-    from exactnda.verification import Interrupted, Verification, build_network, encode, verify
+    from exactnda.verification.certificate import write_certificate
+    from exactnda.verification.tracing import trace
+    from exactnda.verification.verify import Interrupted, Verification, build_network, encode, verify
 
 __all__ = [
     "ExactNDAError",
@@ -52,26 +52,26 @@ __all__ = [
 ]
 
 _HOMES = {
-    "run_suite": "batch.suite",
-    "test_words": "batch.words",
-    "catalog_names": "catalog",
-    "write_certificate": "evidence.certificate",
-    "weight_matrix": "matrix",
-    "plot": "figures.plotting",
-    "float_audit": "floats.audit",
-    "load": "loading",
+    "run_suite": "bulk.suite",
+    "test_words": "bulk.words",
+    "catalog_names": "formats.catalog",
+    "write_certificate": "verification.certificate",
+    "weight_matrix": "reports.matrix",
+    "plot": "reports.figures.plotting",
+    "float_audit": "reports.floats.audit",
+    "load": "formats.loading",
     "Network": "network",
-    "read_network": "exchange.reading",
-    "encode": "verification",
+    "read_network": "network.exchange.reading",
+    "encode": "verification.verify",
     "write_network": "network",
     "report": "reports.reporting",
     "ExactNDAError": "support.errors",
     "InputError": "support.errors",
-    "trace": "tracing",
-    "Interrupted": "verification",
-    "Verification": "verification",
-    "build_network": "verification",
-    "verify": "verification",
+    "trace": "verification.tracing",
+    "Interrupted": "verification.verify",
+    "Verification": "verification.verify",
+    "build_network": "verification.verify",
+    "verify": "verification.verify",
 }
 
 

@@ -14,11 +14,10 @@ from typing import Any
 from gmpy2 import mpq
 from sympy import Rational, symbols, sympify
 
-from exactnda import nda
-from exactnda.encoding import Encoding
-from exactnda.network import build
-from exactnda.shift import VersatileShift
-from exactnda.words import Side
+from exactnda.machines.shift import VersatileShift
+from exactnda.machines.words import Side
+from exactnda.network import build, nda
+from exactnda.network.encoding import Encoding
 from proofs.claims import Claim
 from proofs.symbolic import SymbolicSide, branch, interval, point
 

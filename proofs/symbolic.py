@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 from sympy import Expr, sympify
 
-from exactnda import encoding, nda
+from exactnda.network import encoding, nda
 
 
 class SymbolicSide(NamedTuple):

@@ -10,12 +10,12 @@ from pathlib import Path
 from gmpy2 import mpq
 
 from exactnda import checker, load, verify
-from exactnda.construction import construct
-from exactnda.evidence.certificate import certificate_to_json
 from exactnda.network import Unit, step
-from exactnda.options import Options
-from exactnda.prover.counterexample import machine_step
+from exactnda.network.construction import construct
+from exactnda.network.counterexample import machine_step
 from exactnda.replay.lockstep import replay
+from exactnda.replay.options import Options
+from exactnda.verification.certificate import certificate_to_json
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"

@@ -22,7 +22,7 @@ from exactnda.machines import (
     TuringRule,
     Turn,
 )
-from exactnda.words import Side
+from exactnda.machines.words import Side
 
 encodings = st.sampled_from(["goedel", "cantor", "dyadic", "cylinder"])
 

@@ -13,7 +13,7 @@ import types
 import pytest
 
 from exactnda import InputError
-from exactnda.batch.results import open_results
+from exactnda.bulk.results import open_results
 from exactnda.cli import process
 from exactnda.replay import checkpoint
 from exactnda.support import files, workers

@@ -4,8 +4,7 @@ import textwrap
 import pytest
 from sympy import symbols, sympify
 
-from exactnda import encoding, nda
-from exactnda.network import build
+from exactnda.network import build, encoding, nda
 from proofs import lemmas
 from proofs.__main__ import main
 from proofs.claims import Claim

@@ -27,7 +27,7 @@ ROOT = Path(__file__).parent.parent
 TESTS = ["tests/checker", "tests/prover", "tests/replay"]
 PARTS = {
     "checker": ["exactnda/checker.py"],
-    "prover": ["exactnda/prover/*.py", "exactnda/machines/marks.py"],
+    "prover": ["exactnda/prover/*.py", "exactnda/machines/marks.py", "exactnda/network/counterexample.py"],
     "engines": ["exactnda/replay/*/*.py"],
 }
 USAGE_ERROR = 4

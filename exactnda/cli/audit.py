@@ -5,10 +5,10 @@ from __future__ import annotations
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running
 from exactnda.cli.output import check_output, emit, progress_bar
 from exactnda.cli.report import Fragment, RunSteps, TableFormat, certify, flags_of, table_format
-from exactnda.floats.audit import audit_run
-from exactnda.rerun import STEPS, arguments_for
+from exactnda.reports.floats.audit import audit_run
 from exactnda.support.errors import InputError
-from exactnda.verification import EXIT_CODES
+from exactnda.verification.rerun import STEPS, arguments_for
+from exactnda.verification.verify import EXIT_CODES
 
 
 def audit(

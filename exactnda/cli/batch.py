@@ -24,8 +24,8 @@ from exactnda.cli.options import (
     option,
 )
 from exactnda.cli.output import check_output, progress_bar, warn
-from exactnda.construction import MAX_UNITS
-from exactnda.options import DEFAULT_STEPS, Options
+from exactnda.network.construction import MAX_UNITS
+from exactnda.replay.options import DEFAULT_STEPS, Options
 from exactnda.support.errors import InputError
 from exactnda.support.files import require_writable
 
@@ -61,10 +61,10 @@ def batch(
     as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True,
 ) -> int:
     """Verify many machines on all cores. Writes one JSON object a line, in the list's order."""
-    from exactnda.batch.dispatch import records_of
-    from exactnda.batch.listing import open_list
-    from exactnda.batch.records import Settings
-    from exactnda.batch.results import open_results, skip_finished
+    from exactnda.bulk.dispatch import records_of
+    from exactnda.bulk.listing import open_list
+    from exactnda.bulk.records import Settings
+    from exactnda.bulk.results import open_results, skip_finished
     from exactnda.support.workers import Cluster, Processes, available_cores
 
     if jobs is not None and jobs < 1:

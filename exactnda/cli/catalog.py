@@ -5,14 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
-from exactnda.batch.suite import SuiteRow, run_suite
-from exactnda.catalog import catalog_names
+from exactnda.bulk.suite import SuiteRow, run_suite
 from exactnda.cli.options import AsJson, Output, option
 from exactnda.cli.output import check_output, emit, emit_json, progress_bar
-from exactnda.evidence.certificate import write_certificate
-from exactnda.loading import load
+from exactnda.formats.catalog import catalog_names
+from exactnda.formats.loading import load
 from exactnda.support.errors import InputError
 from exactnda.support.terminal import columns
+from exactnda.verification.certificate import write_certificate
 
 
 def list_catalog(as_json: AsJson = False, output: Output = None) -> None:

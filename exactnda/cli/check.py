@@ -37,7 +37,7 @@ def check(
 
 
 def _check_folder(folder: str, seconds: int | None, megabytes: int | None) -> int:
-    from exactnda.evidence.coq.proving import prove_folder
+    from exactnda.verification.coq.proving import prove_folder
 
     limits = {"max_seconds": seconds, "max_megabytes": megabytes}
     verdict, lines = prove_folder(folder, **{name: value for name, value in limits.items() if value is not None})

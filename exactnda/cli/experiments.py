@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from exactnda import experiments
 from exactnda.cli.options import AsJson, Output, option
 from exactnda.cli.output import check_output, emit, emit_json
-from exactnda.loading import load
+from exactnda.formats.loading import load
+from exactnda.reports import experiments
 from exactnda.support.terminal import columns
 
 

@@ -7,18 +7,18 @@ from typing import Annotated
 
 from exactnda.cli.options import Building, MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit, implied_format
-from exactnda.construction import Construction
-from exactnda.evidence.coq.folder import MAX_SECONDS, export_folder, require_free
-from exactnda.evidence.smt import claim_to_smt
-from exactnda.exchange.weights import LOSSY, edge_list, npz
 from exactnda.formats.document import Document
 from exactnda.network import network_to_json
-from exactnda.options import DEFAULT_STEPS, Options
+from exactnda.network.construction import Construction
+from exactnda.network.exchange.weights import LOSSY, edge_list, npz
 from exactnda.replay.lockstep import starting_point
-from exactnda.rerun import STEPS
+from exactnda.replay.options import DEFAULT_STEPS, Options
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import dump_json
-from exactnda.verification import build
+from exactnda.verification.coq.folder import MAX_SECONDS, export_folder, require_free
+from exactnda.verification.rerun import STEPS
+from exactnda.verification.smt import claim_to_smt
+from exactnda.verification.verify import build
 
 FORMATS = ("json", "csv", "npz", "onnx", "rnn", "smt2", "coq")
 BY_EXTENSION = {name: name for name in FORMATS if name not in ("rnn", "coq")}
@@ -38,12 +38,12 @@ def _content(
     if format == "smt2":
         return claim_to_smt(built, options.max_units), None
     if format == "onnx":
-        from exactnda.exchange.onnx import write_onnx
+        from exactnda.network.exchange.onnx import write_onnx
 
         return write_onnx(network, precision)
     start = built.encoding.encode(starting_point(built, document, STEPS)[1])
     if format == "rnn":
-        from exactnda.exchange.rnn import write_rnn
+        from exactnda.network.exchange.rnn import write_rnn
 
         return write_rnn(network, start, precision)
     return npz(network, start), LOSSY

@@ -11,17 +11,17 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from exactnda.construction import MAX_UNITS
 from exactnda.formats.document import Document
+from exactnda.formats.loading import load, load_among
 from exactnda.formats.summary import warnings_of
-from exactnda.loading import load, load_among
 from exactnda.machines.subsets import MAX_STATES
+from exactnda.network.construction import MAX_UNITS
 from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
-from exactnda.options import MAX_SYMBOLS, Options
+from exactnda.replay.options import MAX_SYMBOLS, Options
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import printable
 from exactnda.support.limits import BUDGET
-from exactnda.verification import prepare
+from exactnda.verification.verify import prepare
 
 _SHORT = {"--output": ("-o",)}
 

@@ -8,9 +8,9 @@ from typing import Annotated
 from exactnda.cli.options import Building, MachineArgument, Reading, Running, option
 from exactnda.cli.output import check_output
 from exactnda.cli.report import certify
-from exactnda.figures.plotting import KINDS, Request, choose_kind, draw, experiment_steps, file_type
+from exactnda.reports.figures.plotting import KINDS, Request, choose_kind, draw, experiment_steps, file_type
 from exactnda.support.errors import InputError, require_choice
-from exactnda.verification import EXIT_CODES
+from exactnda.verification.verify import EXIT_CODES
 
 
 def plot(

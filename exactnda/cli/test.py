@@ -12,20 +12,20 @@ from typing import IO, Annotated, cast
 
 import typer
 
-from exactnda.batch.words import Trial, WordResult, open_trial
-from exactnda.batch.words_key import DELIMITERS, KeyWriter
-from exactnda.batch.words_list import list_name
+from exactnda.bulk.words import Trial, WordResult, open_trial
+from exactnda.bulk.words_key import DELIMITERS, KeyWriter
+from exactnda.bulk.words_list import list_name
 from exactnda.cli import wording
 from exactnda.cli.options import AsJson, Building, EngineName, MachineArgument, Reading, option
 from exactnda.cli.output import check_output, emit, progress_bar, warn
 from exactnda.cli.process import INTERRUPTED
 from exactnda.machines.base import counted
-from exactnda.options import DEFAULT_STEPS
+from exactnda.machines.words import show_word
+from exactnda.replay.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError, printable
 from exactnda.support.files import dump_json, extension, write_whole
 from exactnda.support.terminal import columns, padded
-from exactnda.verification import EXIT_CODES
-from exactnda.words import show_word
+from exactnda.verification.verify import EXIT_CODES
 
 WIDEST = 40
 LINES_NAMED = 10

@@ -10,19 +10,19 @@ from exactnda.cli import wording
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit
 from exactnda.cli.trace_table import LEGEND, trace_table
-from exactnda.construction import Construction
 from exactnda.formats.document import Document
 from exactnda.formats.summary import notes_of
+from exactnda.network.construction import Construction
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
-from exactnda.options import Options
 from exactnda.replay.lockstep import Replay
-from exactnda.scenes import Narrator, Scene
+from exactnda.replay.options import Options
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Rational, shorten
 from exactnda.support.files import dump_json, extension
 from exactnda.support.terminal import labelled
-from exactnda.tracing import TRACE_STEPS, Snapshot, follow
-from exactnda.verification import acceptance_json, build
+from exactnda.verification.scenes import Narrator, Scene
+from exactnda.verification.tracing import TRACE_STEPS, Snapshot, follow
+from exactnda.verification.verify import acceptance_json, build
 
 FORMATS = ("text", "json", "html")
 PAGE_STEPS = 2000
@@ -85,7 +85,7 @@ def _text(built: Construction, document: Document, options: Options, skip: int, 
 
 
 def _html(built: Construction, document: Document, options: Options, skip: int, observe: bool) -> tuple[str, Replay]:
-    from exactnda.page import render_page
+    from exactnda.reports.page import render_page
 
     page, end, notes = render_page(built, document, options, skip)
     for note in notes:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from exactnda.scenes import MORE, Scene, Strip
+from exactnda.machines.words import Word
 from exactnda.support.terminal import clipped, columns, display_width, padded, wrapped
-from exactnda.words import Word
+from exactnda.verification.scenes import MORE, Scene, Strip
 
 AGREE, DIFFER = "✓", "✗"
 NO_RULE = "(no rule)"

@@ -19,10 +19,10 @@ from exactnda.cli.options import (
     option,
 )
 from exactnda.cli.output import check_output, emit, emit_json, progress_bar
-from exactnda.evidence.certificate import write_certificate
-from exactnda.options import DEFAULT_STEPS
+from exactnda.replay.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError
-from exactnda.verification import EXIT_CODES, Interrupted, run
+from exactnda.verification.certificate import write_certificate
+from exactnda.verification.verify import EXIT_CODES, Interrupted, run
 
 
 def verify(

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from exactnda.construction import Construction
-from exactnda.encoding import Encoding
 from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Automaton, Machine
 from exactnda.machines.base import counted
-from exactnda.prover.counterexample import Counterexample
+from exactnda.machines.words import Word, show_word
+from exactnda.network.construction import Construction
+from exactnda.network.counterexample import Counterexample
+from exactnda.network.encoding import Encoding
 from exactnda.prover.proof import Proof
 from exactnda.replay.checkpoint import digest
 from exactnda.replay.lockstep import Replay
@@ -21,8 +22,7 @@ from exactnda.reports.census import in_order
 from exactnda.support.errors import listing, quote
 from exactnda.support.exact import Point, shorten, show_point
 from exactnda.support.terminal import columns
-from exactnda.verification import Interrupted, Verification
-from exactnda.words import Word, show_word
+from exactnda.verification.verify import Interrupted, Verification
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
 

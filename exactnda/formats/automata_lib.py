@@ -10,8 +10,8 @@ from exactnda.formats.deterministic import finite_automaton
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringMachine, TuringRule
 from exactnda.machines.subsets import NondeterministicAutomaton
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError
-from exactnda.words import Word
 
 _MODES = {"final_state": "final", "empty_stack": "empty", "both": "either"}
 

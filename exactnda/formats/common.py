@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from exactnda.formats.document import Document, OpenAlphabet
 from exactnda.machines import Automaton, Machine, TuringMachine, TuringRule
 from exactnda.machines.subsets import NondeterministicAutomaton
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote, suggestion
-from exactnda.words import Word
 
 AnyAutomaton = TypeVar("AnyAutomaton", Automaton, NondeterministicAutomaton)
 

@@ -11,9 +11,9 @@ from typing import Any
 from exactnda.machines import DottedShift, Machine
 from exactnda.machines.environment import Event, Observer
 from exactnda.machines.subsets import MAX_STATES
+from exactnda.machines.words import Configuration, Word, parse_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, listing, located
-from exactnda.words import Configuration, Word, parse_word
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from exactnda.formats.document import Document
 from exactnda.machines import Automaton, AutomatonRule, InteractiveMachine, TuringMachine, TuringRule
 from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError
-from exactnda.words import Word
 
 LONGEST_IN_A_CIRCLE = 7
 _PIECE = 2000

@@ -8,9 +8,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from exactnda.formats import jflap, morphett, native, oneline, simulator, tables, textbook, turingmachine_io
+from exactnda.formats import jflap, oneline, tables, textbook
 from exactnda.formats.common import few
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.native import reader as native
+from exactnda.formats.simulators import morphett, turingmachine_io
+from exactnda.formats.simulators import turingmachinesimulator as simulator
 from exactnda.formats.text import decode, stated_charset
 from exactnda.formats.typeset import reader as typeset
 from exactnda.support.errors import InputError, require_choice, settled_by

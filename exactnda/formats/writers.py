@@ -11,15 +11,15 @@ from typing import TypeAlias
 
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.dot import write_dot
-from exactnda.formats.native_writer import write_json, write_toml
+from exactnda.formats.native.writer import write_json, write_toml
 from exactnda.formats.registry import read_document
 from exactnda.formats.tables.draft import names_in
 from exactnda.formats.typeset.writer import write_latex
 from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.subsets import MAX_STATES, NondeterministicAutomaton, SubsetAutomaton
+from exactnda.machines.words import Word, show_word
 from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import InputError, require_choice
-from exactnda.words import Word, show_word
 
 _USE_NATIVE = "--format toml holds any machine"
 

@@ -9,7 +9,7 @@ from exactnda.machines.dotted import DottedShift, ShiftRule
 from exactnda.machines.grammar import Grammar, Production
 from exactnda.machines.interactive import Component, InteractiveMachine, SharedSide, Turn
 from exactnda.machines.turing import TuringMachine, TuringRule
-from exactnda.words import Side
+from exactnda.machines.words import Side
 
 __all__ = [
     "Automaton",

@@ -16,10 +16,10 @@ from exactnda.machines.base import (
     require_no_head,
     unreachable,
 )
-from exactnda.shift import Rewrite
+from exactnda.machines.shift import Rewrite
+from exactnda.machines.words import Configuration, Side, Stream, Word, Words, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
-from exactnda.words import Configuration, Side, Stream, Word, Words, show_word
 
 MAX_DIRECT_CELLS = 4096
 """Rules that read whole words widen every cell. Beyond this many cells they are split into single symbols."""

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import ClassVar, NamedTuple, TypeAlias
 
-from exactnda.shift import Rewrite, Shift, VersatileShift, cells_of
+from exactnda.machines.shift import Rewrite, Shift, VersatileShift, cells_of
+from exactnda.machines.words import Configuration, Side, Word, Words, require_alphabet, show_word, visible
 from exactnda.support.errors import InputError, listing, quote, suggestion
-from exactnda.words import Configuration, Side, Word, Words, require_alphabet, show_word, visible
 
 Step: TypeAlias = Callable[[Words], Words | None]
 

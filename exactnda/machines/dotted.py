@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 from exactnda.machines.base import Machine, counted, numbered, other_place, two_way_start, two_way_tape
-from exactnda.shift import Carry, Rewrite
+from exactnda.machines.shift import Carry, Rewrite
+from exactnda.machines.words import Configuration, Side, Word, Words, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Configuration, Side, Word, Words, show_word
 
 Dotted: TypeAlias = tuple[Word, Word]
 """The words left and right of the dot, both in reading order."""

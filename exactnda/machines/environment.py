@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 from exactnda.machines.base import OUTCOMES, Machine
+from exactnda.machines.words import Word, parse_word
 from exactnda.support.errors import InputError, listing, located, quote, require_choice
 from exactnda.support.exact import Rational, rational
-from exactnda.words import Word, parse_word
 
 _CONDITION = re.compile(r"\s*([^<>=]+?)\s*(<=|>=|<|>|=)\s*(.*?)\s*", re.DOTALL)
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import ClassVar
 
 from exactnda.machines.base import Machine, Nondeterministic, counted, numbered, other_place, reachable, require_no_head
-from exactnda.shift import Rewrite
+from exactnda.machines.shift import Rewrite
+from exactnda.machines.words import Configuration, Side, Word, Words, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
-from exactnda.words import Configuration, Side, Word, Words, show_word
 
 
 @dataclass(frozen=True)

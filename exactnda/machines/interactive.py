@@ -7,10 +7,10 @@ from functools import cached_property, partial
 from typing import ClassVar
 
 from exactnda.machines.base import Machine, Step, Writer, counted, require_no_head
-from exactnda.shift import Cascade, Part, Stage, VersatileShift, placed
+from exactnda.machines.shift import Cascade, Part, Stage, VersatileShift, placed
+from exactnda.machines.words import Configuration, Side, Word, Words, outside, require_alphabet
 from exactnda.support import fields
 from exactnda.support.errors import InputError, located, printable, quote, suggestion
-from exactnda.words import Configuration, Side, Word, Words, outside, require_alphabet
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from exactnda.machines.base import Step
-from exactnda.words import Words
+from exactnda.machines.words import Words
 
 
 class LookedAt(Exception):

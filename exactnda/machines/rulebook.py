@@ -10,7 +10,7 @@ from exactnda.machines.dotted import Dotted, DottedShift
 from exactnda.machines.grammar import Grammar, Production
 from exactnda.machines.interactive import InteractiveMachine
 from exactnda.machines.turing import TuringMachine
-from exactnda.words import Configuration, Word, Words, show_word, visible
+from exactnda.machines.words import Configuration, Word, Words, show_word, visible
 
 
 class Rulebook:

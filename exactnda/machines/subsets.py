@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from exactnda.machines.automata import AutomatonRule, FiniteStateMachine
 from exactnda.machines.base import counted, numbered, reachable, unreachable
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Word
 
 MAX_STATES = 50_000
 WORK_PER_STATE = 200

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Word
 
 HALT, STOP = "H", "."
 

@@ -16,10 +16,10 @@ from exactnda.machines.base import (
     two_way_tape,
     unreachable,
 )
-from exactnda.shift import Carry, Rewrite
+from exactnda.machines.shift import Carry, Rewrite
+from exactnda.machines.words import Configuration, Side, Word, Words
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
-from exactnda.words import Configuration, Side, Word, Words
 
 MOVES = {"L": -1, "R": 1, "S": 0}
 

@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from exactnda.encoding import WITH_GAPS, Encoding
 from exactnda.machines.environment import coordinate_name
-from exactnda.nda import NDA, CascadeNDA, PiecewiseMap, StageNDA
+from exactnda.machines.shift import Stage
+from exactnda.network.encoding import WITH_GAPS, Encoding
 from exactnda.network.model import Network, Terms, Unit
-from exactnda.shift import Stage
+from exactnda.network.nda import NDA, CascadeNDA, PiecewiseMap, StageNDA
 from exactnda.support.exact import ONE, Rational
 
 BIAS = 0

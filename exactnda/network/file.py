@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from exactnda.encoding import ENCODINGS, Encoding
+from exactnda.machines.words import Side
+from exactnda.network.encoding import ENCODINGS, Encoding
 from exactnda.network.model import Network, Unit
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
 from exactnda.support.files import PathLike, dump_json, write_whole
 from exactnda.support.tree import Node
-from exactnda.words import Side
 
 FORMAT, VERSION = "exactnda-network", 2
 

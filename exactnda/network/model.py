@@ -9,12 +9,12 @@ from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
-from exactnda.encoding import Encoding
+from exactnda.machines.words import Configuration
+from exactnda.network.encoding import Encoding
 from exactnda.network.evaluate import step
 from exactnda.support import fields
 from exactnda.support.errors import InputError, located, quote
 from exactnda.support.exact import Point, Rational, exact_point, rational
-from exactnda.words import Configuration
 
 ACTIVATIONS = ("one", "ramp", "heaviside", "linear")
 

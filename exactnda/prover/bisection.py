@@ -19,14 +19,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from exactnda.machines.marks import LookedAt
-from exactnda.nda import IDENTITY, Affine
+from exactnda.machines.words import Words
 from exactnda.network.circuit import Circuit, needed
+from exactnda.network.nda import IDENTITY, Affine
 from exactnda.prover.blocks import Block, box_around, halves, widest
 from exactnda.prover.cuts import Fault, find_fault_inside
 from exactnda.prover.folding import Folder, Form, Residual
 from exactnda.prover.links import Links, Waiting
 from exactnda.prover.regions import Box, Budget
-from exactnda.words import Words
 
 
 class _Task(NamedTuple):

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
-from exactnda.encoding import Encoding
 from exactnda.machines.marks import Unknown
+from exactnda.machines.words import Word, Words
+from exactnda.network.encoding import Encoding
 from exactnda.prover.regions import Box, Span
 from exactnda.support.exact import ONE, ZERO, Rational
-from exactnda.words import Word, Words
 
 REMEMBERED = 2
 """Halves are kept for reuse up to this many symbols deep, which bounds the memory that they take."""

@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exactnda.encoding import Encoding
+from exactnda.machines.words import Configuration, Stream
 from exactnda.network.circuit import HEAVISIDE, LINEAR, needed
+from exactnda.network.encoding import Encoding
 from exactnda.prover.blocks import Block, box_around
 from exactnda.prover.folding import OFF, ON, Folder, Form, Residual
 from exactnda.prover.regions import Box, Budget, Constraint, inner_point, tighten, walls
 from exactnda.prover.witness import find_configuration
 from exactnda.support.exact import ZERO
-from exactnda.words import Configuration, Stream
 
 
 class Fault(NamedTuple):

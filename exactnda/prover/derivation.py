@@ -9,8 +9,8 @@ from collections import Counter
 
 from exactnda.machines import Automaton, AutomatonRule, Machine
 from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.machines.words import Word
 from exactnda.support.errors import quote
-from exactnda.words import Word
 
 
 def find_flaw(machine: Machine) -> str | None:

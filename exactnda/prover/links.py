@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from exactnda.encoding import Encoding
 from exactnda.machines.base import Step
 from exactnda.machines.marks import Unknown
-from exactnda.nda import IDENTITY, Affine, PiecewiseMap
+from exactnda.machines.shift import Shift
+from exactnda.machines.words import Words
+from exactnda.network.encoding import Encoding
+from exactnda.network.nda import IDENTITY, Affine, PiecewiseMap
 from exactnda.prover.blocks import Block, Strip, first_cell
-from exactnda.shift import Shift
-from exactnda.words import Words
 
 
 class BrokenLink(Exception):

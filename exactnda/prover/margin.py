@@ -5,8 +5,8 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from exactnda.nda import PiecewiseMap
 from exactnda.network.circuit import Circuit
+from exactnda.network.nda import PiecewiseMap
 from exactnda.prover.blocks import Block, box_around, first_cell, halves, widest
 from exactnda.prover.cuts import Cutter
 from exactnda.prover.folding import OFF, Folder, Form, Residual

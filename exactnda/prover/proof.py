@@ -7,22 +7,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from exactnda.construction import Construction
-from exactnda.nda import CascadeNDA, PiecewiseMap
+from exactnda.machines.shift import Shift
+from exactnda.machines.words import Stream
 from exactnda.network.circuit import Circuit
+from exactnda.network.construction import Construction
+from exactnda.network.counterexample import Counterexample, confirm
+from exactnda.network.nda import CascadeNDA, PiecewiseMap
 from exactnda.prover.bisection import Bisection
 from exactnda.prover.blocks import Block, whole_grid
-from exactnda.prover.counterexample import Counterexample, confirm
 from exactnda.prover.derivation import find_flaw
 from exactnda.prover.links import BrokenLink, Links
 from exactnda.prover.margin import proved_margin
 from exactnda.prover.regions import Budget, BudgetSpent
-from exactnda.shift import Shift
 from exactnda.support.collector import without_collector
 from exactnda.support.exact import Rational
 from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, silent
-from exactnda.words import Stream
 
 CELLS_PER_CUT = 20
 """A network with so few cells for each cut of the budget may be followed into all of them."""

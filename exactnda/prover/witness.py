@@ -17,10 +17,10 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from exactnda.encoding import MAX_PERIOD, Encoding, Gap
+from exactnda.machines.words import Configuration, Stream
+from exactnda.network.encoding import MAX_PERIOD, Encoding, Gap
 from exactnda.prover.regions import Budget, BudgetSpent, Constraint, at_least, inner_point
 from exactnda.support.exact import ONE, ZERO, Point, Rational
-from exactnda.words import Configuration, Stream
 
 Cases: TypeAlias = list[list[Constraint]]
 """Alternatives, each a list of constraints to add to a region. The first two are the likeliest."""

@@ -9,15 +9,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from exactnda.construction import Construction
 from exactnda.formats.document import Document
-from exactnda.formats.native_writer import machine_to_tree
+from exactnda.formats.native.writer import machine_to_tree
+from exactnda.machines.words import Configuration
 from exactnda.network import network_to_json
+from exactnda.network.construction import Construction
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, require_writable, write_whole
 from exactnda.support.progress import Warn, unheard
 from exactnda.support.tree import Node
-from exactnda.words import Configuration
 
 FORMAT, VERSION = "exactnda-checkpoint", 1
 

@@ -6,16 +6,16 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Protocol
 
-from exactnda.construction import Construction
 from exactnda.formats.document import Document
 from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.environment import Event, Observer
+from exactnda.machines.words import Configuration, Stream, Words
 from exactnda.network import step
-from exactnda.options import FOREVER
+from exactnda.network.construction import Construction
 from exactnda.replay import watching
 from exactnda.replay.engines.base import CutShort, Diverged, Engine, Rules, Scout
+from exactnda.replay.options import FOREVER
 from exactnda.support.errors import InputError, located
-from exactnda.words import Configuration, Stream, Words
 
 
 class Probe(Protocol):

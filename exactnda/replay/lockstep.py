@@ -7,18 +7,18 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from exactnda.construction import Construction
 from exactnda.formats.document import Document
-from exactnda.options import FOREVER, MAX_SYMBOLS, Options
-from exactnda.prover.counterexample import Counterexample, confirm
+from exactnda.machines.words import Configuration, Stream, Word
+from exactnda.network.construction import Construction
+from exactnda.network.counterexample import Counterexample, confirm
 from exactnda.replay.checkpoint import Checkpoint
 from exactnda.replay.course import Course, Leg, Probe
 from exactnda.replay.engines.base import Diverged, Engine, Scout
 from exactnda.replay.engines.full import FullEngine, PlainScout
+from exactnda.replay.options import FOREVER, MAX_SYMBOLS, Options
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
 from exactnda.support.progress import Notice, Progress, Warn, silent
-from exactnda.words import Configuration, Stream, Word
 
 FULL_WORK = 1_500_000
 """Synapses times steps that the full engine gets through while Numba would still be loading."""

@@ -6,9 +6,9 @@ from typing import Any
 
 from exactnda.machines import Machine, TuringMachine
 from exactnda.machines.tag import TagSystem
+from exactnda.machines.words import Words
 from exactnda.replay.engines.base import Engine
 from exactnda.support.errors import InputError
-from exactnda.words import Words
 
 MAX_LETTERS = 10_000_000
 

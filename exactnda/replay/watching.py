@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import operator
 
-from exactnda.encoding import Encoding
 from exactnda.machines.environment import Condition, Observer
+from exactnda.machines.words import Word, Words
+from exactnda.network.encoding import Encoding
 from exactnda.replay.engines.base import Engine
-from exactnda.words import Word, Words
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 

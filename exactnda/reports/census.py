@@ -11,8 +11,8 @@ from gmpy2 import lcm, mpq, mpz
 
 from exactnda.network import Network
 from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
+from exactnda.reports.tables.model import bits_below
 from exactnda.support.exact import ZERO, Rational
-from exactnda.tables.model import bits_below
 
 LAYERS = ("MCL", "BSL", "LTL", "bias")
 

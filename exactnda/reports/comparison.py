@@ -8,7 +8,7 @@ from exactnda.formats.summary import summarize
 from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
 from exactnda.reports.census import LAYERS, in_order
 from exactnda.reports.sections import ENCODING_NAMES, RNN_NOTE, H, Subject
-from exactnda.tables.model import Math, Row, Table, short_name
+from exactnda.reports.tables.model import Math, Row, Table, short_name
 
 LABEL = "tab:comparison"
 LAYER_NOTE = "MCL, BSL and LTL are the machine configuration, branch selection and linear transformation layers."

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from exactnda.construction import CONSTRUCTIONS, Construction, construct
 from exactnda.network import Network
+from exactnda.network.construction import CONSTRUCTIONS, Construction, construct
 from exactnda.reports.census import Census, take_census
 from exactnda.reports.formula import unit_formula
+from exactnda.reports.tables.model import Row, Table
 from exactnda.support.errors import InputError
-from exactnda.tables.model import Row, Table
-from exactnda.verification import Verification
+from exactnda.verification.verify import Verification
 
 MOST_UNITS = 30_000
 """A larger network of the paper's is not built only to be counted."""

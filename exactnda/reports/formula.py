@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactnda.construction import Construction
+from exactnda.machines.shift import Cascade
 from exactnda.network.build import carriers
-from exactnda.shift import Cascade
-from exactnda.tables.model import Math
+from exactnda.network.construction import Construction
+from exactnda.reports.tables.model import Math
 
 _LATEX = {"·": r"\cdot ", "Σ": r"\sum ", "Π": r"\prod "}
 

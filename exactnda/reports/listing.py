@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from exactnda.machines.shift import Shift, cells_of
+from exactnda.machines.words import Side, Words
 from exactnda.network import Network
-from exactnda.shift import Shift, cells_of
-from exactnda.words import Side, Words
 
 MOST_ROWS = 250_000
 

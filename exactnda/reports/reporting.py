@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from exactnda.floats.audit import FloatAudit, audit_run
-from exactnda.loading import Source
+from exactnda.formats.loading import Source
 from exactnda.network import Network
 from exactnda.reports.comparison import comparison
+from exactnda.reports.floats.audit import FloatAudit, audit_run
 from exactnda.reports.sections import Subject
-from exactnda.rerun import arguments_for, verified
+from exactnda.reports.tables.model import Table, json_value, sentence
+from exactnda.reports.tables.writers import Tabular
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import PathLike
-from exactnda.tables.model import Table, json_value, sentence
-from exactnda.tables.writers import Tabular
-from exactnda.verification import Verification, acceptance_json
+from exactnda.verification.rerun import arguments_for, verified
+from exactnda.verification.verify import Verification, acceptance_json
 
 SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from exactnda.exchange.rnn.layout import Size, rnn_size
 from exactnda.machines.base import counted
 from exactnda.machines.environment import coordinate_name
-from exactnda.nda import NDA, CascadeNDA
+from exactnda.machines.shift import Cascade, Shift
+from exactnda.machines.words import Words, visible
+from exactnda.network.exchange.rnn.layout import Size, rnn_size
+from exactnda.network.nda import NDA, CascadeNDA
 from exactnda.reports.census import Census, take_census
 from exactnda.reports.constructions import side_by_side
 from exactnda.reports.formula import unit_formula
 from exactnda.reports.listing import list_cells
-from exactnda.shift import Cascade, Shift
-from exactnda.tables.model import Cell, Math, Row, Table, spaced
-from exactnda.verification import Verification
-from exactnda.words import Words, visible
+from exactnda.reports.tables.model import Cell, Math, Row, Table, spaced
+from exactnda.verification.verify import Verification
 
 ENCODING_NAMES = {"goedel": "Gödel", "cantor": "Cantor", "dyadic": "dyadic", "cylinder": "cylinder"}
 H = Math("h", "h")

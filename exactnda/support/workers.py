@@ -165,7 +165,7 @@ def _gate(version: str, code: str, opening: str) -> Callable[..., Any]:
             elif getattr(importlib.import_module("exactnda.support.workers"), "fingerprint", str)() != code:
                 cause = f"has an exactnda {theirs} whose files differ from those here"
             else:
-                importlib.import_module("exactnda.verification")
+                importlib.import_module("exactnda.verification.verify")
                 cause, job = "", [pickle.loads(part) for part in parts]
         except Exception as error:
             cause = f"cannot import exactnda ({error})"

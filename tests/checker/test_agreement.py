@@ -18,14 +18,14 @@ from hypothesis import Phase, given, note, reject, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, checker, verify
-from exactnda.encoding import ENCODINGS
-from exactnda.evidence.certificate import certificate_to_json
 from exactnda.formats.document import Document
-from exactnda.formats.native import document_from_tree
-from exactnda.formats.native_writer import write_json
+from exactnda.formats.native.reader import document_from_tree
+from exactnda.formats.native.writer import write_json
 from exactnda.machines import AutomatonRule
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
+from exactnda.network.encoding import ENCODINGS
 from exactnda.network.model import ACTIVATIONS
+from exactnda.verification.certificate import certificate_to_json
 from tests.checker import plain
 from tests.checker.mixtures import mixtures
 from tests.helpers import TINY, check, nudged, rewired

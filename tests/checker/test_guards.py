@@ -13,9 +13,9 @@ import pytest
 from gmpy2 import mpq
 
 from exactnda import build_network, checker, verify
-from exactnda.evidence.certificate import certificate_to_json
 from exactnda.machines import AutomatonRule, FiniteStateMachine, PushdownAutomaton
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
+from exactnda.verification.certificate import certificate_to_json
 from tests.helpers import ROOT, check, nudged, with_units
 
 pytestmark = pytest.mark.guard

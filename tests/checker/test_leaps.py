@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactnda import checker, verify
-from exactnda.evidence.certificate import certificate_to_json
+from exactnda.verification.certificate import certificate_to_json
 from tests.helpers import check
 
 pytestmark = pytest.mark.guard

@@ -8,8 +8,7 @@ import pytest
 
 import exactnda
 from exactnda import build_network, checker, verify
-from exactnda.evidence.certificate import certificate_to_json
-from exactnda.formats.native import document_from_tree
+from exactnda.formats.native.reader import document_from_tree
 from exactnda.machines import (
     AutomatonRule,
     Component,
@@ -22,6 +21,7 @@ from exactnda.machines import (
     Turn,
 )
 from exactnda.network import network_from_json
+from exactnda.verification.certificate import certificate_to_json
 from tests.helpers import check, nudged
 
 pytestmark = pytest.mark.guard

@@ -66,8 +66,8 @@ def test_suite_and_list(cli, tmp_path):
 
 
 def test_the_suite_fails_on_a_miss(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.batch.suite.catalog_names", lambda: ["bb2"])
-    monkeypatch.setattr("exactnda.verification.Verification.units", 1)
+    monkeypatch.setattr("exactnda.bulk.suite.catalog_names", lambda: ["bb2"])
+    monkeypatch.setattr("exactnda.verification.verify.Verification.units", 1)
     done = cli("suite", "--quick")
     assert done.code == 1
     assert "MISS: units is 1, not 35" in done.out
@@ -157,7 +157,7 @@ def test_failing_streams_get_a_short_error(tmp_path, redirection, cause):
 
 
 def test_an_internal_error_is_no_verdict(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.verification.prove", None)
+    monkeypatch.setattr("exactnda.verification.verify.prove", None)
     assert cli("verify", "bb2").code == 70
 
 

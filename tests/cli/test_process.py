@@ -17,7 +17,7 @@ def spawn(*command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **variables)
     return subprocess.run(list(map(str, command)), cwd=ROOT, env=os.environ | variables, stdout=stdout, stderr=stderr)
 
 
-@pytest.mark.parametrize("where", ["exactnda.verification.prove", "exactnda.cli.options.fields"])
+@pytest.mark.parametrize("where", ["exactnda.verification.verify.prove", "exactnda.cli.options.fields"])
 @pytest.mark.parametrize(
     ("error", "code"),
     [
@@ -49,7 +49,7 @@ def test_a_missing_argument_is_a_usage_error(cli, command):
 
 
 def test_a_library_that_exits_0_certifies_nothing(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.verification.prove", lambda *_, **__: sys.exit(0))
+    monkeypatch.setattr("exactnda.verification.verify.prove", lambda *_, **__: sys.exit(0))
     assert cli("verify", "bb2").code == 70
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import InputError, catalog_names, load, verify
-from exactnda.formats import native
 from exactnda.formats.document import ReadOptions
-from exactnda.formats.native_writer import write_json, write_toml
+from exactnda.formats.native import reader as native
+from exactnda.formats.native.writer import write_json, write_toml
 from exactnda.formats.summary import warnings_of
 from tests.helpers import ROOT, SAMPLES
 from tests.strategies import CLASSES
@@ -16,7 +16,7 @@ HEADER = 'format = "exactnda-machine"\nversion = 1\n'
 TURING = HEADER + 'class = "turing"\nstart = "p"\nrules = [["p", "_", "a", "R", "q"]]\n'
 PUSHDOWN = HEADER + 'class = "pushdown"\nstart = "p"\n'
 GRAMMAR = HEADER + 'class = "grammar"\n'
-GARDEN = (ROOT / "exactnda" / "catalog" / "garden-path.toml").read_text()
+GARDEN = (ROOT / "exactnda" / "formats" / "catalog" / "garden-path.toml").read_text()
 
 
 def read(text):

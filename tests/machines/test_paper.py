@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 from gmpy2 import mpq
 
-from exactnda import InputError, build_network, experiments, load, trace, verify
+from exactnda import InputError, build_network, load, trace, verify
 from exactnda.machines import DottedShift, ShiftRule
+from exactnda.reports import experiments
 
 
 def shown(name, word=None):

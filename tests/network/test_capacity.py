@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactnda import build_network, float_audit
-from exactnda.construction import construct
-from exactnda.encoding import Encoding
+from exactnda.machines.words import Side
 from exactnda.network import Network, Unit, activations, step
 from exactnda.network.capacity import Capacity, capacity, search
+from exactnda.network.construction import construct
+from exactnda.network.encoding import Encoding
 from exactnda.network.rounded import rounded
-from exactnda.words import Side
 from tests.strategies import CLASSES
 
 BINARY = Side((), ("_", "a"))

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, build_network, verify, write_network
-from exactnda.construction import construct, paper_units
 from exactnda.formats.document import Document
 from exactnda.machines import (
     Component,
@@ -24,13 +23,14 @@ from exactnda.machines import (
     TuringRule,
     Turn,
 )
+from exactnda.machines.words import Side, front
+from exactnda.network.construction import construct, paper_units
 from exactnda.prover.blocks import first_cell, whole_grid
 from exactnda.prover.cuts import find_fault_inside
 from exactnda.prover.folding import Folder
 from exactnda.prover.margin import each_cell
 from exactnda.prover.regions import Budget
 from exactnda.replay.engines import arrays, base
-from exactnda.words import Side, front
 from tests.helpers import check, judged, nudged, run, with_units
 from tests.prover.test_foreign_networks import mutated
 from tests.strategies import CLASSES, turing_machines, with_tape

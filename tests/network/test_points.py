@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import InputError, build_network, encode, verify
-from exactnda.encoding import ENCODINGS, Encoding
-from exactnda.words import Side
+from exactnda.machines.words import Side
+from exactnda.network.encoding import ENCODINGS, Encoding
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import InputError, verify
-from exactnda.encoding import Encoding
 from exactnda.machines import AutomatonRule, FiniteStateMachine
-from exactnda.nda import shift_to_nda
 from exactnda.network import nda_to_network
+from exactnda.network.encoding import Encoding
+from exactnda.network.nda import shift_to_nda
 from tests.checker.test_guards import SPLIT, SUBSETS
 from tests.helpers import check
 from tests.strategies import automata, encodings, words

@@ -11,12 +11,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, build_network, load, verify
-from exactnda.construction import construct
-from exactnda.encoding import Encoding
-from exactnda.evidence.smt import claim_to_smt
-from exactnda.nda import shift_to_nda
+from exactnda.machines.words import Side
 from exactnda.network import nda_to_network, step
-from exactnda.words import Side
+from exactnda.network.construction import construct
+from exactnda.network.encoding import Encoding
+from exactnda.network.nda import shift_to_nda
+from exactnda.verification.smt import claim_to_smt
 from tests.helpers import TINY, built, check, judged, nudged, rewired, unit, with_units
 from tests.strategies import CLASSES, encodings, turing_machines, with_tape
 

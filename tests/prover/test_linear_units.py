@@ -6,9 +6,9 @@ import pytest
 from gmpy2 import mpq
 
 from exactnda import build_network, read_network, verify, write_network
-from exactnda.evidence.smt import claim_to_smt
 from exactnda.machines import AutomatonRule, FiniteStateMachine
 from exactnda.network import Unit, network_to_json
+from exactnda.verification.smt import claim_to_smt
 
 pytestmark = pytest.mark.guard
 

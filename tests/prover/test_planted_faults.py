@@ -7,7 +7,6 @@ import pytest
 from gmpy2 import mpq
 
 from exactnda import build_network, load, verify
-from exactnda.construction import construct
 from exactnda.machines import (
     Component,
     DottedShift,
@@ -20,10 +19,11 @@ from exactnda.machines import (
     TuringRule,
     Turn,
 )
+from exactnda.machines.words import Side
+from exactnda.network.construction import construct
+from exactnda.network.counterexample import confirm
 from exactnda.prover import regions, witness
-from exactnda.prover.counterexample import confirm
 from exactnda.prover.proof import prove
-from exactnda.words import Side
 from tests.helpers import TINY, built, check, judged, nudged, run, with_units
 
 pytestmark = pytest.mark.guard
@@ -274,7 +274,7 @@ def test_the_limits_on_planes_and_periods_end_as_undecided(monkeypatch):
     network = bumped(build_network("0RA1RA"), between({"c_y": 1}, "1/1019", "1/1019"))
     cantor = bumped(build_network("0RA1RA", encoding="cantor"), between({"c_y": 1}, "1/757", "1/757"))
     with monkeypatch.context() as patch:
-        patch.setattr("exactnda.encoding.MAX_PERIOD", 3)
+        patch.setattr("exactnda.network.encoding.MAX_PERIOD", 3)
         patch.setattr(witness, "MAX_PERIOD", 3)
         assert all("repeat after" in verify("0RA1RA", network=n, steps=0).proof.reason for n in (network, cantor))
     monkeypatch.setattr(regions, "MAX_CONSTRAINTS", 0)

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactnda import load, verify
-from exactnda.construction import construct
-from exactnda.nda import NDA, Affine, shift_to_nda
 from exactnda.network import Unit, nda_to_network
-from exactnda.prover.counterexample import machine_step
+from exactnda.network.construction import construct
+from exactnda.network.counterexample import machine_step
+from exactnda.network.nda import NDA, Affine, shift_to_nda
 from exactnda.prover.proof import prove
 from exactnda.replay.course import Course
 from exactnda.replay.engines.arrays import FastScout

@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpq
 
 from exactnda import load, run_suite, verify
-from exactnda.batch.suite import run_known
+from exactnda.bulk.suite import run_known
 from tests.helpers import rows
 
 BOOK_POINT = (mpq("9903520314283043595124495429/34662321099990647697175478272"), mpq(767, 4096))

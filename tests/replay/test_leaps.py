@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import build_network, load, trace, verify
-from exactnda.construction import construct
 from exactnda.machines import TuringMachine, TuringRule
-from exactnda.options import Options
+from exactnda.network.construction import construct
 from exactnda.replay import lockstep
 from exactnda.replay.leaps import engine, leaper, tree
+from exactnda.replay.options import Options
 from tests.helpers import built, check, nudged, rows, run
 from tests.strategies import turing_machines, with_tape
 

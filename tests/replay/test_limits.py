@@ -5,9 +5,9 @@ import json
 import pytest
 
 from exactnda import InputError, build_network, verify
-from exactnda.construction import construct
-from exactnda.evidence.smt import claim_to_smt
 from exactnda.machines import DottedShift, ShiftRule
+from exactnda.network.construction import construct
+from exactnda.verification.smt import claim_to_smt
 from tests.helpers import with_units
 from tests.prover.test_planted_faults import in_stages, side_by_side
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import InputError, Interrupted, build_network, load, verify
-from exactnda.construction import construct
+from exactnda.network.construction import construct
 from exactnda.replay import checkpoint
 from exactnda.replay.engines import segments
 from tests.helpers import SAMPLES, built, nudged, run

@@ -1,9 +1,9 @@
 import pytest
 
 from exactnda import plot, report, verify
-from exactnda.figures.plotting import KINDS
-from exactnda.floats.shadow import selection_units
 from exactnda.reports import listing
+from exactnda.reports.figures.plotting import KINDS
+from exactnda.reports.floats.shadow import selection_units
 
 
 def sizes(machine, **options):

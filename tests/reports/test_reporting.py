@@ -12,9 +12,9 @@ import pytest
 
 import exactnda
 from exactnda import InputError, report, verify
-from exactnda.encoding import ENCODINGS
+from exactnda.network.encoding import ENCODINGS
 from exactnda.reports.formula import unit_formula
-from exactnda.tables.writers import FORMATS
+from exactnda.reports.tables.writers import FORMATS
 from tests.helpers import COMMAND, ROOT
 
 CLASSES = ["bb2", "copy-tape", "cpg", "anbn", "anbncn", "brackets", "wondered", "garden-path"]
@@ -65,7 +65,7 @@ def test_the_formula_gives_what_is_counted(name, encoding):
 
 
 def test_the_formula_counts_relays(tmp_path):
-    text = (ROOT / "exactnda" / "catalog" / "garden-path.toml").read_text("utf-8")
+    text = (ROOT / "exactnda" / "formats" / "catalog" / "garden-path.toml").read_text("utf-8")
     (tmp_path / "m.toml").write_text(re.sub(r'\[\[stages.components]]\nname = "o-s"\n(.+\n)+', "", text), "utf-8")
     (row,) = (row for row in report(tmp_path / "m.toml", steps=0).to_json()["layers"] if row["layer"] == "LTL")
     assert (row["units"], row["filled"]) == (172, "2·4·3 + 2·16·1 + 2·12·4 + 2·3·3 + 2")

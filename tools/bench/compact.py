@@ -10,8 +10,8 @@ from pathlib import Path
 
 import exactnda
 from exactnda import checker
-from exactnda.construction import CONSTRUCTIONS, construct
 from exactnda.formats.document import Document
+from exactnda.network.construction import CONSTRUCTIONS, construct
 from exactnda.prover.proof import prove
 from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.window import WindowEngine

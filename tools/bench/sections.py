@@ -13,13 +13,13 @@ from unittest import mock
 
 import exactnda
 from exactnda import checker
-from exactnda.construction import construct
 from exactnda.formats.document import Document
+from exactnda.network.construction import construct
 from exactnda.prover.proof import prove
 from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.workers import available_cores
-from exactnda.verification import prepare
+from exactnda.verification.verify import prepare
 from tools.bench import rivals
 from tools.bench.compact import large_machines, window_pace
 from tools.bench.measure import (

@@ -14,8 +14,8 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.jflap import expression
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import Automaton, AutomatonRule, Machine, Production, PushdownAutomaton
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Word
 
 
 def _literal_epsilon(text: str, place: str) -> list[str]:

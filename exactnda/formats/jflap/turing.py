@@ -15,8 +15,8 @@ from exactnda.formats.jflap import blocks
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, printable, quote
-from exactnda.words import Word
 
 BLANK, ANY = "□", "~"
 

@@ -14,8 +14,8 @@ from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import doubts, vocabulary
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import Automaton, AutomatonRule, Machine, PushdownAutomaton, TuringRule
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, listing, quote, settled_by
-from exactnda.words import Word
 
 _SETTING = re.compile(
     r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack|determinize|accept by)"

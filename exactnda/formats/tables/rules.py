@@ -9,8 +9,8 @@ from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, TuringRule
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Word
 
 Columns: TypeAlias = dict[tuple[str, int], int]
 

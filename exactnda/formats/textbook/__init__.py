@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import re
 
-from exactnda.formats import morphett, tables
+from exactnda.formats import tables
 from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.simulators import morphett
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.textbook import latex, lines, machines, productions, transitions

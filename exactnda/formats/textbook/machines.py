@@ -15,8 +15,8 @@ from exactnda.formats.textbook.lines import cut, is_empty_word, unfit
 from exactnda.formats.textbook.settings import Settings
 from exactnda.formats.textbook.transitions import Transition
 from exactnda.machines import AutomatonRule, TuringRule
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
-from exactnda.words import Word
 
 _BOTTOMS = ("Z0", "Z₀", "Z_0", "z0", "z₀", "Z", "z", "$", "⊥", "#")
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 import re
 from functools import cache
 
-from exactnda.tables.writers.glyphs import glyph
+from exactnda.support.latex import glyph
 
 _SPACES = (r"\ ", r"{\textvisiblespace}")
 BREAK = r"\allowbreak{}"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.native import FORMAT, document_from_tree
+from exactnda.formats.native.reader import FORMAT, document_from_tree
 from exactnda.formats.tables.sheets import Row
 from exactnda.formats.typeset import cells, names
 from exactnda.formats.typeset.cells import Tree

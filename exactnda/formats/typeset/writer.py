@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.native_writer import document_to_tree
+from exactnda.formats.native.writer import document_to_tree
 from exactnda.formats.typeset import cells, names, reader
 from exactnda.formats.typeset.cells import Rows, Tree
 from exactnda.machines.subsets import MAX_STATES, SubsetAutomaton

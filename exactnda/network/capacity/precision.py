@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from exactnda.encoding import Encoding
 from exactnda.network.capacity.sums import FIXED, Need, places_of
+from exactnda.network.encoding import Encoding
 from exactnda.support.exact import Rational
 
 NO_ROOM = -1

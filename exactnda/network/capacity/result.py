@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from exactnda.encoding import Encoding
 from exactnda.network.capacity.precision import NO_ROOM, PRECISIONS, Lengths, Precision, is_binary
 from exactnda.network.capacity.search import Limit, Search
 from exactnda.network.capacity.sums import FIXED, bound_sums, gates_of
+from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network
 from exactnda.support.exact import ONE, ZERO, Rational, shorten
 

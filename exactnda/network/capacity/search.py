@@ -11,11 +11,11 @@ import itertools
 from functools import cache
 from typing import NamedTuple
 
+from exactnda.machines.words import Word
 from exactnda.network.capacity.precision import NO_ROOM, Lengths, Precision
 from exactnda.network.capacity.sums import Bound, Gate, Need, bound_sums, gates_of
 from exactnda.network.model import Network
 from exactnda.support.exact import Rational
-from exactnda.words import Word
 
 BUDGET = 250_000
 """The products and sums to bound, after which no block is halved."""

@@ -11,13 +11,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exactnda.encoding import Encoding
 from exactnda.machines.environment import coordinate_name
+from exactnda.machines.shift import Cascade, Part, Shift, Stage, VersatileShift
 from exactnda.network.compact.by_rules import wire_rules
 from exactnda.network.compact.by_table import read_table, wire_table
 from exactnda.network.compact.wiring import Wiring
+from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network
-from exactnda.shift import Cascade, Part, Shift, Stage, VersatileShift
 from exactnda.support.errors import InputError
 
 

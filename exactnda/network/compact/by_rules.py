@@ -10,12 +10,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from exactnda.machines.shift import Carry, Part, Rewrite, Stage
+from exactnda.machines.words import Word, Words
 from exactnda.network.compact.digits import Bits, read_symbol
 from exactnda.network.compact.wiring import SELECT, Sum, Wiring, total
 from exactnda.network.model import Terms
-from exactnda.shift import Carry, Part, Rewrite, Stage
 from exactnda.support.errors import InputError
-from exactnda.words import Word, Words
 
 
 def wire_rules(wiring: Wiring, stage: Stage, point: Sequence[Sum], prefix: str) -> list[Sum]:

@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from exactnda.machines.shift import Carry, VersatileShift
 from exactnda.network.compact.digits import Bits, Stairs, read_symbol
 from exactnda.network.compact.wiring import SELECT, UNPACK, Sum, Wiring, total
-from exactnda.shift import Carry, VersatileShift
 
 MOVES = ("stay", "right", "left")
 

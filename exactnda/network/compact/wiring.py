@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from gmpy2 import mpq
 
-from exactnda.encoding import Encoding
+from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network, Terms, Unit
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, ZERO, Rational

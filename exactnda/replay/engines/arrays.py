@@ -7,10 +7,10 @@ from abc import abstractmethod
 
 import numpy as np
 
+from exactnda.machines.words import Configuration, Stream, Words
 from exactnda.replay.engines import kernels
 from exactnda.replay.engines import layout as at
 from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
-from exactnda.words import Configuration, Stream, Words
 
 MAX_NUMBERS = 1 << 23
 """What is kept about the cells met so far is forgotten when it comes to more integers than this."""

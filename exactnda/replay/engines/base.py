@@ -7,9 +7,9 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from exactnda.construction import Construction
 from exactnda.machines.marks import agrees_with_machine
-from exactnda.words import Configuration, Words
+from exactnda.machines.words import Configuration, Words
+from exactnda.network.construction import Construction
 
 MAX_KEPT = 50_000
 """Cells whose rule is remembered at a time."""

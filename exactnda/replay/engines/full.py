@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from exactnda.machines.words import Configuration, Stream, Word, Words
 from exactnda.network import activations
 from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
 from exactnda.support.exact import ONE, ZERO, Point, Rational
-from exactnda.words import Configuration, Stream, Word, Words
 
 
 class _ListEngine(Engine):

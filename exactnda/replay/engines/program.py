@@ -14,8 +14,8 @@ import numpy as np
 from gmpy2 import lcm
 from numpy.typing import NDArray
 
-from exactnda.construction import Construction
 from exactnda.network.circuit import HEAVISIDE, LINEAR
+from exactnda.network.construction import Construction
 from exactnda.replay.engines.layout import CEILING, INT_LIMIT
 from exactnda.support.errors import ExactNDAError
 

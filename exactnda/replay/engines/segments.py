@@ -10,12 +10,12 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactnda.construction import Construction
+from exactnda.machines.words import Configuration, Words
+from exactnda.network.construction import Construction
 from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
 from exactnda.replay.engines.program import Program
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.workers import Workers
-from exactnda.words import Configuration, Words
 
 SEGMENT_STEPS = 1 << 20
 STEPS_PER_SYMBOL = 64

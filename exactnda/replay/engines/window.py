@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from exactnda.encoding import Encoding
+from exactnda.machines.words import Words
+from exactnda.network.encoding import Encoding
 from exactnda.replay.engines import kernels
 from exactnda.replay.engines import layout as at
 from exactnda.replay.engines.arrays import ArrayEngine
 from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.full import FullEngine
 from exactnda.replay.engines.program import DoesNotFit, Program, compile_program, scale
-from exactnda.words import Words
 
 MAX_COORDINATES = 60
 

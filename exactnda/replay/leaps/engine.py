@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from exactnda.options import FOREVER
 from exactnda.replay.engines.base import Diverged, Engine, Rules, Stop
 from exactnda.replay.engines.full import FullEngine
 from exactnda.replay.engines.program import DoesNotFit
@@ -19,6 +18,7 @@ from exactnda.replay.engines.window import WindowEngine
 from exactnda.replay.leaps.leaper import End
 from exactnda.replay.leaps.scout import LeapScout
 from exactnda.replay.leaps.tree import Flat
+from exactnda.replay.options import FOREVER
 
 AT_EACH_END = 1000
 STRETCH = 100

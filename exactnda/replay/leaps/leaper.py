@@ -11,9 +11,9 @@ import numpy as np
 
 from exactnda.machines import TuringMachine
 from exactnda.machines.turing import MOVES
+from exactnda.machines.words import Configuration, Stream, Word
 from exactnda.replay.leaps import kernels as at
 from exactnda.replay.leaps.tree import CENTRE, Flat, Tree
-from exactnda.words import Configuration, Stream, Word
 
 WORK = 1 << 18
 """Look-ups between returns to Python, for progress and Ctrl-C."""

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from exactnda.machines import TuringMachine
 from exactnda.machines.base import counted
-from exactnda.options import FOREVER
+from exactnda.machines.words import Configuration, Words, front
 from exactnda.replay.engines.base import CutShort, Rules, Scout, Stop, outgrown
 from exactnda.replay.leaps.leaper import End, Leaper
 from exactnda.replay.leaps.tree import CENTRE, Flat
-from exactnda.words import Configuration, Words, front
+from exactnda.replay.options import FOREVER
 
 
 class LeapScout(Scout):

@@ -1,0 +1,124 @@
+"""One machine's record: how a worker makes it, and how it counts in the summary."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from exactnda.bulk.listing import Job
+from exactnda.bulk.published import HALTING_STEP, expected_of, lacks_halting_step, matches, step_limit, whole_number
+from exactnda.formats.document import Document
+from exactnda.formats.loading import load_among
+from exactnda.formats.registry import MAX_BYTES
+from exactnda.replay.options import Options
+from exactnda.support.errors import InputError
+from exactnda.support.files import read_bytes
+from exactnda.verification.verify import prepare, run
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that a record depends on, besides its own line."""
+
+    options: Options
+    reading: dict[str, Any]
+    input: str | None = None
+    head: int | None = None
+
+    def stamp(self, job: Job) -> str:
+        """A digest by which a resumed batch knows its own records. The listed outcome is no part of it."""
+        o = self.options
+        limit = 2**62 if o.steps == "all" else o.limit  # As released digests have it.
+        given = [limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, self.input, self.head]
+        given += [o.construction] * (o.construction == "compact")
+        reading = {key: value for key, value in self.reading.items() if value is not None}
+        digest = hashlib.sha256(json.dumps([given, reading, job.machine, job.cells], sort_keys=True).encode())
+        if isinstance(job.sent, bytes):
+            digest.update(job.sent)
+        elif os.path.isfile(job.source) and os.access(job.source, os.R_OK):
+            with open(job.source, "rb") as stream:
+                digest.update(stream.read(MAX_BYTES))
+        return digest.hexdigest()[:16]
+
+
+def packed(job: Job, settings: Settings) -> Job:
+    """The job for a worker elsewhere, to which its own files must not matter.
+
+    A file travels as its bytes. Any other name is resolved here, since it could be a file's name there.
+    """
+    try:
+        if os.path.isfile(job.source) and not job.source.startswith("catalog:"):
+            job = job._replace(sent=read_bytes(job.source, MAX_BYTES))
+        elif not job.fault:
+            job = job._replace(sent=load_among(job.source, **settings.reading))
+    except Exception as error:
+        job = job._replace(sent=error)
+    return job._replace(stamp=settings.stamp(job))
+
+
+def _document(job: Job, settings: Settings) -> Document:
+    if isinstance(job.sent, Exception):
+        raise job.sent
+    if not isinstance(job.sent, bytes):
+        return job.sent or load_among(job.source, **settings.reading)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "machine")
+        copy.write_bytes(job.sent)
+        try:
+            return replace(load_among(copy, **settings.reading), name=job.source)
+        except InputError as error:
+            error.file = job.source
+            raise
+
+
+def verify_jobs(jobs: Sequence[Job], settings: Settings) -> tuple[list[tuple[str, str]], int]:
+    """A worker's task: each job's JSON line and its standing, and the nanoseconds that it all took."""
+    began = time.perf_counter_ns()
+    lines = [to_line(job, settings, _outcome(job, settings)) for job in jobs]
+    return lines, time.perf_counter_ns() - began
+
+
+def to_line(job: Job, settings: Settings, outcome: dict[str, Any]) -> tuple[str, str]:
+    record = {"machine": job.machine, "line": job.line, **outcome, "job": job.stamp or settings.stamp(job)}
+    return json.dumps(record) + "\n", standing(record)
+
+
+def standing(record: dict[str, Any]) -> str:
+    """The one heading of the summary that a record counts under."""
+    if "error" in record:
+        return "failed" if record.get("internal") else "bad input"
+    if record["verdict"] != "certified" or "published" not in record:
+        return str(record["verdict"])
+    if "hint" in record["published"]:
+        return "one short"
+    return {True: "matching", False: "differing", None: "not reached"}[record["published"]["match"]]
+
+
+def _outcome(job: Job, settings: Settings) -> dict[str, Any]:
+    try:
+        if job.fault:
+            raise InputError(job.fault, place=f"line {job.line}")
+        expected = expected_of(job)
+        options = settings.options
+        if "steps" in expected:
+            options = replace(options, steps=step_limit(expected, options.limit))
+        head = whole_number(job, "head") if "head" in job.cells else settings.head
+        document, _ = prepare(_document(job, settings), job.cells.get("input", settings.input), head)
+        record = run(document, options).to_json()
+        if expected:
+            match = matches(expected, record["replay"])
+            record["published"] = {**expected, "match": match}
+            if match is False and lacks_halting_step(job, expected, record["replay"], document.machine):
+                record["published"]["hint"] = HALTING_STEP
+        return record
+    except InputError as error:
+        return {"error": str(error)}
+    except (Exception, SystemExit) as error:
+        return {"error": f"internal error: {error!r}", "internal": True}

@@ -1,0 +1,1 @@
+"""The native machine file, in TOML or JSON."""

@@ -1,0 +1,1 @@
+"""The text formats of three web simulators of Turing machines."""

@@ -1,0 +1,137 @@
+"""The driver: machine → shift → encoding → NDA → network."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactnda.machines import Machine
+from exactnda.machines.shift import Shift
+from exactnda.network import Network, count_units, nda_to_network
+from exactnda.network.circuit import Circuit, unroll
+from exactnda.network.compact import shift_to_network
+from exactnda.network.encoding import ENCODINGS, Encoding, shared_encoding
+from exactnda.network.nda import PiecewiseMap, shift_to_nda
+from exactnda.support.collector import without_collector
+from exactnda.support.errors import InputError, listing, quote, require_choice
+
+MAX_UNITS = 2_000_000
+CONSTRUCTIONS = ("paper", "compact")
+
+
+@dataclass(frozen=True)
+class Construction:
+    """Every level of one machine. Nothing here is trusted: the proof and the replay compare the levels."""
+
+    machine: Machine
+    shift: Shift
+    nda: PiecewiseMap
+    network: Network
+    kind: str | None = None
+    """The construction that made the network; None for one that was given."""
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.network.encoding
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return unroll(self.network)
+
+    @property
+    def outside_claim(self) -> list[str]:
+        """What a verdict on a given network might be taken to cover, and does not.
+
+        An automaton and its complement take the same steps, so one network is certified against both.
+        """
+        part = self.machine.accepts_by()
+        if self.kind is not None or part is None:
+            return []
+        return [
+            f"acceptance is read off the last {part} and is not in the network, "
+            "so the verdict does not cover which words are accepted"
+        ]
+
+
+def construct(
+    machine: Machine,
+    encoding: str | None = None,
+    network: Network | None = None,
+    max_units: int = MAX_UNITS,
+    construction: str | None = None,
+) -> Construction:
+    """Build every level, or every level but the network if one is given."""
+    kind = require_choice("encoding", encoding or (network.encoding.kind if network else "goedel"), ENCODINGS)
+    if network is None or not _has_states_of(network, machine):
+        machine = machine.compact()
+    if network is None:
+        construction = require_choice("construction", construction or "paper", CONSTRUCTIONS)
+    elif construction is not None:
+        raise InputError("a given network is built already, so leave out --construction")
+    else:
+        _require_fit(network, machine, kind)
+    with without_collector():
+        shift = machine.lower()
+        nda = shift_to_nda(shift, network.encoding if network else shared_encoding(kind, machine.sides))
+        network = network or (_compact if construction == "compact" else _paper)(machine, nda, max_units)
+    _require_size(len(network.units), max_units)
+    return Construction(machine, shift, nda, network, construction)
+
+
+def paper_units(machine: Machine, encoding: str) -> int:
+    """The units of the paper's network, without building it. An interactive machine's has a few more."""
+    tables = [count_units(partition, encoding) for partition in machine.partitions()]
+    return sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1
+
+
+def _paper(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
+    try:
+        _require_size(paper_units(machine, nda.encoding.kind), max_units)
+    except InputError as too_large:
+        with suppress(InputError):
+            units = len(_compact(machine, nda, max(max_units, MAX_UNITS)).units)
+            too_large.cause += f". With --construction compact it needs {units:,}"
+        raise
+    return nda_to_network(nda, machine.side_names)
+
+
+def _compact(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
+    """For a machine of only a few cells, the paper's network may be the smaller one."""
+    network = shift_to_network(machine.lower(), nda.encoding, machine.side_names, max_units)
+    if len(network.units) <= paper_units(machine, nda.encoding.kind):
+        return network
+    return min(network, nda_to_network(nda, machine.side_names), key=lambda either: len(either.units))
+
+
+def _has_states_of(network: Network, machine: Machine) -> bool:
+    """Whether a given network is meant for the machine as written, and not for one with its long rules split."""
+    sides = zip(network.encoding.sides[:1], machine.sides, strict=False)
+    return all(list(map(set, given.head)) == list(map(set, own.head)) for given, own in sides)
+
+
+def _require_size(units: int, max_units: int) -> None:
+    if units > max_units:
+        size = f"{units:,}" if units < 10**18 else "more than 10^18"
+        raise InputError(f"the network needs {size} units, above the limit of {max_units:,}; see --max-units")
+
+
+def _require_fit(network: Network, machine: Machine, kind: str) -> None:
+    """A given network may number the machine's states and symbols as it likes, but the blank stays 0."""
+    if network.encoding.kind != kind:
+        raise InputError(f"the network uses the {network.encoding.kind} encoding, not {kind}", place="encoding.kind")
+    if len(network.encoding.sides) != len(machine.sides):
+        raise InputError(f"the machine has {len(machine.sides)} sides", place="encoding.sides")
+    for k, (given, own) in enumerate(zip(network.encoding.sides, machine.sides, strict=True)):
+        place = f"encoding.sides[{k}]"
+        if len(given.head) != len(own.head):
+            raise InputError(f"the machine has {len(own.head)} leading alphabets on this side", place=f"{place}.head")
+        for position in range(len(own.head) + 1):
+            if set(given.alphabet(position)) != set(own.alphabet(position)):
+                raise InputError(
+                    f"the network's alphabet ({listing(given.alphabet(position))}) is not the machine's "
+                    f"({listing(own.alphabet(position))})",
+                    place=place,
+                )
+        if given.blank != own.blank and not machine.is_endless(k):
+            raise InputError(f"the blank {quote(own.blank)} must have the digit 0", place=f"{place}.tail")

@@ -1,0 +1,62 @@
+"""What our files say beside the graph: the encoding, and hints that no proof relies on."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from exactnda.network import Unit
+from exactnda.network.encoding import Encoding
+from exactnda.network.file import encoding_to_json, read_encoding
+from exactnda.support.errors import InputError
+from exactnda.support.files import parse_json
+from exactnda.support.tree import Node
+
+Column: TypeAlias = tuple[str, int]
+"""Where a unit's value is: a tensor's name, and an index on its last axis."""
+
+
+def describe(
+    encoding: Encoding, labels: Mapping[Column, Unit], stages: Sequence[Sequence[Column]], **claims: Any
+) -> dict[str, str]:
+    """The entries of `metadata_props`. Each value is JSON."""
+    entries = {
+        "encoding": encoding_to_json(encoding),
+        **claims,
+        "exactnda.units": [[*column, unit.name, unit.layer] for column, unit in labels.items()],
+        "exactnda.stages": stages,
+    }
+    return {key: json.dumps(value) for key, value in entries.items()}
+
+
+def stated_encoding(entries: Mapping[str, str]) -> Encoding | None:
+    if "encoding" not in entries:
+        return None
+    try:
+        return read_encoding(Node(parse_json(entries["encoding"])))
+    except InputError as error:
+        error.place = ", ".join(filter(None, ('metadata "encoding"', error.place)))
+        raise
+
+
+def hinted_labels(entries: Mapping[str, str]) -> dict[Column, tuple[str, str]]:
+    """Each unit's name and layer; nothing if the hint is damaged."""
+    try:
+        rows = map(list, _hint(entries, "exactnda.units"))
+        return {(tensor.text(), index.count()): (name.text(), layer.text()) for tensor, index, name, layer in rows}
+    except (InputError, ValueError):
+        return {}
+
+
+def hinted_stages(entries: Mapping[str, str]) -> list[list[Column]]:
+    """Where the point is between stages; nothing if the hint is damaged."""
+    try:
+        stages = _hint(entries, "exactnda.stages")
+        return [[(tensor.text(), index.count()) for tensor, index in stage] for stage in stages]
+    except (InputError, ValueError):
+        return []
+
+
+def _hint(entries: Mapping[str, str], key: str) -> Iterator[Node]:
+    return iter(Node(parse_json(entries.get(key, "[]"))))
