@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, test, trace, verify
+from exactnda.cli.exit_codes import BAD_INPUT
 from exactnda.cli.help import GroupedCommands, GroupedOptions
 from exactnda.cli.options import spread_groups
-from exactnda.cli.process import BAD_INPUT
 from exactnda.version import __version__
 
 COMMANDS: dict[str, Callable[..., int | None]] = {

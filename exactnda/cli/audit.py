@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from exactnda.cli.exit_codes import EXIT_CODES
 from exactnda.cli.options import AsJson, Building, MachineArgument, Output, Reading, Running
 from exactnda.cli.output import check_output, emit, progress_bar
 from exactnda.cli.report import Fragment, RunSteps, TableFormat, certify, flags_of, table_format
 from exactnda.reports.floats.audit import audit_run
 from exactnda.support.errors import InputError
 from exactnda.verification.rerun import STEPS, arguments_for
-from exactnda.verification.verify import EXIT_CODES
 
 
 def audit(

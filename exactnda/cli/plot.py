@@ -5,12 +5,12 @@ from __future__ import annotations
 import sys
 from typing import Annotated
 
+from exactnda.cli.exit_codes import EXIT_CODES
 from exactnda.cli.options import Building, MachineArgument, Reading, Running, option
 from exactnda.cli.output import check_output
 from exactnda.cli.report import certify
 from exactnda.reports.figures.plotting import KINDS, Request, choose_kind, draw, experiment_steps, file_type
 from exactnda.support.errors import InputError, require_choice
-from exactnda.verification.verify import EXIT_CODES
 
 
 def plot(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from exactnda.cli.exit_codes import EXIT_CODES
 from exactnda.cli.options import Building, Output, Reading, Running, option
 from exactnda.cli.output import check_output, emit, implied_format, progress_bar
 from exactnda.formats.document import Document
@@ -14,7 +15,7 @@ from exactnda.replay.options import Options
 from exactnda.reports.reporting import SECTIONS, Report, Wording, choose_sections, require_machines, section_names
 from exactnda.reports.tables.writers import FORMATS, require_format
 from exactnda.verification.rerun import STEPS, arguments_for
-from exactnda.verification.verify import EXIT_CODES, Verification, run
+from exactnda.verification.verify import Verification, run
 
 EXTENSIONS = {"md": "markdown", "tex": "latex", "csv": "csv", "json": "json", "txt": "text"}
 

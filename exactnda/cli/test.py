@@ -16,16 +16,15 @@ from exactnda.bulk.words import Trial, WordResult, open_trial
 from exactnda.bulk.words_key import DELIMITERS, KeyWriter
 from exactnda.bulk.words_list import list_name
 from exactnda.cli import wording
+from exactnda.cli.exit_codes import EXIT_CODES, INTERRUPTED
 from exactnda.cli.options import AsJson, Building, EngineName, MachineArgument, Reading, option
 from exactnda.cli.output import check_output, emit, progress_bar, warn
-from exactnda.cli.process import INTERRUPTED
 from exactnda.machines.base import counted
 from exactnda.machines.words import show_word
 from exactnda.replay.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError, printable
 from exactnda.support.files import dump_json, extension, write_whole
 from exactnda.support.terminal import columns, padded
-from exactnda.verification.verify import EXIT_CODES
 
 WIDEST = 40
 LINES_NAMED = 10

@@ -6,6 +6,7 @@ import os
 from typing import Annotated
 
 from exactnda.cli import wording
+from exactnda.cli.exit_codes import EXIT_CODES
 from exactnda.cli.options import (
     AsJson,
     Building,
@@ -22,7 +23,7 @@ from exactnda.cli.output import check_output, emit, emit_json, progress_bar
 from exactnda.replay.options import DEFAULT_STEPS
 from exactnda.support.errors import InputError
 from exactnda.verification.certificate import write_certificate
-from exactnda.verification.verify import EXIT_CODES, Interrupted, run
+from exactnda.verification.verify import Interrupted, run
 
 
 def verify(

@@ -4,9 +4,8 @@ Way in: `nda_to_network` builds a `Network`, and `step` is what one means.
 """
 
 from exactnda.network.build import count_units, nda_to_network
-from exactnda.network.evaluate import activations, step
 from exactnda.network.file import network_from_json, network_to_json, write_network
-from exactnda.network.model import Network, Unit
+from exactnda.network.model import Network, Unit, activations, step
 
 __all__ = [
     "Network",

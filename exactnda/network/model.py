@@ -1,4 +1,4 @@
-"""A recurrent network as plain data."""
+"""A recurrent network as plain data, and its meaning: `activations` is one pass, from the weights alone."""
 
 from __future__ import annotations
 
@@ -11,10 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 from exactnda.machines.words import Configuration
 from exactnda.network.encoding import Encoding
-from exactnda.network.evaluate import step
 from exactnda.support import fields
 from exactnda.support.errors import InputError, located, quote
-from exactnda.support.exact import Point, Rational, exact_point, rational
+from exactnda.support.exact import ONE, ZERO, Point, Rational, exact_point, rational
 
 ACTIVATIONS = ("one", "ramp", "heaviside", "linear")
 
@@ -194,3 +193,37 @@ def _terms(value: object, place: str) -> Terms:
 def _indices(value: object, place: str) -> tuple[int, ...]:
     indices = fields.sequence(value, place, "indices of units")
     return indices if _types(indices) <= {int} else tuple(fields.integer(index, place) for index in indices)
+
+
+def activations(network: Network, point: Point) -> list[Rational]:
+    """Every unit's value after one step from `point`."""
+    units, inputs = network.units, network.inputs
+    values = [ONE if unit[2] == "one" else ZERO for unit in units]
+    for n, value in zip(network.state, point, strict=True):
+        values[n] = value
+    for group in network.schedule:
+        updated = []
+        for n in group:
+            total = ZERO
+            for source, weight in inputs[n]:
+                value = values[source]
+                if value is ONE:
+                    total += weight
+                elif value is not ZERO:
+                    total += weight * value
+            activation = units[n][2]
+            if activation == "ramp":
+                updated.append(total if total > ZERO else ZERO)
+            elif activation == "linear":
+                updated.append(total)
+            else:
+                updated.append(ONE if activation == "one" or total >= ZERO else ZERO)
+        for n, value in zip(group, updated, strict=True):
+            values[n] = value
+    return values
+
+
+def step(network: Network, point: Point) -> Point:
+    """ζ, read off the state units."""
+    values = activations(network, point)
+    return tuple([values[n] for n in network.state])

@@ -32,8 +32,6 @@ from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, silent
 from exactnda.verification.notebook import verification_html
 
-EXIT_CODES = {"certified": 0, "refuted": 1, "undecided": 3}
-
 
 @dataclass(frozen=True)
 class Verification:
