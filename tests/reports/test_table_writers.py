@@ -9,8 +9,7 @@ import pytest
 
 from exactnda import float_audit, report, verify
 from exactnda.reports.tables.model import Sheet, Table
-from exactnda.reports.tables.writers.markdown import markdown
-from exactnda.reports.tables.writers.text import text
+from exactnda.reports.tables.rendering import markdown, text
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 

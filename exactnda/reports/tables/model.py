@@ -18,7 +18,12 @@ PROGRAM = f"exactnda {__version__}"
 
 
 class Math(NamedTuple):
-    """A formula or legend of our own, as plain text and as LaTeX. Any `str` is the user's text, and is escaped."""
+    """A formula or legend of our own, in a cell, heading or note. Any `str` there is the user's text, and is escaped.
+
+    Attributes:
+        text: The plain text, for every format but LaTeX.
+        latex: The LaTeX source, which is written unescaped: in a cell or heading as mathematics, in a note as text.
+    """
 
     text: str
     latex: str
@@ -30,28 +35,40 @@ Row: TypeAlias = Sequence[Cell]
 
 @dataclass(frozen=True)
 class Table:
+    r"""One table of a report or an audit, with its exact values.
+
+    Attributes:
+        name: The table's key, which CSV gives in its column ``table``.
+        machine: The name of the machine that the table is about, or None in a comparison of several.
+        title: The caption, without the machine's name.
+        columns: Each column's key in CSV and JSON, and its heading.
+        rows: The cells, in the order of `columns`. Each is text, a count, a rational, a `Math`, or None if empty.
+        notes: The sentences below the table.
+        rules: The rows that have a line above them in LaTeX, counted from 0.
+        label: The key by which LaTeX's ``\ref`` knows the table, or None.
+        own_caption: The author's caption, which replaces the usual one, or None.
+    """
+
     name: str
     machine: str | None
-    """Whose table this is; None in a comparison."""
     title: str
     columns: Mapping[str, str | Math]
-    """Each column's key in CSV and JSON, and its heading."""
     rows: Sequence[Row]
     notes: Sequence[str | Math] = ()
     rules: Sequence[int] = ()
-    """The rows that have a line above them."""
     label: str | None = None
-    """What LaTeX's \\ref knows it by."""
     own_caption: str | None = None
 
     @property
     def caption(self) -> str:
+        """The author's caption, or else the title and the machine's name."""
         if self.own_caption is not None:
             return self.own_caption
         return self.title if self.machine is None else f"{self.title}: {clip(short_name(self.machine), 60)}"
 
     @property
     def footnote(self) -> str:
+        """All notes as one line of plain text."""
         return " ".join(map(plain, self.notes))
 
     def numeric(self) -> list[bool]:
@@ -59,13 +76,17 @@ class Table:
         return [not any(isinstance(row[n], (str, Math)) for row in self.rows) for n in range(len(self.columns))]
 
     def records(self) -> list[dict[str, Any]]:
-        """The rows as JSON objects."""
+        """The rows as JSON objects.
+
+        Returns:
+            A dictionary for each row, with the keys of `columns`. Counts are numbers, and rationals are strings.
+        """
         return [dict(zip(self.columns, map(json_value, row), strict=True)) for row in self.rows]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Tables, and what vouches for them."""
+    """Tables that are written together, with their verdict and the command that reproduces them."""
 
     tables: Sequence[Table]
     verdict: str
@@ -73,6 +94,7 @@ class Sheet:
 
     @property
     def provenance(self) -> str:
+        """The sentence that gives the verdict and the version, and leads to the command."""
         return f"Verdict: {self.verdict}, by {PROGRAM}." + (" To reproduce:" if self.command else "")
 
     @property
@@ -101,12 +123,12 @@ def is_rational(cell: Cell) -> TypeGuard[Rational]:
 
 
 def json_value(cell: Cell) -> str | int | None:
-    """Counts are numbers; rationals are strings, as in every other file."""
+    """A cell as a JSON value. Counts are numbers; rationals are strings, as in every other file."""
     return cell if cell is None or isinstance(cell, (str, int)) else plain(cell)
 
 
 def short_name(name: str) -> str:
-    """A caption names a machine without the folders of its file."""
+    """A machine's name for a caption, without the folders of its file."""
     return os.path.basename(name) or "machine"
 
 
@@ -116,6 +138,7 @@ def sentence(clause: str) -> str:
 
 
 def clip(text: str, limit: int) -> str:
+    """The text, cut to `limit` characters with an ellipsis if it is longer."""
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
@@ -130,4 +153,5 @@ def bits_below(count: int) -> int:
 
 
 def command_line(arguments: Sequence[str] | None, *more: str) -> str | None:
+    """The shell command with these arguments, or None if there are none to give."""
     return None if arguments is None else shlex.join(["exactnda", *arguments, *more])
