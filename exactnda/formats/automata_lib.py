@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from exactnda.formats.common import end_marker
-from exactnda.formats.deterministic import finite_automaton
+from exactnda.formats.common import end_marker, finite_automaton
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringMachine, TuringRule
 from exactnda.machines.subsets import NondeterministicAutomaton
@@ -17,6 +16,7 @@ _MODES = {"final_state": "final", "empty_stack": "empty", "both": "either"}
 
 
 def convert(source: Any, options: ReadOptions) -> Document:
+    """The document for an object of automata-lib. Any other object is an `InputError`."""
     classes = {kind.__name__ for kind in type(source).__mro__ if kind.__module__.startswith("automata.")}
     if not classes & {"DFA", "NFA", "DPDA", "DTM", "MNTM"}:
         found = "nondeterministic, and a network follows one run" if classes else "not a machine, a path or a name"

@@ -25,7 +25,7 @@ def _bare(line: str) -> str:
 
 
 def _unspaced(table: str) -> str:
-    """Among single triples, only _ or a wider gap ends a state.
+    """The table with _ between its states, and no spaces. Among single triples, only _ or a wider gap ends a state.
 
     >>> _unspaced("1RB 1LB  1LA 1RZ"), _unspaced("1RB1LB 1LA1RZ"), _unspaced("1RB 1LB 1LA 1RZ")
     ('1RB1LB_1LA1RZ', '1RB1LB_1LA1RZ', '1RB1LB1LA1RZ')
@@ -40,7 +40,7 @@ def _unspaced(table: str) -> str:
 
 
 def recognize(text: str) -> bool:
-    """Loosely, so that a slip in a table is reported as one and not as an unknown name."""
+    """Whether the text is one table. The test is loose, so that a slip is not reported as an unknown name."""
     table = _bare(text.strip())
     return bool(_LOOSE.fullmatch(table) or _SPACED.fullmatch(table) or _ADDRESS.fullmatch(text.strip()))
 
@@ -50,6 +50,7 @@ def _lines(text: str) -> list[str]:
 
 
 def recognize_file(text: str) -> bool:
+    """Whether a file's lines are such tables, comments aside."""
     lines = _lines(text)
     return bool(lines) and all(map(recognize, lines[:100]))
 

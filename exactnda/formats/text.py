@@ -65,7 +65,7 @@ def decode(data: bytes, charset: str | None = None) -> tuple[str, list[str]]:
 
 
 def _unfenced(text: str) -> str:
-    """Text pasted with its Markdown code fence. The lines keep their numbers."""
+    """The text without a Markdown code fence that was pasted with it. The lines keep their numbers."""
     body = text.strip()
     if body.startswith("```") and body.endswith("\n```") and body.count("\n```") == 1:
         return re.sub(r"(?m)^ *```.*$", "", text)
@@ -73,7 +73,7 @@ def _unfenced(text: str) -> str:
 
 
 def refuse_damaged_utf8(data: bytes) -> None:
-    """UTF-8 with a stray byte would pass for a code page, with every accent garbled."""
+    """Refuse bytes that are UTF-8 but for a few. They would pass for a code page, with every accent garbled."""
     text = data.decode("utf-8", "replace")
     if 3 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
         line = text.count("\n", 0, text.index("\ufffd")) + 1
@@ -95,7 +95,10 @@ def _decodes(data: bytes, charset: str) -> bool:
 
 
 def guess_charset(data: bytes) -> str:
-    """Stray accents are too little for statistics, and are Western far more often than not."""
+    """The likeliest code page of bytes that are not UTF-8.
+
+    Stray accents are too little for statistics, and are Western far more often than not.
+    """
     if not re.search(rb"[\x80-\xff]{3}", data) and _decodes(data, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -22,7 +22,7 @@ def recognize(text: str) -> bool:
 
 
 def read(text: str, options: ReadOptions) -> Document:
-    from exactnda.formats.jflap import automata, blocks, structure, turing
+    from exactnda.formats.jflap import automata, structure, turing
 
     root = structure.parse(text)
     kind = root.findtext("type")
@@ -36,8 +36,8 @@ def read(text: str, options: ReadOptions) -> Document:
     if kind in ("fa", "pda"):
         return automata.automaton(structure.graph(root, options), kind == "pda", options)
     if kind in ("turing", "turingbb"):
-        graph = blocks.flatten(root, options) if structure.has_inner_machines(root) else structure.graph(root, options)
-        return turing.read(graph, root.findtext("tapes", "1").strip(), options)
+        graph_of = structure.flatten if structure.has_inner_machines(root) else structure.graph
+        return turing.read(graph_of(root, options), root.findtext("tapes", "1").strip(), options)
     other = (
         f"JFLAP's type {quote(kind)} is no machine that exactnda can run; "
         "save an automaton (fa, pda), a Turing machine (turing), a grammar or a regular expression (re)"

@@ -8,18 +8,29 @@ from dataclasses import replace
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 
-from exactnda.formats.common import chosen_start, end_marker, open_document, require_few_rules, with_unused
-from exactnda.formats.deterministic import as_written, finite_automaton, grammar_notes, recognizer
+from exactnda.formats.common import (
+    as_written,
+    chosen_start,
+    end_marker,
+    finite_automaton,
+    grammar_notes,
+    open_document,
+    recognizer,
+    require_few_rules,
+    with_unused,
+)
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.jflap import expression
-from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
+from exactnda.formats.jflap.structure import NO_FINAL_STATE, StateGraph, Transition
 from exactnda.machines import Automaton, AutomatonRule, Machine, Production, PushdownAutomaton
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
 
 
 def _literal_epsilon(text: str, place: str) -> list[str]:
-    return [f"{place}: {text} is an ordinary symbol in a file; an empty element means no symbol"] * (text in ("λ", "ε"))
+    if text not in ("λ", "ε"):
+        return []
+    return [f"{place}: {text} is an ordinary symbol in a file; an empty element means no symbol"]
 
 
 def _labels(transition: Transition, warnings: list[str]) -> list[str]:
@@ -49,7 +60,7 @@ def _widening(rules: Iterable[AutomatonRule], with_symbols: Callable[[Word], Aut
     return lambda word: build(tuple(symbol for symbol in dict.fromkeys(word) if symbol not in known))
 
 
-def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
+def automaton(graph: StateGraph, pushdown: bool, options: ReadOptions) -> Document:
     rules, warnings = [], list(graph.warnings)
     for transition in graph.transitions:
         source, target, element, place = transition
@@ -73,11 +84,11 @@ def automaton(graph: Graph, pushdown: bool, options: ReadOptions) -> Document:
         )
         return with_unused(machine, graph.states, extra)
 
-    assumptions = ['the stack starts as "Z", as in JFLAP'] * pushdown
+    assumptions = ['the stack starts as "Z", as in JFLAP'] if pushdown else []
     if pushdown and options.accept is None:
         assumptions.append("it accepts by final state, which the file does not say; --accept empty changes it")
     if not graph.final and options.accept != "empty":
-        warnings.append(NO_FINAL_STATE + "; try --accept empty" * pushdown)
+        warnings.append(f"{NO_FINAL_STATE}; try --accept empty" if pushdown else NO_FINAL_STATE)
     document = open_document(_widening(rules, with_symbols), assumptions, warnings)
     return replace(document, left_open=frozenset({"accept"})) if pushdown else document
 

@@ -7,7 +7,6 @@ Each symbol of the expression is a state, named with its place: ``(ab+c)*`` has 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from exactnda.machines import AutomatonRule
 from exactnda.machines.subsets import MAX_STATES
@@ -21,14 +20,9 @@ MOVES_PER_STATE = 20
 _OPERATORS_ELSEWHERE = " |∪?[^·∅Øø"
 
 
-class Positions(NamedTuple):
-    rules: list[AutomatonRule]
-    accept: frozenset[str]
-
-
 @dataclass
-class _Part:
-    """Whether a part of the expression matches the empty word, and the places where its other matches begin and end."""
+class _Subexpression:
+    """A subexpression: whether it matches the empty word, and the places where its other matches begin and end."""
 
     optional: bool
     first: set[int] = field(default_factory=set)
@@ -41,12 +35,13 @@ class _Group:
     """What has been read since a parenthesis opened: whole choices, and the factors of the current one."""
 
     opened: int
-    choices: list[_Part] = field(default_factory=list)
-    factors: list[_Part] = field(default_factory=list)
+    choices: list[_Subexpression] = field(default_factory=list)
+    factors: list[_Subexpression] = field(default_factory=list)
 
 
-def positions(expression: str, max_states: int) -> Positions:
-    builder = _Builder(max_states)
+def positions(expression: str, max_states: int) -> tuple[list[AutomatonRule], frozenset[str]]:
+    """The rules and the accepting states of the expression's automaton."""
+    builder = _ExpressionParser(max_states)
     whole = builder.parse(expression)
     builder.link({0}, whole.first)
 
@@ -57,10 +52,11 @@ def positions(expression: str, max_states: int) -> Positions:
         AutomatonRule(name(source), (expression[target - 1],), name(target), place=f"character {target}")
         for source, target in sorted(builder.moves)
     ]
-    return Positions(rules, frozenset(map(name, whole.last | ({0} if whole.optional else set()))))
+    return rules, frozenset(map(name, whole.last | ({0} if whole.optional else set())))
 
 
 def warnings(expression: str) -> list[str]:
+    """A warning for each character that is an operator in other notations, but a symbol in JFLAP's."""
     return [
         f"character {expression.index(symbol) + 1}: as in JFLAP, {quote(symbol)} is an ordinary symbol; "
         "the operators are +, * and parentheses"
@@ -74,21 +70,21 @@ def _fault(cause: str, place: int) -> InputError:
 
 
 def _merged(one: set[int], other: set[int]) -> set[int]:
-    """Both sets are used up. Growing the larger one keeps deep nesting from taking quadratic time."""
+    """The union, which uses up both sets. Growing the larger one keeps deep nesting from taking quadratic time."""
     smaller, larger = sorted((one, other), key=len)
     larger |= smaller
     return larger
 
 
-class _Builder:
-    """Places count from 1, and 0 is the start."""
+class _ExpressionParser:
+    """Parses an expression, and gathers the moves between its places. Places count from 1, and 0 is the start."""
 
     def __init__(self, max_states: int) -> None:
         self.limit = MOVES_PER_STATE * max(max_states, MAX_STATES)
         self.moves: set[tuple[int, int]] = set()
         self.work = 0
 
-    def parse(self, expression: str) -> _Part:
+    def parse(self, expression: str) -> _Subexpression:
         if not expression:
             raise InputError("the expression is empty; λ or ! is the empty word", place="<expression>")
         groups = [_Group(0)]
@@ -108,7 +104,9 @@ class _Builder:
                     raise _fault('this "*" has nothing to repeat', place)
                 self.star(group.factors[-1])
             else:
-                group.factors.append(_Part(True) if character in EMPTY_WORD else _Part(False, {place}, {place}))
+                group.factors.append(
+                    _Subexpression(True) if character in EMPTY_WORD else _Subexpression(False, {place}, {place})
+                )
         if len(groups) > 1:
             raise _fault('the parentheses are unbalanced: this "(" is never closed', groups[-1].opened)
         return self.close(groups[0], len(expression))
@@ -120,7 +118,7 @@ class _Builder:
         if targets:
             self.moves.update((source, target) for source in sources for target in targets)
 
-    def star(self, part: _Part) -> None:
+    def star(self, part: _Subexpression) -> None:
         if not part.starred:
             self.link(part.last, part.first)
         part.optional = part.starred = True
@@ -133,14 +131,14 @@ class _Builder:
             self.link(whole.last, part.first)
             first = _merged(whole.first, part.first) if whole.optional else whole.first
             last = _merged(whole.last, part.last) if part.optional else part.last
-            whole = _Part(whole.optional and part.optional, first, last)
+            whole = _Subexpression(whole.optional and part.optional, first, last)
         group.choices.append(whole)
         group.factors = []
 
-    def close(self, group: _Group, place: int) -> _Part:
+    def close(self, group: _Group, place: int) -> _Subexpression:
         self.end_choice(group, place)
         whole, *rest = group.choices
         for part in rest:
             first, last = _merged(whole.first, part.first), _merged(whole.last, part.last)
-            whole = _Part(whole.optional or part.optional, first, last)
+            whole = _Subexpression(whole.optional or part.optional, first, last)
         return whole

@@ -11,8 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from exactnda.formats.common import open_document, require_few_rules, turing_machine
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.jflap import blocks
-from exactnda.formats.jflap.structure import NO_FINAL_STATE, Graph, Transition
+from exactnda.formats.jflap.structure import NO_FINAL_STATE, StateGraph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
 from exactnda.machines.words import Word
@@ -24,7 +23,7 @@ Memory: TypeAlias = tuple[tuple[str, str], ...]
 """What each variable holds."""
 
 
-class _Read(NamedTuple):
+class _ReadPattern(NamedTuple):
     """One of `symbols`, or with `others` any symbol but these. A `variable` remembers which it was."""
 
     symbols: Word
@@ -33,18 +32,20 @@ class _Read(NamedTuple):
 
 
 class _Arc(NamedTuple):
+    """A transition with its shorthands parsed, but not yet spelled out."""
+
     source: str
-    read: tuple[_Read, ...]
+    read: tuple[_ReadPattern, ...]
     write: Word
     move: Word
     target: str
 
 
-_Table: TypeAlias = dict[Word, _Arc]
+_ArcBySymbols: TypeAlias = dict[Word, _Arc]
 """The transition that is taken on the symbols under the heads."""
 
 
-def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
+def read(graph: StateGraph, tapes: str, options: ReadOptions) -> Document:
     if tapes not in tuple("12345"):
         raise InputError(f"a machine has 1 to 5 tapes, not {quote(tapes)}", place="<tapes>")
     blank, warnings = options.blank or BLANK, list(graph.warnings)
@@ -75,7 +76,9 @@ def read(graph: Graph, tapes: str, options: ReadOptions) -> Document:
     derived = []
     if graph.around:
         derived.append("blocks")
-        assumptions.append(blocks.NOTE)
+        assumptions.append(
+            "building blocks are flattened into one machine; this is part of reading: trusted, not checked"
+        )
     if variables:
         derived.append("variables")
         assumptions.append(
@@ -106,17 +109,17 @@ def _arc(transition: Transition, tapes: int, blank: str) -> _Arc:
             raise InputError(f"the symbol {quote(text)} is not one character", place=place)
         return blank if text in ("", BLANK) else text
 
-    def pattern(text: str) -> _Read:
+    def pattern(text: str) -> _ReadPattern:
         listed, brace, variable = text.rpartition("}")
         if not (text.startswith("!") or (brace and len(text) > 1)):
-            return _Read((), others=True) if text == ANY else _Read((symbol(text),))
+            return _ReadPattern((), others=True) if text == ANY else _ReadPattern((symbol(text),))
         if tapes > 1 or (text.startswith("!") and brace and len(text) > 2):
             raise InputError(f"the shorthand {quote(text)} works alone and on one tape only", place=place)
         if text.startswith("!"):
-            return _Read((symbol(text[1:]),), others=True)
+            return _ReadPattern((symbol(text[1:]),), others=True)
         if len(variable.strip()) != 1:
             raise InputError(f"the variable of {quote(text)} is not one character", place=place)
-        return _Read(tuple(symbol(item.strip()) for item in listed.split(",")), variable=variable.strip())
+        return _ReadPattern(tuple(symbol(item.strip()) for item in listed.split(",")), variable=variable.strip())
 
     reads = tuple(map(pattern, on_tapes("read", "")))
     if element.get("block") == "true":
@@ -129,9 +132,12 @@ def _arc(transition: Transition, tapes: int, blank: str) -> _Arc:
 
 
 class _Expansion:
-    """A state gets a copy for each content of the variables that may still be written from there."""
+    """Spells out wildcards, variables and the exits of blocks as plain rules.
 
-    def __init__(self, graph: Graph, arcs: dict[_Arc, str], tapes: int, blank: str, extra: Word) -> None:
+    A state gets a copy for each content of the variables that may still be written from there.
+    """
+
+    def __init__(self, graph: StateGraph, arcs: dict[_Arc, str], tapes: int, blank: str, extra: Word) -> None:
         self.graph, self.arcs, self.tapes, self.blank = graph, arcs, tapes, blank
         self.variables = _variables(arcs)
         self.alphabets = [
@@ -203,9 +209,9 @@ class _Expansion:
             aliases=tuple((copy, state) for (state, memory), copy in names.items() if memory),
         )
 
-    def _exits(self) -> dict[str, _Table]:
+    def _exits(self) -> dict[str, _ArcBySymbols]:
         """For each building block, what a state inside it falls back on."""
-        exits: dict[str, _Table] = {}
+        exits: dict[str, _ArcBySymbols] = {}
         size = 0
         for block in dict.fromkeys(self.graph.around.values()):
             exits[block] = self._table(block, exits)
@@ -213,8 +219,8 @@ class _Expansion:
             require_few_rules(size)
         return exits
 
-    def _table(self, state: str, exits: dict[str, _Table]) -> _Table:
-        taken: _Table = {}
+    def _table(self, state: str, exits: dict[str, _ArcBySymbols]) -> _ArcBySymbols:
+        taken: _ArcBySymbols = {}
         for arc in self.leaving.get(state, ()):
             choices = [
                 [symbol for symbol in alphabet if (symbol in read.symbols) != read.others]
@@ -232,7 +238,7 @@ class _Expansion:
         return exits[self.graph.around[state]] | taken if state in self.graph.around else taken
 
 
-def _cases(table: _Table, memory: dict[str, str]) -> Iterator[tuple[_Arc, Word, Word, dict[str, str]]]:
+def _cases(table: _ArcBySymbols, memory: dict[str, str]) -> Iterator[tuple[_Arc, Word, Word, dict[str, str]]]:
     for seen, arc in table.items():
         after = memory | ({arc.read[0].variable: seen[0]} if arc.read[0].variable else {})
         write = (old if new == ANY else after.get(new, new) for old, new in zip(seen, arc.write, strict=True))

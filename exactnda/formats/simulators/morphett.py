@@ -40,7 +40,7 @@ def other_lines(text: str) -> list[str]:
 
 
 def recognize(text: str) -> bool:
-    """Five bare columns could be anyone's table, so something must also speak of this tool."""
+    """Whether the text is in this format. Five bare columns could be anyone's, so it must show a sign of the site."""
     lines = [fields for _, fields in _lines(text)]
     rules = [fields for fields in lines if not _fault(fields)]
     if not rules or 3 * len(rules) < len(lines):
@@ -109,6 +109,7 @@ def read(text: str, options: ReadOptions) -> Document:
 
 
 def _look_up(table: dict[tuple[str, str], TuringRule], state: str, symbol: str) -> TuringRule | None:
+    """The rule for a state and a symbol, with its wildcards filled in. The most specific one wins."""
     for key in ((state, symbol), (state, ANY), (ANY, symbol), (ANY, ANY)):
         if rule := table.get(key):
             write = (symbol,) if rule.write == (ANY,) else rule.write

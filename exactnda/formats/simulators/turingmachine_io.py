@@ -8,8 +8,7 @@ from typing import NamedTuple
 from exactnda.formats.common import chosen_start, open_document, turing_machine
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.simulators import morphett, yaml_tree
-from exactnda.formats.simulators.yaml_scalars import DATE, on_the_site
-from exactnda.formats.simulators.yaml_tree import Item
+from exactnda.formats.simulators.yaml_tree import DATE, YamlItem, on_the_site
 from exactnda.machines import TuringRule
 from exactnda.support.errors import InputError, printable, quote, suggestion
 
@@ -39,10 +38,10 @@ def read(text: str, options: ReadOptions) -> Document:
         if not isinstance(source := root["source code"].value, str):
             raise root["source code"].fail("source code must be text; write it after `source code: |`")
         root = _mapping(yaml_tree.parse(source, "source code, "), "source code")
-    return _Reader(root).document(options)
+    return _YamlMachine(root).document(options)
 
 
-def _mapping(item: Item, what: str) -> dict[str, Item]:
+def _mapping(item: YamlItem, what: str) -> dict[str, YamlItem]:
     if item.is_null or item.value == []:
         return {}
     if not isinstance(item.value, dict):
@@ -50,7 +49,7 @@ def _mapping(item: Item, what: str) -> dict[str, Item]:
     return item.value
 
 
-def _retyped(item: Item, is_input: bool = False) -> str | None:
+def _retyped(item: YamlItem, is_input: bool = False) -> str | None:
     """What the site reads in place of this unquoted text, if that is something else."""
     if not item.plain or not isinstance(item.value, str):
         return None
@@ -60,8 +59,10 @@ def _retyped(item: Item, is_input: bool = False) -> str | None:
     return None if theirs == item.value else DATE if theirs == DATE else quote(theirs)
 
 
-class _Reader:
-    def __init__(self, root: dict[str, Item]) -> None:
+class _YamlMachine:
+    """The keys of a machine's YAML. Its methods read them as the site does, and gather warnings."""
+
+    def __init__(self, root: dict[str, YamlItem]) -> None:
         self.root = {key: item for key, item in root.items() if not item.is_null or (key == "blank" and item.value)}
         self.warnings: list[str] = []
         if "table" not in self.root:
@@ -73,7 +74,7 @@ class _Reader:
             raise defined[name].fail(f"a synonym cannot redefine {name}")
         self.synonyms |= {name: self.instruction(item) for name, item in defined.items()}
 
-    def text(self, item: Item, what: str) -> str:
+    def text(self, item: YamlItem, what: str) -> str:
         if not isinstance(item.value, str):
             raise item.fail(f"{what} must be a single value")
         if theirs := _retyped(item, what == "input"):
@@ -82,17 +83,17 @@ class _Reader:
             )
         return item.value
 
-    def symbol(self, item: Item, what: str) -> str:
+    def symbol(self, item: YamlItem, what: str) -> str:
         if len(symbol := self.text(item, what)) != 1:
             raise item.fail(f"{what} must be one character, not {quote(symbol)}")
         return symbol
 
-    def state(self, item: Item, what: str) -> str:
+    def state(self, item: YamlItem, what: str) -> str:
         if (name := self.text(item, what)) not in self.table:
             raise item.fail(f"{what} {quote(name)} is not a key of table{suggestion(name, self.table)}")
         return name
 
-    def instruction(self, item: Item) -> _Instruction:
+    def instruction(self, item: YamlItem) -> _Instruction:
         if item.is_null or item.value == {}:
             raise item.fail("the instruction is empty")
         if isinstance(item.value, str):
@@ -109,7 +110,7 @@ class _Reader:
         write = self.symbol(fields["write"], "write") if "write" in fields else None
         return _Instruction(move, write, None if fields[move].is_null else self.state(fields[move], "the next state"))
 
-    def symbols(self, key: str, item: Item) -> list[str]:
+    def symbols(self, key: str, item: YamlItem) -> list[str]:
         """The symbols that a rule's key matches, with a warning for each piece that is lost here or on the site."""
         assert item.key is not None
         parts = item.key.value if isinstance(item.key.value, list) else [item.key]
@@ -166,7 +167,7 @@ class _Reader:
 
 
 def _symbols(key: str) -> list[str]:
-    """A key is split at commas; two empty pieces in a row are the comma itself."""
+    """The symbols of a key. It is split at commas; two empty pieces in a row are the comma itself."""
     symbols: list[str] = []
     for piece in key.split(","):
         if not piece and symbols[-1:] == [""]:

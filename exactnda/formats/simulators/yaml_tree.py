@@ -1,9 +1,15 @@
-"""YAML as a tree of text. Nothing is typed or constructed, so `no` and `010` stay what was written."""
+"""YAML as a tree of text. Nothing is typed or constructed, so `no` and `010` stay what was written.
+
+turingmachine.io does give such text a type. `on_the_site` says what it makes of it, so that the reader can warn.
+"""
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from exactnda.support.errors import InputError, quote
@@ -12,16 +18,32 @@ MAX_DEPTH = 32
 MAX_NODES = 1_000_000
 """Counting every use of an alias in full."""
 
+DATE = "a date"
+
+_WORDS = {
+    **{form: word for word in ("null", "true", "false") for form in (word.title(), word.upper())},
+    "~": "null",
+    **dict.fromkeys((".nan", ".NaN", ".NAN"), "NaN"),
+    **{sign + form: sign.strip("+") + "Infinity" for sign in ("", "+", "-") for form in (".inf", ".Inf", ".INF")},
+}
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|\d{4}-\d\d?-\d\d?([Tt]|[ \t]+)\d\d?:\d\d:\d\d(\.\d*)?([ \t]*(Z|[-+]\d\d?(:\d\d)?))?", re.ASCII
+)
+_INTEGER = re.compile(
+    r"[-+]?(0|0b_*[01][01_]*|0x_*[\da-fA-F][\da-fA-F_]*|0_*[0-7][0-7_]*|(?!0)_*\d[\d_]*(:[0-5]?\d)*)", re.ASCII
+)
+_FRACTION = re.compile(r"([-+]?\d[\d_]*\.[\d_]*|\.[\d_]+)([eE][-+]\d+)?|[-+]?\d[\d_]*(:[0-5]?\d)+\.[\d_]*", re.ASCII)
+
 
 @dataclass
-class Item:
+class YamlItem:
     """A scalar, list or mapping. A list that serves as a key is joined with commas, as JavaScript does."""
 
-    value: str | list[Item] | dict[str, Item]
+    value: str | list[YamlItem] | dict[str, YamlItem]
     place: str
     plain: bool = False
     size: int = 1
-    key: Item | None = None
+    key: YamlItem | None = None
     """The key that it stands under, as that was written."""
 
     @property
@@ -32,13 +54,13 @@ class Item:
         return InputError(cause, place=self.place)
 
 
-def parse(text: str, prefix: str = "") -> Item:
-    """`prefix` goes before each line number."""
+def parse(text: str, prefix: str = "") -> YamlItem:
+    """The tree of the text's one document. In its places, `prefix` goes before each line number."""
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
     try:
-        return _Builder(YAML(typ="base", pure=True).parse(text), text, prefix).document()
+        return _TreeBuilder(YAML(typ="base", pure=True).parse(text), text, prefix).document()
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         # The site's parser takes tabs in many places where this one does not, and web pages add hard spaces.
         if (plain := text.expandtabs(4).replace("\u00a0", " ")) != text:
@@ -48,19 +70,21 @@ def parse(text: str, prefix: str = "") -> Item:
         raise InputError(f"not valid YAML: {cause}", place=f"{prefix}line {mark.line + 1}" if mark else "") from None
 
 
-class _Builder:
+class _TreeBuilder:
+    """Builds the tree from the parser's events, within the limits on depth and size."""
+
     def __init__(self, events: Iterator[Any], text: str, prefix: str) -> None:
         self.events, self.text, self.prefix = events, text, prefix
-        self.anchors: dict[str, Item] = {}
+        self.anchors: dict[str, YamlItem] = {}
 
-    def document(self) -> Item:
+    def document(self) -> YamlItem:
         found = [self.item(next(self.events), 0) for event in self.events if _kind(event) == "DocumentStart"]
         if len(found) != 1:
             raise InputError(f"the YAML holds {len(found)} documents, not one", place=self.prefix.rstrip(", "))
         return found[0]
 
-    def item(self, event: Any, depth: int) -> Item:
-        kind, item = _kind(event), Item("", f"{self.prefix}line {event.start_mark.line + 1}")
+    def item(self, event: Any, depth: int) -> YamlItem:
+        kind, item = _kind(event), YamlItem("", f"{self.prefix}line {event.start_mark.line + 1}")
         if depth > MAX_DEPTH:
             raise item.fail(f"the YAML is nested more than {MAX_DEPTH} deep")
         if kind == "Alias":
@@ -85,8 +109,8 @@ class _Builder:
             self.anchors[event.anchor] = item
         return item
 
-    def drop_colon(self, key: Item, event: Any) -> None:
-        """In ``{R:}`` the site's parser sees the key R without a value; this one leaves the colon in the key."""
+    def drop_colon(self, key: YamlItem, event: Any) -> None:
+        """Take the colon off the key in ``{R:}``. The site's parser sees the key R there; ours leaves the colon in."""
         if _kind(event) == "Scalar" and key.plain and self.text.startswith((":,", ":}"), event.end_mark.index - 1):
             key.value = event.value[:-1] or event.value
 
@@ -95,8 +119,8 @@ def _kind(event: Any) -> str:
     return type(event).__name__.removesuffix("Event")
 
 
-def _mapping(children: list[Item]) -> dict[str, Item]:
-    result: dict[str, Item] = {}
+def _mapping(children: list[YamlItem]) -> dict[str, YamlItem]:
+    result: dict[str, YamlItem] = {}
     own: dict[str, str] = {}
     for key, value in zip(children[::2], children[1::2], strict=True):
         if key.plain and key.value == "<<":
@@ -112,5 +136,45 @@ def _mapping(children: list[Item]) -> dict[str, Item]:
         if name in own:
             raise key.fail(f"the key {quote(name)} is repeated; it is also on {own[name]}")
         own[name] = key.place
-        result[name] = Item(value.value, key.place, value.plain, value.size, key)
+        result[name] = YamlItem(value.value, key.place, value.plain, value.size, key)
     return result
+
+
+def on_the_site(text: str) -> str:
+    """What turingmachine.io makes of unquoted text, or `DATE`, whose spelling depends on the browser.
+
+    This only words warnings; no machine is built from it. The site's parser, js-yaml 3.6, gives the text a type, and
+    JavaScript prints the value back:
+
+    >>> [on_the_site(text) for text in ("0011", ".10", "1.5e+3", "~", "0019")]
+    ['9', '0.1', '1500', 'null', '0019']
+    """
+    if _DATE.fullmatch(text):
+        return DATE
+    if _INTEGER.fullmatch(text) or _FRACTION.fullmatch(text):
+        return _printed(_number(text.replace("_", "")))
+    return _WORDS.get(text, text)
+
+
+def _number(text: str) -> float:
+    sign, digits = -1 if text.startswith("-") else 1, text.lstrip("+-")
+    if re.match(r"\.(?!\d)", digits):
+        return math.nan
+    if digits.startswith("0") and "." not in digits:
+        radix = {"b": 2, "x": 16}.get(digits[1:2], 8)
+        whole = int(re.split("[89:]", digits)[0] if radix == 8 else digits, radix)
+        return sign * (float(whole) if whole.bit_length() < 1024 else math.inf)
+    value = 0.0
+    for part in digits.split(":"):
+        value = value * 60 + float(part)
+    return sign * value
+
+
+def _printed(value: float) -> str:
+    """The number as JavaScript prints it."""
+    if not math.isfinite(value):
+        return str(Decimal(value))
+    shortest = Decimal(repr(value)).normalize()
+    if not shortest:
+        return "0"
+    return format(shortest, "f" if -7 < shortest.adjusted() < 21 else "e")

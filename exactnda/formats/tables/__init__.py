@@ -15,24 +15,26 @@ _STATES_DOWN = {"states-down": True, "states-across": False}
 _CERTAIN = 10**9
 
 
-class _Found(NamedTuple):
+class _FoundTable(NamedTuple):
+    """Rows that hold a table: how well they fit, which is the header, and whether each row is one rule."""
+
     fit: int
     rows: list[Row]
     header: int
     by_rows: bool
 
 
-def _find(rows: list[Row], layout: str) -> _Found | None:
+def _find(rows: list[Row], layout: str) -> _FoundTable | None:
     if layout == "quintuples":
         fit = sum(len(row.cells) == 5 for row in rows)
-        return _Found(_CERTAIN + fit, [rules.QUINTUPLE, *rows], 0, True) if fit else None
+        return _FoundTable(_CERTAIN + fit, [rules.QUINTUPLE, *rows], 0, True) if fit else None
     header = rules.find_header(rows) if layout == "table" else None
     if header and header[0] is not None:
-        return _Found(_CERTAIN + header[0], rows, header[1], True)
+        return _FoundTable(_CERTAIN + header[0], rows, header[1], True)
     if not _are_bare_rules(rows) and (best := grid.find_header(rows, _STATES_DOWN.get(layout))):
-        return _Found(best[0], rows, best[1], False)
+        return _FoundTable(best[0], rows, best[1], False)
     # Column names that make no machine: reading them gives the error that says why.
-    return _Found(0, rows, header[1], True) if header else None
+    return _FoundTable(0, rows, header[1], True) if header else None
 
 
 def has_header(lines: list[str]) -> bool:
@@ -42,8 +44,9 @@ def has_header(lines: list[str]) -> bool:
 
 
 def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
+    """The machine in a text's table. Each way to cut the text into cells is tried, and the best fit wins."""
     if tables := {str(n): rows for n, rows in enumerate(sheets.markdown_tables(text), start=1)}:
-        return _read_one_of(tables, options, layout)
+        return _read(_one_of(tables, options, layout), options, layout)
     # Below a plain header, brackets may be part of the names.
     if layout == "quintuples" or has_header(sheets.bracketed_lines(text)):
         text = sheets.unbracketed(text)
@@ -55,7 +58,8 @@ def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
 
 
 def read_workbook(data: bytes, options: ReadOptions, layout: str = "table") -> Document:
-    return _read_one_of(workbooks.sheets(data), options, layout)
+    """The machine in an xlsx file's one sheet of rules, or in the sheet that the options name."""
+    return _read(_one_of(workbooks.sheets(data), options, layout), options, layout)
 
 
 def read_whole(tables: dict[str, list[Row]], draft: Draft, layout: str) -> None:
@@ -73,11 +77,7 @@ def read_whole(tables: dict[str, list[Row]], draft: Draft, layout: str) -> None:
     _read_body(table, draft, layout)
 
 
-def _read_one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> Document:
-    return _read(_one_of(tables, options, layout), options, layout)
-
-
-def _one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> _Found:
+def _one_of(tables: dict[str, list[Row]], options: ReadOptions, layout: str) -> _FoundTable:
     if options.sheet is not None:
         if options.sheet not in tables:
             raise InputError(f"there is no sheet {quote(options.sheet)}; choose from {listing(tables)}")
@@ -110,7 +110,7 @@ def _nothing_found(candidates: list[list[Row]]) -> InputError:
     return InputError("this is neither a table of rules nor another format that exactnda knows; see --from")
 
 
-def _read(table: _Found, options: ReadOptions, layout: str) -> Document:
+def _read(table: _FoundTable, options: ReadOptions, layout: str) -> Document:
     draft, header = Draft(options), table.rows[table.header]
     sheets.require_legible(header.cells, header.place)
     for row in table.rows[: table.header]:
@@ -120,7 +120,7 @@ def _read(table: _Found, options: ReadOptions, layout: str) -> Document:
     return draft.document()
 
 
-def _read_body(table: _Found, draft: Draft, layout: str) -> None:
+def _read_body(table: _FoundTable, draft: Draft, layout: str) -> None:
     header, body = table.rows[table.header], table.rows[table.header + 1 :]
     # The blank decides what an empty cell means, and how a grid's cells are cut.
     with settled_by(draft.unstated("blank")):

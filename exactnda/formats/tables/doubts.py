@@ -96,7 +96,7 @@ def about_symbols(places: Mapping[str, str], blank: str, rules: Sequence[TuringR
 
 
 def _is_run_together(symbol: str, symbols: Collection[str]) -> bool:
-    """After all ten digits, 10 is the next number."""
+    """Whether the symbol is several others written together. After all ten digits, 10 is just the next number."""
     is_number = symbol.isdigit() and all(digit in symbols for digit in "0123456789")
     return len(set(symbol)) > 1 and not is_number and all(character in symbols for character in symbol)
 
@@ -116,7 +116,10 @@ def about_states(places: Mapping[str, str], sources: Collection[str], targets: C
 
 
 def _about_state(state: str, states: Collection[str], connected: bool) -> str | None:
-    """A state that is both entered and left is taken to be meant, as ``[p,q]`` is after a subset construction."""
+    """What the state's name seems to mean but does not, and how to write that.
+
+    A state that is `connected`, both entered and left, is taken to be meant, as ``[p,q]`` is in a subset construction.
+    """
     bare = _bare(state)
     items = _items(bare)
     if vocabulary.is_error(state):

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from exactnda.formats.common import chosen_start, end_marker, turing_machine, with_unused
-from exactnda.formats.deterministic import as_written, finite_automaton
+from exactnda.formats.common import as_written, chosen_start, end_marker, finite_automaton, turing_machine, with_unused
 from exactnda.formats.document import Document, ReadOptions
 from exactnda.formats.tables import doubts, vocabulary
 from exactnda.formats.tables.sheets import Row, require_legible
@@ -40,6 +39,8 @@ def names_in(setting: str) -> frozenset[str]:
 
 @dataclass
 class Draft:
+    """The rules, names and settings that a reader has found so far. `document` makes the machine of them."""
+
     options: ReadOptions
     turing: list[TuringRule] = field(default_factory=list)
     moves: list[AutomatonRule] = field(default_factory=list)
@@ -60,7 +61,10 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
 
     def take_setting(self, row: Row, *, above: bool) -> bool:
-        """A row such as ``start: q0``. Above the header the name may also stand in a cell of its own."""
+        """Note a row such as ``start: q0``, and say whether it is one.
+
+        Above the header the setting's name may also stand in a cell of its own.
+        """
         first, *rest = row.filled
         match = _SETTING.fullmatch(first)
         if not match or (match[2] is None and not (above and rest)):
@@ -96,10 +100,15 @@ class Draft:
         name, starts, accepts = vocabulary.unmarked(label)
         if starts:
             self._set("start", name, place)
-        self.marked_final += [name] * accepts
+        if accepts:
+            self.marked_final.append(name)
         if name.strip("-–—∅"):
             self.state_places.setdefault(name, place)
         return name
+
+    def assume_once(self, assumption: str) -> None:
+        if assumption not in self.assumptions:
+            self.assumptions.append(assumption)
 
     def note_symbols(self, symbols: Iterable[str], place: str) -> None:
         for symbol in symbols:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from exactnda.formats.tables import doubts, readings, vocabulary
 from exactnda.formats.tables.draft import Draft
-from exactnda.formats.tables.readings import Reading
+from exactnda.formats.tables.readings import GridReading
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.support.errors import InputError, quote
@@ -31,31 +31,31 @@ _ONE_LABEL = re.compile(r'.|"[^"]*"|[→>* ]*\{[^{}]*\}|[{\[(]?\w( ?[;|,] ?\w)+[
 """A label that holds a delimiter or a quote, and yet was not cut out wrongly."""
 
 
-class Header(NamedTuple):
+class GridHeader(NamedTuple):
     """A row that could head a grid, and how well the best reading of the rows below it fits."""
 
     fit: int
     row: int
 
 
-class _Cell(NamedTuple):
+class _GridCell(NamedTuple):
     state: str
     symbol: str
     text: str
     place: str
 
 
-def find_header(rows: list[Row], states_down: bool | None) -> Header | None:
+def find_header(rows: list[Row], states_down: bool | None) -> GridHeader | None:
     """The best choice of a header row; of equals, the first that repeats no label, as a merged heading does."""
 
-    def merit(header: Header) -> tuple[int, bool]:
+    def merit(header: GridHeader) -> tuple[int, bool]:
         labels = rows[header.row].cells[1:]
         return header.fit, len(set(labels)) == len(labels)
 
     return max(_possible_headers(rows, states_down), key=merit, default=None)
 
 
-def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Header]:
+def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[GridHeader]:
     for n, header in enumerate(rows[:HEADER_WITHIN]):
         # Every sample reaches equally far down, so that a later header gains no cells over an earlier one.
         sample = SAMPLE_ROWS + HEADER_WITHIN - n
@@ -67,11 +67,11 @@ def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Hea
             else:
                 fits = 4 * fit > perfect_fit
             if fits:
-                yield Header(fit, n)
+                yield GridHeader(fit, n)
 
 
 def _may_head_an_automaton(rows: list[Row], n: int) -> bool:
-    """Almost any names can pass for a finite-state machine's cells, so its header must be beyond doubt."""
+    """Whether row `n` is beyond doubt as a header. Almost any names can pass for a finite-state machine's cells."""
     above, header, below = rows[:n], rows[n], rows[n + 1 :]
     labels = [*header.cells, *(row.cells[0] for row in below)]
     is_first = all(_own_width(row) < len(header.cells) or ":" in row.cells[0] for row in above)
@@ -85,7 +85,7 @@ def _own_width(row: Row) -> int:
 
 
 def require_no_errors(row: Row) -> None:
-    """Every cell of a grid counts, and none may be a spreadsheet's error, be it only as text."""
+    """Refuse a row that holds a spreadsheet's error, be it only as text. In a grid every cell counts."""
     require_legible(row.cells, row.place)
     for column, cell in enumerate(row.cells, start=1):
         if vocabulary.is_error(cell):
@@ -110,8 +110,11 @@ def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -
     draft.assumptions.append(f"the states run {layout}, and a cell reads {', '.join(reading.order)}")
 
 
-def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blank: str | None) -> Reading:
-    """A label that is quoted or lists symbols matches no cell, which may be what leaves the doubt."""
+def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blank: str | None) -> GridReading:
+    """The best reading of the grid.
+
+    If it is in doubt, the error names a label that is quoted or lists symbols: that matches no cell, and may be why.
+    """
     try:
         return readings.choose(readings.candidates(header, body, states_down), blank)
     except InputError as error:
@@ -123,7 +126,7 @@ def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blan
 
 
 def _check_first_column(header: Row, body: list[Row]) -> None:
-    """Every reading takes the first column for the rows' labels."""
+    """Refuse a grid whose first column does not label the rows, since every reading takes it so."""
     for row in body:
         if not row.cells[0]:
             raise InputError("the row has no label", place=row.place)
@@ -134,7 +137,7 @@ def _check_first_column(header: Row, body: list[Row]) -> None:
 
 
 def _check_shape(header: Row, body: list[Row]) -> None:
-    """Each cell must belong to exactly one state and one symbol."""
+    """Refuse a grid unless each cell belongs to exactly one state and one symbol."""
     _check_labels([(label, header.place) for label in header.cells[1:]])
     _check_labels([(row.cells[0], row.place) for row in body])
     for row in body:
@@ -155,8 +158,11 @@ def _check_labels(labels: list[tuple[str, str]]) -> None:
         seen.add(label)
 
 
-def _note_labels(reading: Reading, draft: Draft) -> None:
-    """A column of remarks passes for a symbol if its cells are empty or happen to name states."""
+def _note_labels(reading: GridReading, draft: Draft) -> None:
+    """Note the states and symbols that head the grid, and warn of a symbol that looks like a title.
+
+    A column of remarks passes for a symbol if its cells are empty or happen to name states.
+    """
     header = reading.header
     across = [(label, f"{header.place}, column {n}") for n, label in enumerate(header.cells[1:], start=2)]
     down = [(row.cells[0], f"{row.place}, column 1") for row in reading.body]
@@ -170,20 +176,20 @@ def _note_labels(reading: Reading, draft: Draft) -> None:
             draft.warnings.append(f"{place}: {quote(label)} is read as a symbol, as are all labels beside it")
 
 
-def _cells_by_state(reading: Reading, draft: Draft) -> Iterator[_Cell]:
+def _cells_by_state(reading: GridReading, draft: Draft) -> Iterator[_GridCell]:
     """One state's cells after another's, whichever way they run. The draft learns each state as it is met."""
     labels = reading.header.cells
     columns = range(1, len(labels))
 
-    def cell(row: Row, column: int, state: str, symbol: str) -> _Cell:
-        return _Cell(draft.state(state, row.place), symbol, row.at(column), f"{row.place}, column {column + 1}")
+    def cell(row: Row, column: int, state: str, symbol: str) -> _GridCell:
+        return _GridCell(draft.state(state, row.place), symbol, row.at(column), f"{row.place}, column {column + 1}")
 
     if reading.states_down:
         return (cell(row, n, state=row.cells[0], symbol=labels[n]) for row in reading.body for n in columns)
     return (cell(row, n, state=labels[n], symbol=row.cells[0]) for n in columns for row in reading.body)
 
 
-def _take_automaton_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:
+def _take_automaton_rule(cell: _GridCell, reading: GridReading, draft: Draft) -> None:
     reads_nothing = cell.symbol != "-" and cell.symbol.lower() in vocabulary.EMPTY_WORDS
     word = () if reads_nothing else (cell.symbol,)
     draft.symbols.extend(word)
@@ -198,7 +204,7 @@ def _take_automaton_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:
     draft.moves += [AutomatonRule(cell.state, word, name, place=cell.place) for name in names]
 
 
-def _take_turing_rule(cell: _Cell, reading: Reading, draft: Draft) -> None:
+def _take_turing_rule(cell: _GridCell, reading: GridReading, draft: Draft) -> None:
     draft.symbols.append(cell.symbol)
     if reading.is_empty(cell.text):
         return

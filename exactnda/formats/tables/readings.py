@@ -1,8 +1,8 @@
 """The ways to understand a grid, and the choice among them.
 
 A grid does not say whether its states are the rows or the columns, nor in what order a cell gives its parts.
-So every reading is tried. The best is the one whose cells name the table's own states and symbols, and custom
-decides when the grid fits about as well turned round.
+So every reading is tried. The best is the one whose cells name the table's own states and symbols, and the
+conventions of books decide when the grid fits about as well turned round.
 
 >>> header = Row("line 1", ["", "0", "1"])
 >>> body = [Row("line 2", ["A", "1RB", "1LB"]), Row("line 3", ["B", "1LA", "0RA"])]
@@ -32,10 +32,10 @@ SEPARATORS = (r"\s*,\s*", r"\s*;\s*", r"\s+", r"\s*/\s*", r"[\s,;/]+")
 LONGEST_UNSEPARATED = 24
 
 BLANK_WORTH = 4
-"""Having the blank among the symbols counts as this many customs."""
+"""Having the blank among the symbols counts as this many conventions."""
 
 CLEAR_LEAD = 2
-"""A reading that leads by this many customs wins over one that fits better."""
+"""A reading that leads by this many conventions wins over one that fits better."""
 
 
 class Score(NamedTuple):
@@ -43,16 +43,16 @@ class Score(NamedTuple):
 
     fit: int
     has_blank: bool
-    customs: int
+    conventions: int
 
     @property
     def evidence(self) -> int:
-        """All but the fit, counted in customs."""
-        return BLANK_WORTH * self.has_blank + self.customs
+        """All but the fit, counted in conventions."""
+        return BLANK_WORTH * self.has_blank + self.conventions
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class GridReading:
     """One way to understand a grid: which way the states run, and the order of a cell's parts."""
 
     header: Row
@@ -100,7 +100,10 @@ class Reading:
         return names if self.states.issuperset(names) else None
 
     def _is_plausible(self, parts: dict[str, str]) -> bool:
-        """Almost any word holds an l, r, s or n, so a name that heads no row or column must look like one."""
+        """Whether this cut of a cell could be a rule.
+
+        Almost any word holds an l, r, s or n, so a name that heads no row or column must look like one.
+        """
         if not vocabulary.move(parts["move"]):
             return False
         written, state = parts["write"], parts["next"]
@@ -109,24 +112,29 @@ class Reading:
         return state in self.states and len(written) <= max(map(len, self.symbols))
 
     def _oddness(self, parts: dict[str, str]) -> tuple[int, int, int]:
-        """The likeliest cut has the fewest strangers, then the shortest symbol, then the longest move."""
-        return self._strangers(parts), len(parts["write"]), -len(parts["move"])
+        """A key by which the likeliest cut is least: the fewest unknown names, shortest symbol and longest move."""
+        return self._unknown_names(parts), len(parts["write"]), -len(parts["move"])
 
-    def _strangers(self, parts: dict[str, str]) -> int:
+    def _unknown_names(self, parts: dict[str, str]) -> int:
         """How many of a cell's names head no row or column."""
-        strange_state = parts["next"] not in self.states
-        strange_symbol = "write" in parts and parts["write"] not in self.symbols
-        return strange_state + strange_symbol
+        unknown_state = parts["next"] not in self.states
+        unknown_symbol = "write" in parts and parts["write"] not in self.symbols
+        return unknown_state + unknown_symbol
 
     def fit(self, rows: int | None = None) -> int:
-        """Two points for each cell whose names all head a row or column, and one for a cell with one stranger."""
+        """Two points for each cell whose names all head a row or column, and one if a single name does not."""
         parsed = map(self.parse, self.cells(rows))
-        return sum(2 - self._strangers(parts) for parts in parsed if parts)
+        return sum(2 - self._unknown_names(parts) for parts in parsed if parts)
 
     def score(self, blank: str | None) -> Score:
         has_blank = blank in self.symbols if blank else any(map(vocabulary.is_blank, self.symbols))
-        customs = ("0" in self.symbols, self.order in USUAL_ORDERS, self._corner_agrees(), self._states_are_longer())
-        return Score(self.fit(), has_blank, sum(customs))
+        conventions = (
+            "0" in self.symbols,
+            self.order in USUAL_ORDERS,
+            self._corner_agrees(),
+            self._states_are_longer(),
+        )
+        return Score(self.fit(), has_blank, sum(conventions))
 
     @property
     def is_stated(self) -> bool:
@@ -138,7 +146,7 @@ class Reading:
         return re.findall(r"state|\bq\b|symbol|read|input|σ|γ", self.header.cells[0].lower())
 
     def _corner_agrees(self) -> bool:
-        """A corner such as ``state/symbol`` names the rows first."""
+        """Whether the corner says that the states run this way. One such as ``state/symbol`` names the rows first."""
         words = self._corner_words()
         if not words:
             return False
@@ -146,7 +154,7 @@ class Reading:
         return rows_are_states == self.states_down
 
     def _states_are_longer(self) -> bool:
-        """The blank is left out, since it is often spelt as a word."""
+        """Whether a state's name is longer than every symbol but the blank, which is often spelt as a word."""
         lengths = [len(symbol) for symbol in self.symbols if not vocabulary.is_blank(symbol)]
         return max(map(len, self.states)) > max(lengths, default=1)
 
@@ -170,7 +178,7 @@ def _cuts(cell: str) -> Iterator[tuple[str, ...]]:
             yield joined[:i], joined[i:j], joined[j:]
 
 
-def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[Reading]:
+def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[GridReading]:
     """Every reading of the labelled rows below a header; both ways round if `states_down` is None."""
     body = [row for row in below if row.cells[0]]
     if not body:
@@ -181,10 +189,10 @@ def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[
     if len(header.cells) < 2:
         return []
     ways = (True, False) if states_down is None else (states_down,)
-    return [Reading(header, body, way, order) for way in ways for order in ORDERS]
+    return [GridReading(header, body, way, order) for way in ways for order in ORDERS]
 
 
-def choose(readings: list[Reading], blank: str | None) -> Reading:
+def choose(readings: list[GridReading], blank: str | None) -> GridReading:
     """The best reading. A doubt that would change the machine is an error, never a guess."""
     if not readings:
         raise InputError("the table has no rules")
@@ -199,8 +207,11 @@ def choose(readings: list[Reading], blank: str | None) -> Reading:
     return best
 
 
-def _right_way_round(ranked: list[Reading], scores: dict[Reading, Score]) -> Reading:
-    """Turned round, with write and next exchanged, a grid fits almost as well, so one odd cell must not decide."""
+def _right_way_round(ranked: list[GridReading], scores: dict[GridReading, Score]) -> GridReading:
+    """The best reading, or the best one turned round if the conventions clearly favour that.
+
+    Turned round, with write and next exchanged, a grid fits almost as well, so one odd cell must not decide.
+    """
     best = ranked[0]
     turned = (reading for reading in ranked if reading.states_down != best.states_down)
     rival = next((reading for reading in turned if reading.is_automaton == best.is_automaton), None)

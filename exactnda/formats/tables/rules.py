@@ -43,6 +43,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
 
 
 def _columns(header: Row) -> Columns:
+    """The number of the column for each role and tape. Titles that make no machine are an error."""
     columns: Columns = {}
     unknown = []
     for n, title in enumerate(header.cells):
@@ -71,7 +72,10 @@ def _columns(header: Row) -> Columns:
 
 
 def _report_unused(header: Row, body: list[Row], columns: Columns, draft: Draft) -> None:
-    """A column of remarks or of running numbers is meant to be left out. Any other may hold part of the rules."""
+    """Say which columns are left out.
+
+    One of remarks or of running numbers is meant to be. Any other may hold part of the rules, and gets a warning.
+    """
     for n, title in enumerate(header.cells):
         if n in columns.values():
             continue
@@ -85,6 +89,7 @@ def _report_unused(header: Row, body: list[Row], columns: Columns, draft: Draft)
 
 
 def read(header: Row, body: list[Row], draft: Draft) -> None:
+    """Add the rule of each row to the draft."""
     columns = _columns(header)
     _report_unused(header, body, columns, draft)
     tapes = range(1, 1 + sum(role == "read" for role, _ in columns))
@@ -110,7 +115,7 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
         if label := row.at(columns["state", 1]):
             state = draft.state(label, row.place)
         elif state:
-            draft.assumptions += [_DITTO] * (_DITTO not in draft.assumptions)
+            draft.assume_once("a row without a state belongs to the state above it")
         else:
             raise InputError("the cell for the state is empty", place=row.place)
         cells = {role: tuple(row.at(columns[role, t]) for t in tapes if (role, t) in columns) for role, _ in columns}
@@ -126,13 +131,9 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
 
 
 def _next_states(cell: str, sources: set[str]) -> list[str]:
-    """Here a state need not head a row, so only braces make a list."""
+    """The states that a cell names. Here a state need not head a row, so only braces make a list."""
     is_set = cell.startswith("{") and cell.endswith("}")
     return (vocabulary.listed_states(cell, sources) or [""]) if is_set else [cell]
-
-
-_DITTO = "a row without a state belongs to the state above it"
-_READS_NOTHING = "a rule whose cell for read is empty, or only spaces, reads nothing"
 
 
 def _is_commented_out(first_cell: str) -> bool:
@@ -140,7 +141,10 @@ def _is_commented_out(first_cell: str) -> bool:
 
 
 def _note_symbols(row: Row, header: Row, columns: Columns, draft: Draft) -> None:
-    """An automaton's cell holds a word, whose spaces make no list unless something like "or" stands between."""
+    """Note the place of each symbol in the row, for warnings.
+
+    An automaton's cell holds a word, whose spaces make no list unless something like "or" stands between.
+    """
     has_tape = ("move", 1) in columns
     has_rule = not all(vocabulary.means_no_rule(row.at(n)) for (role, _), n in columns.items() if role in _ACTIONS)
     for (role, _), n in columns.items():
@@ -149,7 +153,7 @@ def _note_symbols(row: Row, header: Row, columns: Columns, draft: Draft) -> None
             if has_tape:
                 draft.note_symbols([cell or " "], place)
             else:
-                draft.note_symbols([cell] * bool(_NO_WORD.search(cell)) + cell.split(), place)
+                draft.note_symbols([cell, *cell.split()] if _NO_WORD.search(cell) else cell.split(), place)
 
 
 def _turing_rule(state: str, cells: dict[str, Word], place: str, signed: bool, draft: Draft) -> None:
@@ -188,6 +192,6 @@ def _automaton_rule(state: str, cells: dict[str, Word], place: str, draft: Draft
         draft.symbols += word("read")
         return
     if not cells["read"][0]:
-        draft.assumptions += [_READS_NOTHING] * (_READS_NOTHING not in draft.assumptions)
+        draft.assume_once("a rule whose cell for read is empty, or only spaces, reads nothing")
     pop, push = ((word("pop"),), (word("push"),)) if "pop" in cells else ((), ())
     draft.moves.append(AutomatonRule(state, word("read"), cells["next"][0], pop, push, place))

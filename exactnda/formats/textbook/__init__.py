@@ -2,6 +2,7 @@
 
 `latex` turns markup into plain lines and tables. `lines` drops what surrounds a statement, `settings` takes the
 statements that are no rules, and the rest are `productions` of a grammar or `transitions` of a machine.
+`machines` decides which class the transitions belong to, and what their parts mean.
 """
 
 from __future__ import annotations
@@ -14,8 +15,8 @@ from exactnda.formats.simulators import morphett
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.textbook import latex, lines, machines, productions, transitions
-from exactnda.formats.textbook.orders import ORDERS
-from exactnda.formats.textbook.settings import Settings
+from exactnda.formats.textbook.machines import ORDERS
+from exactnda.formats.textbook.settings import StatedSettings
 from exactnda.formats.typeset import reader as typeset
 from exactnda.support.errors import InputError
 
@@ -24,7 +25,13 @@ __all__ = ["ORDERS", "has_arrows", "is_latex", "is_unmistakable", "read", "recog
 _SAMPLE = 50_000
 
 
+def _rule_lines(text: str) -> list[lines.SourceLine]:
+    """The statements of plain text that are neither settings nor comments."""
+    return StatedSettings().take(lines.statements(lines.numbered(text)))
+
+
 def is_latex(text: str) -> bool:
+    """Whether the text's tables or rules stand in a LaTeX environment, and not in Markdown."""
     sample = text[:_SAMPLE]
     return latex.has_environment(sample) and not markdown_tables(sample)
 
@@ -34,7 +41,7 @@ def is_unmistakable(text: str) -> bool:
     sample = text[:_SAMPLE]
     if markdown_tables(sample):
         return False
-    statements = Settings().take(lines.statements(lines.numbered(sample)))
+    statements = _rule_lines(sample)
     applied = sum(bool(re.match(r"(δ|delta)\s*\(.*\)\s*" + lines.ARROW, line.text)) for line in statements)
     is_grammar = bool(statements) and all(map(productions.recognize, statements)) and not morphett.recognize(sample)
     return is_latex(sample) or is_grammar or 2 * applied > len(statements)
@@ -42,17 +49,17 @@ def is_unmistakable(text: str) -> bool:
 
 def has_arrows(text: str) -> bool:
     """Whether most statements are tuples in brackets, or have an arrow."""
-    statements = Settings().take(lines.statements(lines.numbered(text[:_SAMPLE])))
+    statements = _rule_lines(text[:_SAMPLE])
     marked = sum(bool(re.search(rf"^[(⟨]|\) ?= ?|{lines.YIELDS}", line.text)) for line in statements)
     return 2 * marked > len(statements)
 
 
 def recognize(text: str) -> bool:
-    """Loosely, so that a slip is reported with its line."""
+    """Whether the text looks like written rules. The test is loose, so that a slip is reported with its line."""
     sample = text[:_SAMPLE]
     if latex.recognize(sample):
         return True
-    statements = Settings().take(lines.statements(lines.numbered(sample)))
+    statements = _rule_lines(sample)
     if tables.has_header([line.text for line in statements]):
         return False
     fitting = max(sum(map(productions.recognize, statements)), transitions.count_rules(statements))
@@ -60,11 +67,15 @@ def recognize(text: str) -> bool:
 
 
 def read(text: str, options: ReadOptions, order: str | None = None, layout: str = "table") -> Document:
-    """`order` is one of `ORDERS`, and says how a Turing machine's tuples go on after state and symbol."""
+    """The machine or grammar that the text gives.
+
+    `order` is one of `ORDERS`, and says how a Turing machine's tuples go on after state and symbol. `layout` is one of
+    `tables.LAYOUTS`, and applies to a table in LaTeX.
+    """
     if typeset.recognize(text):
         return typeset.read(text, options)
     plain, grids = latex.read(text) if latex.recognize(text) else (lines.numbered(text), [])
-    settings = Settings()
+    settings = StatedSettings()
     statements = settings.take(lines.statements(plain))
     if grids:
         if statements:
@@ -81,7 +92,7 @@ def read(text: str, options: ReadOptions, order: str | None = None, layout: str 
     return _finished(draft, settings)
 
 
-def _finished(draft: Draft, settings: Settings) -> Document:
+def _finished(draft: Draft, settings: StatedSettings) -> Document:
     settings.complete(draft)
     machines.assume_stack_bottom(draft)
     return draft.document()

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from exactnda.formats.tables.sheets import Echo, Row, tidy
-from exactnda.formats.textbook.lines import ARROW, YIELDS, Line
-from exactnda.formats.textbook.markup import GROUP, plain
-from exactnda.support.errors import InputError
+from exactnda.formats.textbook.lines import ARROW, YIELDS, SourceLine
+from exactnda.support.errors import InputError, quote
+from exactnda.support.latex import COMMAND, sign_of
 
 MAX_GROWTH = 20
 """How many times longer a text's own macros may make it."""
 
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^\[\]\n]*\])?"
 _TABLES = r"tabular[x*]?|array|longtable"
 _ENVIRONMENT = re.compile(rf"(?m)^[^%#;\n]{{0,80}}\\begin\{{(?:{_TABLES}|align\w*\*?|eqnarray\*?|gather\*?)\}}")
@@ -20,25 +22,43 @@ _MATH = re.compile(
     r"(?m)^(?![ \t]*(?:[#;]|//)).*?\\(?:delta|to|rightarrow|mapsto|sqcup|(?:var)?epsilon|lambda|mid|langle)(?![A-Za-z])"
 )
 _TABLE = re.compile(
-    rf"\\begin\{{({_TABLES})\}}{_OPTION}(?:\s*{GROUP})?(?P<body>.*?)(?P<end>\\end\{{\1\}}|\Z)", re.DOTALL
+    rf"\\begin\{{({_TABLES})\}}{_OPTION}(?:\s*{_GROUP})?(?P<body>.*?)(?P<end>\\end\{{\1\}}|\Z)", re.DOTALL
 )
-_WIDTH = re.compile(rf"(\\begin\{{tabular[x*]\}}){GROUP}")
+_WIDTH = re.compile(rf"(\\begin\{{tabular[x*]\}}){_GROUP}")
 _COMMENT = re.compile(r"(?m)^((?:[^%\\\n]|\\.)*)%(.*)")
-_MACRO = re.compile(rf"\\(?:(?:re)?newcommand\*?|def)\{{?\\([A-Za-z]+)\}}?({GROUP})")
+_MACRO = re.compile(rf"\\(?:(?:re)?newcommand\*?|def)\{{?\\([A-Za-z]+)\}}?({_GROUP})")
 _LAYOUT = re.compile(
     r"\\(?:caption|label|tag|cline|cmidrule|hhline|[hv]space|rowcolor|cellcolor|color|textcolor|documentclass"
-    rf"|usepackage|(?:sub)*section|title|author|date|noalign|pagestyle)\*?{_OPTION}(?:\([lr]+\))?{GROUP}"
-    rf"|\\(?:setlength|multirow|resizebox){_OPTION}(?:{GROUP}|\\[a-z]+)(?:{GROUP}|\*)"
-    rf"|\\(?:top|mid|bottom)rule{_OPTION}|\\begin\{{alignat\*?\}}{GROUP}"
+    rf"|usepackage|(?:sub)*section|title|author|date|noalign|pagestyle)\*?{_OPTION}(?:\([lr]+\))?{_GROUP}"
+    rf"|\\(?:setlength|multirow|resizebox){_OPTION}(?:{_GROUP}|\\[a-z]+)(?:{_GROUP}|\*)"
+    rf"|\\(?:top|mid|bottom)rule{_OPTION}|\\begin\{{alignat\*?\}}{_GROUP}"
     rf"|\\(?:begin|end)\{{(?!{_TABLES})[A-Za-z]+\*?\}}{_OPTION}"
 )
-_CORNER = re.compile(rf"\\(?:diagbox|backslashbox){_OPTION}({GROUP})({GROUP})")
+_CORNER = re.compile(rf"\\(?:diagbox|backslashbox){_OPTION}({_GROUP})({_GROUP})")
 _BREAK = re.compile(r"(\\\\\*?(?:\[-?[0-9.]+ ?[a-z]{2}\])?|\\tabularnewline|\\cr(?![a-z]))")
-_SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{GROUP}")
+_SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{_GROUP}")
 _RULE = re.compile(rf"(?:δ ?)?\(.*\) ?{ARROW}|\((?:[^(),]+,){{2}}|[^\s&]+ ?&? ?{YIELDS} ?&? ?[^\s&]")
+
+_SPACING = re.compile(r"\\(?:quad|qquad|enspace|item)")
+# Fonts, sizes and rules, which show no text of their own.
+_UNSEEN = re.compile(
+    r"\\(?:text(?:rm|tt|bf|it|sf|sc|normal)?|math(?:rm|tt|bf|it|sf|cal|bb)|emph|boldsymbol|bm|mbox|operatorname"
+    r"|ensuremath|left|right|big[lr]?|Big|bf|it|tt|rm|sf|bfseries|ttfamily|itshape|displaystyle|relax|nonumber|notag"
+    r"|centering|small|footnotesize|scriptsize|tiny|large|normalsize|noindent|hline|(?:top|mid|bottom)rule|addlinespace"
+    r"|end(?:head|firsthead|foot|lastfoot)|maketitle|par|hfill|(?:small|med|big)skip)"
+)
+_ACCENTS = {"bar": "\u0304", "overline": "\u0304", "hat": "\u0302", "dot": "\u0307", "tilde": "\u0303"}
+_TOKEN = re.compile(
+    rf"\\(?P<accent>{'|'.join(_ACCENTS)})(?![A-Za-z]) *(?P<under>{_GROUP}|\w)"
+    r"|\\verb(?P<fence>[^A-Za-z*])(?P<verbatim>.*?)(?P=fence)"
+    rf"|(?P<command>{COMMAND})|\\(?P<escaped>.)"
+    rf"|(?<=[\w}}'])(?P<script>[_^])(?P<index>{_GROUP}|\w|\\[A-Za-z]+(?:{_GROUP})?)"
+    r"|(?P<silent>[${}~])"
+)
 
 
 def has_environment(text: str) -> bool:
+    """Whether the text opens a table or a block of aligned equations."""
     return bool(_ENVIRONMENT.search(text))
 
 
@@ -48,10 +68,11 @@ def _is_bare_table(text: str) -> bool:
 
 
 def recognize(text: str) -> bool:
+    """Whether the text is LaTeX: it has a table, or a command that rules are written with."""
     return has_environment(text) or _is_bare_table(text) or bool(_MATH.search(text))
 
 
-def read(text: str) -> tuple[list[Line], list[list[Row]]]:
+def read(text: str) -> tuple[list[SourceLine], list[list[Row]]]:
     """The lines outside tables, and the tables. One that only aligns written rules gives lines too."""
     lines = list(_comments(text))
     source = _without_layout(_expanded(_COMMENT.sub(r"\1", text)))
@@ -66,7 +87,7 @@ def read(text: str) -> tuple[list[Line], list[list[Row]]]:
             raise InputError(f"the {table[1]} has no end", place=f"line {number}")
         rows = list(_rows(table["body"], number))
         if rows and _is_written_out(rows[0]):
-            lines += [Line(row.place, " ".join(row.cells)) for row in rows]
+            lines += [SourceLine(row.place, " ".join(row.cells)) for row in rows]
         elif rows:
             tables.append(tidy(rows))
         number += table["body"].count("\n")
@@ -75,12 +96,15 @@ def read(text: str) -> tuple[list[Line], list[list[Row]]]:
 
 
 def _is_written_out(row: Row) -> bool:
-    """A grid's first row is its header, which is no rule."""
+    """Whether a table with this first row only aligns written rules. A grid's first row is its header, and no rule."""
     return bool(_RULE.match(" ".join(row.cells).strip())) or len(row.cells) == 1
 
 
-def _comments(text: str) -> Iterator[Line]:
-    """Only a comment on a line of its own can be a setting. Its names may be in LaTeX or as they stand."""
+def _comments(text: str) -> Iterator[SourceLine]:
+    """The comments that have a line of their own, since only these can be settings.
+
+    Their names may be in LaTeX or as they stand.
+    """
     for number, line in enumerate(text.split("\n"), start=1):
         if not line.lstrip().startswith("%"):
             continue
@@ -91,15 +115,16 @@ def _comments(text: str) -> Iterator[Line]:
                 comment = plain(comment, place)
             except InputError:
                 comment = comment.strip()  # Prose may use any command, and a setting with one names no state.
-        yield Line(place, comment, is_comment=True)
+        yield SourceLine(place, comment, is_comment=True)
 
 
 def _line_ends(match: re.Match[str]) -> str:
+    """The line breaks of a piece that is dropped, so that later lines keep their numbers."""
     return "\n" * match[0].count("\n")
 
 
 def _expanded(source: str) -> str:
-    """With the text's own macros without arguments written out, once."""
+    """The source with its own macros written out, once. Macros with arguments are left alone."""
     macros = {name: body.replace("\n", " ") for name, body in _MACRO.findall(source)}
     source = _MACRO.sub(_line_ends, source)
     command = re.compile(r"\\(\\|[A-Za-z]+)")
@@ -112,11 +137,11 @@ def _without_layout(source: str) -> str:
     return _CORNER.sub(r"\1/\2", _LAYOUT.sub(_line_ends, _WIDTH.sub(r"\1", source)))
 
 
-def _lines(source: str, first: int) -> Iterator[Line]:
+def _lines(source: str, first: int) -> Iterator[SourceLine]:
     for number, line in enumerate(source.split("\n"), start=first):
         for piece in _BREAK.split(line)[::2]:
             place = f"line {number}"
-            yield Line(place, " ".join(_cells(piece, place)))
+            yield SourceLine(place, " ".join(_cells(piece, place)))
 
 
 def _rows(body: str, number: int) -> Iterator[Row]:
@@ -136,3 +161,38 @@ def _cells(row: str, place: str) -> list[str]:
         text = plain(_SPAN.sub("", cell), place)
         cells += [text, *[Echo(text)] * (int(span[1]) - 1 if span else 0)]
     return cells
+
+
+def plain(text: str, place: str) -> str:
+    r"""The plain text that a piece of LaTeX shows. A command that is not known is an error, since it may be a symbol.
+
+    >>> plain(r"$\delta(q_{1}, \sqcup)$ \texttt{a\_b}", "line 1")
+    'δ(q1, ⊔) a_b'
+    """
+
+    def shown(token: re.Match[str]) -> str:
+        if token["accent"]:
+            return plain(token["under"], place) + _ACCENTS[token["accent"]]
+        if token["fence"]:
+            return token["verbatim"]
+        if token["command"]:
+            return _command(token["command"], place)
+        if escaped := token["escaped"]:
+            return " " if escaped in ",;: " else "" if escaped in "!()[]/" else escaped
+        if token["script"]:
+            index = plain(token["index"], place)
+            is_attached = index.isdigit() if token["script"] == "_" else not index.strip("'")
+            return index if is_attached else token["script"] + index
+        return " " if token["silent"] == "~" else ""
+
+    return unicodedata.normalize("NFC", " ".join(_TOKEN.sub(shown, text).split()))
+
+
+def _command(command: str, place: str) -> str:
+    if _UNSEEN.fullmatch(command):
+        return ""
+    if _SPACING.fullmatch(command):
+        return " "
+    if sign := sign_of(command):
+        return sign
+    raise InputError(f"the LaTeX command {quote(command)} is not known; write what it stands for", place=place)

@@ -31,24 +31,26 @@ _RELATION = re.compile(r"^(?:δ|Δ|delta) ?= ?\{ ?(?=[(⟨])")
 _LOOK_ALIKES = str.maketrans({"𝛿": "δ", "ẟ": "δ", "𝜀": "ε", "ɛ": "ε", "𝜖": "ε", "𝜆": "λ", "∣": "|", "\u200b": None})
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
+    """A line of the file, or one statement on it, with its place for messages."""
+
     place: str
     text: str
     is_comment: bool = False
 
 
-def numbered(text: str) -> list[Line]:
-    return [Line(f"line {number}", line) for number, line in enumerate(text.split("\n"), start=1)]
+def numbered(text: str) -> list[SourceLine]:
+    return [SourceLine(f"line {number}", line) for number, line in enumerate(text.split("\n"), start=1)]
 
 
-def statements(lines: Iterable[Line]) -> Iterator[Line]:
-    """Comments are kept, and marked, since they may hold settings."""
+def statements(lines: Iterable[SourceLine]) -> Iterator[SourceLine]:
+    """Each statement of the lines, on its own. Comments are kept, and marked, since they may hold settings."""
     for place, written, is_comment in lines:
         text = " ".join(written.translate(_LOOK_ALIKES).split())
         if comment := _COMMENT.fullmatch(text):
             text, is_comment = comment[1], True
         if is_comment or len(text) > MAX_LINE:
-            yield Line(place, text, is_comment)
+            yield SourceLine(place, text, is_comment)
             continue
         if bullet := _BULLET.match(text):
             text = text[bullet.end() :]
@@ -60,11 +62,11 @@ def statements(lines: Iterable[Line]) -> Iterator[Line]:
             text = re.sub(r"(?<=[)⟩]) ?\}[.,;]?$", "", text)
         for part in filter(None, _cut_apart(text)):
             # After a space the mark may be a grammar's terminal.
-            yield Line(place, re.sub(r"(?<=[^\s.,;])[.,;]$|(?<=[}⟩]) [.,;]$", "", part))
+            yield SourceLine(place, re.sub(r"(?<=[^\s.,;])[.,;]$|(?<=[}⟩]) [.,;]$", "", part))
 
 
 def _cut_apart(text: str) -> list[str]:
-    """Several rules or settings may share a line."""
+    """The rules or settings that share a line."""
     if re.fullmatch(rf"(?:{_FLAT_TUPLE}[,;. ]*)+", text):
         return re.findall(_FLAT_TUPLE, text)
     return _NEXT_STATEMENT.split(text)
@@ -84,5 +86,6 @@ def cut(word: str, names: Iterable[str]) -> list[str]:
     return re.findall("|".join([*map(re.escape, longer), r"\S[₀-₉\u0300-\u036f]*"]), word)
 
 
-def unfit(line: Line, wanted: str) -> InputError:
+def unfit(line: SourceLine, wanted: str) -> InputError:
+    """The error for a line that is not what is `wanted` there."""
     return InputError(f"{quote(line.text)} is not {wanted}; mend it, or make it a comment with %", place=line.place)

@@ -5,23 +5,32 @@ Most rules decide the class. One that does not fit it is an error.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from exactnda.formats.tables import vocabulary
 from exactnda.formats.tables.draft import Draft
-from exactnda.formats.textbook import orders
 from exactnda.formats.textbook.lines import cut, is_empty_word, unfit
-from exactnda.formats.textbook.settings import Settings
-from exactnda.formats.textbook.transitions import Transition
+from exactnda.formats.textbook.settings import StatedSettings
+from exactnda.formats.textbook.transitions import WrittenTransition
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
 
+Roles: TypeAlias = tuple[str, ...]
+
+ORDERS = tuple(map("-".join, itertools.permutations(("write", "move", "next"))))
+ONE_ODD_NAME = 2
+"""The lead that a single name gives: it counts for one order and against the other."""
+
 _BOTTOMS = ("Z0", "Z₀", "Z_0", "z0", "z₀", "Z", "z", "$", "⊥", "#")
 
 
-def read(written: list[Transition], draft: Draft, settings: Settings, order: str | None) -> None:
+def read(written: list[WrittenTransition], draft: Draft, settings: StatedSettings, order: str | None) -> None:
+    """Add the rules to the draft. An `order` from `ORDERS` says that they are a Turing machine's."""
     rules = _with_arrows(written, draft, is_turing=order is not None)
     states = {vocabulary.unmarked(rule.given[0])[0] for rule in rules} | set(settings.members("states"))
     rules = [_spread(rule, states) for rule in rules]
@@ -52,8 +61,8 @@ def _is_no_rule(result: list[str]) -> bool:
     return all(map(vocabulary.means_no_rule, result))
 
 
-def _with_arrows(written: list[Transition], draft: Draft, *, is_turing: bool) -> list[Transition]:
-    """Each flat tuple, cut where its arrow would stand."""
+def _with_arrows(written: list[WrittenTransition], draft: Draft, *, is_turing: bool) -> list[WrittenTransition]:
+    """The rules, with each flat tuple cut where its arrow would stand."""
     flat = [rule for rule in written if rule.results is None]
     if not flat:
         return written
@@ -63,25 +72,25 @@ def _with_arrows(written: list[Transition], draft: Draft, *, is_turing: bool) ->
             raise unfit(rule.line, f"a rule of {5 if length == 4 else length} parts")
     columns = list(zip(*(rule.given for rule in flat), strict=True))
     states = {rule.given[0] for rule in written}
-    second, third = (orders.statelike(column, states, set()) for column in columns[1:3])
+    second, third = (_likeness_to_states(column, states, set()) for column in columns[1:3])
     if length == 3:
         arrow, is_swapped = 2, second > 0 == third
         draft.assumptions.append(f"a rule reads state, {'next, read' if is_swapped else 'read, next'}")
     else:
         has_moves = any(2 * sum(bool(vocabulary.move(v)) for v in column) > len(flat) for column in columns[2:])
         arrow, is_swapped = (length + 1) // 3 if has_moves or is_turing or length > 5 else 3, False
-        if not is_turing and second > 0 == orders.statelike(sum(columns[2:], ()), states, set()):
+        if not is_turing and second > 0 == _likeness_to_states(sum(columns[2:], ()), states, set()):
             raise unfit(flat[0].line, "a tuple that begins with the state and the symbol that it reads")
 
-    def with_arrow(rule: Transition) -> Transition:
+    def with_arrow(rule: WrittenTransition) -> WrittenTransition:
         parts = [rule.given[0], *reversed(rule.given[1:])] if is_swapped else rule.given
-        return Transition(parts[:arrow], [parts[arrow:]], rule.line)
+        return WrittenTransition(parts[:arrow], [parts[arrow:]], rule.line)
 
     return [with_arrow(rule) if rule.results is None else rule for rule in written]
 
 
-def _spread(rule: Transition, states: set[str]) -> Transition:
-    """A result such as 1RB as its three parts."""
+def _spread(rule: WrittenTransition, states: set[str]) -> WrittenTransition:
+    """The rule, with a result such as 1RB cut into its three parts."""
     match rule.results:
         case [[name]] if name not in states and len(rule.given) == 2:
             joined = re.fullmatch(r"([^A-Z]|[A-Z](?=[LR][^A-Z]))([LR])(\w+)|(\w*[0-9₀-₉]|[A-Z])([^A-Z])([LR])", name)
@@ -90,9 +99,9 @@ def _spread(rule: Transition, states: set[str]) -> Transition:
     return rule
 
 
-def _turing(rules: list[Transition], states: set[str], draft: Draft, order: str | None) -> None:
+def _turing(rules: list[WrittenTransition], states: set[str], draft: Draft, order: str | None) -> None:
     tapes = len(rules[0].given) - 1
-    steps: list[tuple[Transition, list[str]]] = []
+    steps: list[tuple[WrittenTransition, list[str]]] = []
     for rule in rules:
         draft.note_symbols(rule.given[1:], rule.line.place)
         results = [result for result in rule.results or [] if not _is_no_rule(result)]
@@ -105,12 +114,12 @@ def _turing(rules: list[Transition], states: set[str], draft: Draft, order: str 
     if not steps:
         return
     symbols = {symbol for rule in rules for symbol in rule.given[1:]}
-    roles = orders.turing_order([result for _, result in steps], states, symbols, order)
+    roles = _turing_order([result for _, result in steps], states, symbols, order)
     draft.layout_is_assumed = True
     draft.assumptions.append(f"a rule reads state, {'read, ' * tapes}{', '.join(roles)}")
     for rule, result in steps:
-        place, write = rule.line.place, orders.pick(result, roles, "write")
-        moves = tuple(_move(text, place) for text in orders.pick(result, roles, "move"))
+        place, write = rule.line.place, _pick(result, roles, "write")
+        moves = tuple(_move(text, place) for text in _pick(result, roles, "move"))
         state, following = (draft.target(name, place) for name in (rule.given[0], result[roles.index("next")]))
         draft.note_symbols(write, place)
         draft.turing.append(TuringRule(state, tuple(rule.given[1:]), write, moves, following, place))
@@ -122,19 +131,19 @@ def _move(text: str, place: str) -> str:
     raise InputError(f"unknown move {quote(text)}; use L, R or S", place=place)
 
 
-def _read_word(rule: Transition, draft: Draft) -> Word:
+def _read_word(rule: WrittenTransition, draft: Draft) -> Word:
     word = () if is_empty_word(rule.given[1]) else (rule.given[1],)
     draft.symbols += word
     draft.note_symbols(word, rule.line.place)
     return word
 
 
-def _require_name(name: str, rule: Transition, states: set[str]) -> None:
+def _require_name(name: str, rule: WrittenTransition, states: set[str]) -> None:
     if name not in states and not re.fullmatch(r"\*?\w[\w'′^\u0300-\u036f-]*", name):
         raise unfit(rule.line, f"a rule: {quote(name)} is no name of a state")
 
 
-def _finite(rules: list[Transition], states: set[str], draft: Draft) -> None:
+def _finite(rules: list[WrittenTransition], states: set[str], draft: Draft) -> None:
     for rule in rules:
         place, word = rule.line.place, _read_word(rule, draft)
         names = [name for result in rule.results or [] for name in result]
@@ -148,7 +157,7 @@ def _finite(rules: list[Transition], states: set[str], draft: Draft) -> None:
                 draft.moves.append(AutomatonRule(state, word, following, place=place))
 
 
-def _pushdown(rules: list[Transition], states: set[str], draft: Draft, settings: Settings) -> None:
+def _pushdown(rules: list[WrittenTransition], states: set[str], draft: Draft, settings: StatedSettings) -> None:
     steps = [(rule, result) for rule in rules for result in rule.results or []]
     for rule, result in steps:
         if len(result) != 2:
@@ -156,7 +165,7 @@ def _pushdown(rules: list[Transition], states: set[str], draft: Draft, settings:
     tops = {rule.given[2] for rule in rules}
     letters = {top for top in tops if len(top) == 1}
     names = {top for top in tops if " " not in top and not letters.issuperset(top)} | set(settings.members("tape"))
-    first, second = (orders.statelike((result[n] for _, result in steps), states, tops) for n in (0, 1))
+    first, second = (_likeness_to_states((result[n] for _, result in steps), states, tops) for n in (0, 1))
     roles = ("push", "next") if second > 0 > first or second > 0 == first else ("next", "push")
     draft.assumptions.append(f"a rule reads state, read, pop, {', '.join(roles)}, with the stack's top on the left")
 
@@ -174,7 +183,10 @@ def _pushdown(rules: list[Transition], states: set[str], draft: Draft, settings:
 
 
 def assume_stack_bottom(draft: Draft) -> None:
-    """Many books start with a symbol on the stack and say so only in prose. Without it no rule could apply."""
+    """Start the stack with a usual bottom symbol, if without it no rule could apply.
+
+    Many books start with a symbol on the stack and say so only in prose.
+    """
     if not draft.moves or not draft.moves[0].pop or "stack" in draft.settings:
         return
     start = draft.options.start or draft.settings.get("start") or draft.states[0]
@@ -183,3 +195,61 @@ def assume_stack_bottom(draft: Draft) -> None:
     if () not in popped and len(bottoms) == 1:
         draft.settings["stack"] = bottoms[0]
         draft.assumptions.append(f'the stack starts with {quote(bottoms[0])}; a line such as "stack: Z" changes it')
+
+
+def _pick(values: Sequence[str], roles: Roles, role: str) -> tuple[str, ...]:
+    return tuple(value for value, its_role in zip(values, roles, strict=True) if its_role == role)
+
+
+def _turing_order(results: list[list[str]], states: set[str], symbols: set[str], wanted: str | None) -> Roles:
+    """The role of each member of a Turing machine's results. Books differ, so the whole table decides.
+
+    A next state should be among the states that have rules, and a written symbol among those that are read.
+
+    >>> _turing_order([["1", "R", "B"], ["0", "L", "A"]], {"A", "B"}, {"0", "1"}, None)
+    ('write', 'move', 'next')
+    """
+    tapes = len(results[0]) // 2
+    names = {roles: name for name in ([wanted] if wanted else ORDERS) for roles in _layouts(name, tapes)}
+
+    def column(roles: Roles, role: str) -> list[str]:
+        return [value for result in results for value in _pick(result, roles, role)]
+
+    moves = {roles: sum(bool(vocabulary.move(value)) for value in column(roles, "move")) for roles in names}
+    # With a few wrong moves an order still fits, so that they are reported.
+    enough = min(max(moves.values()), 3 * len(results) * tapes // 4 + 1)
+    scores = {
+        roles: _likeness_to_states(column(roles, "next"), states, symbols)
+        - _likeness_to_states(column(roles, "write"), states, symbols)
+        for roles in names
+        if moves[roles] >= enough
+    }
+    doubt = ONE_ODD_NAME if states & symbols else 0
+    best, *rivals = (roles for roles, score in scores.items() if score >= max(scores.values()) - doubt)
+    for rival in rivals:
+        if any(column(rival, role) != column(best, role) for role in ("write", "next")):
+            raise InputError(
+                f"after state and symbol a rule could read {', '.join(best)} or {', '.join(rival)}; "
+                f"say which with --from {names[best]} or --from {names[rival]}"
+            )
+    return best
+
+
+def _layouts(order: str, tapes: int) -> list[Roles]:
+    """The roles that an order may mean. With several tapes, symbols and moves stand in two groups or in pairs."""
+    roles = order.split("-")
+    grouped = tuple(role for role in roles for _ in range(1 if role == "next" else tapes))
+    if roles[0] == "next":
+        return [grouped, ("next", *roles[1:] * tapes)]
+    return [grouped, (*roles[:2] * tapes, "next")] if roles[2] == "next" else [grouped]
+
+
+def _likeness_to_states(column: Iterable[str], states: set[str], symbols: set[str]) -> int:
+    """How many of these names are states, or numbered like them, less how many are symbols."""
+    stems = {_stem(state) for state in states} - {_stem(symbol) for symbol in symbols} - {""}
+    return sum((name in states or _stem(name) in stems) - (name in symbols) for name in set(column))
+
+
+def _stem(name: str) -> str:
+    match = re.fullmatch(r"([^\W\d_₀-₉]+)_?[0-9₀-₉]+", name)
+    return match[1] if match else ""

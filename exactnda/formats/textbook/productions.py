@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from exactnda.formats.common import end_marker
-from exactnda.formats.deterministic import grammar_notes, recognizer
+from exactnda.formats.common import end_marker, grammar_notes, recognizer
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.textbook.lines import YIELDS, Line, cut, is_empty_word, unfit
-from exactnda.formats.textbook.settings import Settings
+from exactnda.formats.textbook.lines import YIELDS, SourceLine, cut, is_empty_word, unfit
+from exactnda.formats.textbook.settings import StatedSettings
 from exactnda.machines import Production
 from exactnda.support.errors import InputError, listing, quote, settled_by
 
@@ -18,11 +17,11 @@ _QUOTED = r"""(?<![\w'])'[^'\s]+'|"[^"\s]+\""""
 _PIECE = re.compile(rf"{_QUOTED}|<\w[\w -]*>|⟨\w[\w -]*⟩|\||(?:(?!<\w[\w -]*>|⟨\w)[^\s|\"])+|\S")
 
 
-def recognize(line: Line) -> bool:
+def recognize(line: SourceLine) -> bool:
     return bool(_PRODUCTION.fullmatch(line.text))
 
 
-def read(lines: list[Line], settings: Settings, options: ReadOptions) -> Document:
+def read(lines: list[SourceLine], settings: StatedSettings, options: ReadOptions) -> Document:
     for key, line in settings.given:
         if key not in ("start", "alphabet", "variables", "input", "blank"):
             raise InputError(f"a grammar has no setting {key}; write a production with ->", place=line.place)
@@ -65,7 +64,7 @@ def read(lines: list[Line], settings: Settings, options: ReadOptions) -> Documen
     return document.with_input(settings.value("input"))
 
 
-def _alternatives(lines: list[Line]) -> list[Production]:
+def _alternatives(lines: list[SourceLine]) -> list[Production]:
     """One production for each alternative, its right side cut only at spaces, quotes and angle brackets."""
     found: list[Production] = []
     for line in lines:
@@ -86,6 +85,7 @@ def _alternatives(lines: list[Line]) -> list[Production]:
 
 
 def _symbols(piece: str, names: Collection[str], *, is_spaced: bool) -> list[str]:
+    """The symbols of one piece of a right side. `is_spaced` says that the grammar puts spaces between symbols."""
     if piece in names or re.fullmatch("[<⟨].+[>⟩]", piece):
         return [piece]
     if re.fullmatch(_QUOTED, piece):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from exactnda.formats.document import ReadOptions
 from exactnda.formats.tables.draft import Draft
-from exactnda.formats.textbook.lines import YIELDS, Line
+from exactnda.formats.textbook.lines import YIELDS, SourceLine
 from exactnda.support.errors import InputError, quote
 
 _START = "(?:start|starting|initial|init)"
@@ -45,23 +45,25 @@ def _members(text: str) -> list[str]:
 
 
 @dataclass
-class Settings:
-    given: list[tuple[str, Line]] = field(default_factory=list)
+class StatedSettings:
+    """What a text states beside its rules: the start, the accepting states, the alphabets and so on."""
+
+    given: list[tuple[str, SourceLine]] = field(default_factory=list)
     """Each key, with its value and place."""
     definition: list[str] = field(default_factory=list)
     """The members of the tuple that defines the machine."""
 
-    def take(self, statements: Iterable[Line]) -> list[Line]:
+    def take(self, statements: Iterable[SourceLine]) -> list[SourceLine]:
         """Note the settings, and give back the statements that must be rules."""
         return [line for line in statements if not self._take(line) and not line.is_comment]
 
-    def _take(self, line: Line) -> bool:
+    def _take(self, line: SourceLine) -> bool:
         if setting := _SETTING.fullmatch(line.text):
             key, value = next(key for key in _KEYS if setting[key]), setting["value"]
             # A comment may well be prose, which only a plain "start: q0" is not.
             is_prose = setting["sign"] in (" is ", " are ") or key in _DECLARED
             if not (line.is_comment and is_prose):
-                self.given.append((key, Line(line.place, value)))
+                self.given.append((key, SourceLine(line.place, value)))
             return True
         if not line.is_comment and (definition := _DEFINITION.fullmatch(line.text)):
             self.definition = _MEMBER.findall(definition[1])
@@ -69,6 +71,7 @@ class Settings:
         return bool(_HEADING.fullmatch(line.text))
 
     def value(self, key: str) -> str | None:
+        """The text of a setting, or None. It may be given twice only with the same members."""
         lines = [line for its_key, line in self.given if its_key == key]
         for line in lines:
             if _members(line.text) != _members(lines[0].text):
@@ -82,6 +85,7 @@ class Settings:
         return next(line.place for its_key, line in self.given if its_key == key)
 
     def draft(self, options: ReadOptions) -> Draft:
+        """A draft that has these settings and no rules yet."""
         draft = Draft(options)
         for key in _KEYS:
             if key not in _DECLARED and (value := self.value(key)) is not None:
@@ -119,7 +123,10 @@ class Settings:
                     draft.warnings.append(f"{place}: {quote(symbol)} is not among the symbols of {self.place(key)}")
 
     def _take_definition(self, draft: Draft, states: set[str]) -> None:
-        """Books order the tuple differently, so its members after δ count for what they name."""
+        """Take further settings from the tuple that defines the machine.
+
+        Books order the tuple differently, so its members after δ count for what they name.
+        """
         after = next((n + 1 for n, name in enumerate(self.definition) if name in ("δ", "Δ", "delta")), 0)
         tops = {symbol for rule in draft.moves for word in rule.pop for symbol in word}
         state_keys = iter(("start", "accept", "reject"))

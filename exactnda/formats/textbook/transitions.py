@@ -1,6 +1,6 @@
 """One written rule, cut into its parts before anything is known of what they mean.
 
->>> parse(Line("line 1", "δ(q, a, Z) = {(p, AZ)}"))[:2]
+>>> parse(SourceLine("line 1", "δ(q, a, Z) = {(p, AZ)}"))[:2]
 (['q', 'a', 'Z'], [['p', 'AZ']])
 """
 
@@ -10,7 +10,7 @@ import re
 from typing import NamedTuple
 
 from exactnda.formats.tables import vocabulary
-from exactnda.formats.textbook.lines import ARROW, MAX_LINE, Line, unfit
+from exactnda.formats.textbook.lines import ARROW, MAX_LINE, SourceLine, unfit
 
 _CLOSING = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", "<": ">", "〈": "〉"}
 _FUNCTION = r"(?:[δΔ∂dfT]|[Dd]elta)"
@@ -22,16 +22,18 @@ _PART = re.compile(r""" ?('[^']'|"[^"]"|[^,]*?) ?,""")
 _BETWEEN_TUPLES = re.compile(r"(?<=[^, ][)\]⟩]) ?, ?(?=[(\[⟨][^, ])")
 
 
-class Transition(NamedTuple):
+class WrittenTransition(NamedTuple):
+    """A rule's parts as text, before and after its arrow."""
+
     given: list[str]
     """What stands before the arrow; without an arrow, the whole tuple."""
     results: list[list[str]] | None
     """The tuples after the arrow, or None without one."""
-    line: Line
+    line: SourceLine
     in_braces: bool = False
 
 
-def count_rules(lines: list[Line]) -> int:
+def count_rules(lines: list[SourceLine]) -> int:
     """How many lines look like rules. Bare rows must not be a table that its own reader has found fault with."""
     found = list(filter(None, map(_transition, lines)))
     bare = [rule.given for rule in found if rule.results is None and rule.line.text[0] not in _CLOSING]
@@ -49,19 +51,19 @@ def count_rules(lines: list[Line]) -> int:
 
 
 def _is_bare_rule(row: list[str]) -> bool:
-    """Unlike a header, it has a move, or two names such as q1."""
+    """Whether the row is a rule and no header: it has a move, or two names such as q1."""
     has_move = any(map(vocabulary.move, row[2:]))
     is_state = [bool(re.fullmatch(r"[a-z]_?[0-9₀-₉]+", part)) for part in row]
     return all(row) and (has_move or (is_state[0] and sum(is_state) == 2))
 
 
-def parse(line: Line) -> Transition:
+def parse(line: SourceLine) -> WrittenTransition:
     if found := _transition(line):
         return found
     raise unfit(line, "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0")
 
 
-def _transition(line: Line) -> Transition | None:
+def _transition(line: SourceLine) -> WrittenTransition | None:
     text = re.sub(r"(?<=\)) [.,;]$", "", line.text)
     if len(text) > MAX_LINE:
         return None
@@ -71,17 +73,19 @@ def _transition(line: Line) -> Transition | None:
         left, right = sides.groups()
     else:
         whole = parts(text)
-        return Transition(whole, None, line) if len(whole) in (3, 4) or len(whole) % 3 == 2 < len(whole) else None
+        return (
+            WrittenTransition(whole, None, line) if len(whole) in (3, 4) or len(whole) % 3 == 2 < len(whole) else None
+        )
     given = parts(left)
     if len(given) < 2:
         return None
     in_braces = right[0] + right[-1] == "{}"
     inner = right[1:-1].strip() if in_braces else right
     if in_braces and inner[:1] in ("(", "[", "⟨"):
-        return Transition(given, [parts(member) for member in _BETWEEN_TUPLES.split(inner)], line)
+        return WrittenTransition(given, [parts(member) for member in _BETWEEN_TUPLES.split(inner)], line)
     if right in ("∅", *vocabulary.EMPTY_SETS):
-        return Transition(given, [], line)
-    return Transition(given, [parts(right)], line, in_braces)
+        return WrittenTransition(given, [], line)
+    return WrittenTransition(given, [parts(right)], line, in_braces)
 
 
 def parts(text: str) -> list[str]:
