@@ -3,8 +3,10 @@
 import pytest
 
 from exactnda import InputError
+from exactnda.formats.document import Document
 from exactnda.formats.textbook.latex import plain
-from exactnda.formats.typeset import names
+from exactnda.formats.writers import write_document
+from exactnda.machines import TuringMachine, TuringRule
 from exactnda.support.latex import WRITTEN, escape, sign_of
 from tests.formats.writing import read
 
@@ -21,7 +23,8 @@ LOOK_ALIKES = {
 
 
 def test_every_written_sign_reads_back_from_our_own_tables():
-    assert [sign for sign in WRITTEN if names.found(names.symbol(sign)) != [sign]] == []
+    machine = TuringMachine(tuple(TuringRule(sign, (sign,), (sign,), ("R",), sign) for sign in WRITTEN), "#", "_")
+    assert read(write_document(Document(machine), "latex")).machine == machine
 
 
 def test_every_written_sign_reads_back_from_a_paper():
