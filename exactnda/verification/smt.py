@@ -20,7 +20,7 @@ _VALUES = {RAMP: "(ite (>= s 0.0) s 0.0)", HEAVISIDE: "(ite (>= s 0.0) 1.0 0.0)"
 
 
 def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
-    """Unsatisfiable if the network follows the machine's own step on every cell.
+    """An SMT-LIB script that is unsatisfiable if the network follows the machine's own step on every cell.
 
     No name from the user's files is written, so none can be taken for a command.
     """
@@ -49,7 +49,7 @@ def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
 
 
 def _errs_in(built: Construction, cell: Words) -> str:
-    """The point is in the cell, and some state unit misses the encoding of the machine's next configuration."""
+    """The formula for: the point is in the cell, and some state unit misses the machine's next configuration."""
     encoding, count = built.encoding, len(cell)
     after = built.machine.step(cell) or cell
     inside: list[str] = []
@@ -64,6 +64,7 @@ def _errs_in(built: Construction, cell: Words) -> str:
 
 
 def _within(built: Construction, c: int, x: str, low: Rational, width: Rational) -> Iterator[str]:
+    """The conditions for coordinate `c`, named `x`, to lie in the interval that starts at `low`."""
     encoding, count = built.encoding, len(built.encoding.sides)
     top = encoding.top(c % count, built.shift.depths[c % count])
     if not top:

@@ -14,9 +14,8 @@ from exactnda.machines.words import Side
 from exactnda.network import nda_to_network, step
 from exactnda.network.encoding import Encoding
 from exactnda.network.nda import shift_to_nda
+from exactnda.verification.coq.data import parse_data, write_data
 from exactnda.verification.coq.folder import LIBRARY, source
-from exactnda.verification.coq.parsing import parse_data
-from exactnda.verification.coq.terms import write_data
 from tests.helpers import ROOT, built, nudged, with_units
 
 needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")

@@ -1,5 +1,5 @@
 """A machine, its network and its runs as theorems that Coq proves. The library is in proofs/.
 
-Ways in: `folder.export_folder` writes them, and `proving.prove_folder` has Coq check them. `translation` makes
-the data, `terms` says what shapes it may have and writes it, and `parsing` reads it back without running it.
+Ways in: `folder.export_folder` writes them, and `proving.prove_folder` has Coq check them. Both go through `data`,
+which writes the values that the theorems are about, and reads them back without running them.
 """

@@ -1,19 +1,24 @@
-"""The folder that Coq checks: the library, the data and the claim."""
+"""The Coq export: a folder with the library, the claim, and a machine, its network and its runs as data."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from exactnda.formats.document import Document
+from exactnda.machines import Automaton, TuringMachine
+from exactnda.machines.words import Configuration, Side, Word, front
+from exactnda.network import Network
 from exactnda.network.construction import Construction
 from exactnda.replay.course import Leg
 from exactnda.replay.lockstep import legs_of
 from exactnda.replay.options import Options
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import PathLike, write_whole
-from exactnda.verification.coq.translation import Translation
+from exactnda.verification.coq.data import Term, write_data
 
 LIBRARY = ("Statement.v", "Checker.v", "Soundness.v")
 DATA, CLAIM, PROJECT = "Data.v", "Claim.v", "_CoqProject"
@@ -24,6 +29,9 @@ RULES_A_SECOND = 5_000_000
 """About how many synapses Coq evaluates on a cell, and how many rules it tries in a run."""
 
 _PROJECT_TEXT = "\n".join(["-Q . ExactNDA", *LIBRARY, DATA, CLAIM, ""])
+_SCHEMES = {"goedel": "Goedel", "cantor": "Cantor", "dyadic": "Dyadic"}
+_MOVES = {"L": "Left", "R": "Right", "S": "Stay"}
+_WAYS = {"final": "By_state", "empty": "By_empty_stacks", "either": "By_either"}
 
 
 def source(name: str) -> str:
@@ -34,7 +42,7 @@ def source(name: str) -> str:
 
 
 def require_free(folder: PathLike) -> None:
-    """Only a new or empty folder is written, or one that an earlier export made."""
+    """Refuse a folder unless it is new, empty, or made by an earlier export."""
     path = Path(folder)
     if path.exists() and not path.is_dir():
         raise InputError("this is a file; the Coq export needs a folder", file=os.fspath(folder))
@@ -50,10 +58,10 @@ def export_folder(
     """Write the folder, and return what the user should know of it. Nothing is proved here."""
     require_free(folder)
     with located(file=document.name):
-        translation = Translation(built)
+        translation = _Translation(built)
         _require_quick(_seconds_for_cells(built), max_seconds, "network")
         every_leg = legs_of(built, document, options)
-        legs = list(filter(translation.holds, every_leg))
+        legs = list(filter(translation.is_finite, every_leg))
         _require_quick(_seconds_for_cells(built) + _seconds_for_runs(built, legs), max_seconds, "network and this run")
         data = translation.data(legs, derived=bool(document.derived or built.machine.derived()))
     try:
@@ -63,11 +71,13 @@ def export_folder(
     files = {PROJECT: _PROJECT_TEXT, DATA: data, **{name: source(name) for name in (*LIBRARY, CLAIM)}}
     for name, text in files.items():
         write_whole(Path(folder, name), text)
-    return ["a run on an endless input is left out, since Coq's claim is about finite ones"] * (legs != every_leg)
+    if legs != every_leg:
+        return ["a run on an endless input is left out, since Coq's claim is about finite ones"]
+    return []
 
 
 def _seconds_for_cells(built: Construction) -> int:
-    """Coq goes through every cell, and looks equally deep into every side."""
+    """About how long Coq takes over the network. It goes through every cell, and equally deep into every side."""
     first, *others = built.machine.depths
     cells = len(built.encoding.sides[0].head[0])
     for side in built.encoding.sides:
@@ -85,3 +95,124 @@ def _require_quick(seconds: int, max_seconds: int, what: str) -> None:
         raise InputError(
             f"Coq would need {about} seconds for this {what}, above the limit of {max_seconds:,}; see --max-seconds"
         )
+
+
+class _Translation:
+    """Turns a machine, its network and its runs into the data of Statement.v, with the user's names as remarks.
+
+    `sides` gives the numbers of the states and symbols.
+    """
+
+    def __init__(self, built: Construction) -> None:
+        if not isinstance(built.machine, (TuringMachine, Automaton)):
+            raise InputError(
+                f"the Coq library has Turing machines and finite and pushdown automata, not the class "
+                f"{built.machine.kind}; a certificate covers every class"
+            )
+        if built.encoding.kind not in _SCHEMES:
+            raise InputError(f"the Coq library lacks the {built.encoding.kind} encoding; a certificate covers it")
+        self.built, self.machine = built, built.machine
+        # Symbols cross between the halves of a tape, so these share the machine's numbering. On an endless input
+        # it is the network that says which symbol is 0.
+        self.sides: Sequence[Side] = built.machine.sides if built.machine.kind == "turing" else built.encoding.sides
+
+    def is_finite(self, leg: Leg) -> bool:
+        """Whether the run has finite contents, as the statement needs."""
+        return all(stream.repeat == (side.blank,) for stream, side in zip(leg.start, self.sides, strict=True))
+
+    def data(self, legs: Sequence[Leg], *, derived: bool) -> str:
+        """The text of Data.v."""
+        values = {
+            "the_machine": self._machine(),
+            "is_derived": Term(str(derived).lower()),
+            "the_encoding": self._encoding(),
+            "the_network": _network(self.built.network),
+            "the_runs": list(map(self._run, legs)),
+        }
+        return write_data(values, self._remarks())
+
+    def _remarks(self) -> dict[str, list[str]]:
+        def legend(names: Word) -> str:
+            return ", ".join(f"{n} = {name}" for n, name in enumerate(names))
+
+        sides = zip(self.machine.side_names, self.sides, strict=True)
+        return {
+            "the_machine": [
+                f"States: {legend(self.sides[0].head[0])}",
+                *(f"Symbols of the side {name}: {legend(side.tail)}" for name, side in sides),
+                "The arguments: states, symbols of each side, start, accepting states, rejecting states, table.",
+            ],
+            "is_derived": [
+                "Whether this machine was derived from the one that was written. Coq does not see that step."
+            ],
+            "the_encoding": ["The states, and the symbols of each side, in the order of their digits."],
+            "the_network": ["The units that are always 1, those that hold the point, and the groups of one pass."],
+            "the_runs": ["For each run: its start, its steps, its end and its outcome."],
+        }
+
+    def _state(self, name: str) -> int:
+        return self.sides[0].numbering(0)[name]
+
+    def _word(self, k: int, word: Word) -> list[int]:
+        numbering = self.sides[k].numbering(1)
+        return [numbering[symbol] for symbol in word]
+
+    def _machine(self) -> Term:
+        machine = self.machine
+        if isinstance(machine, TuringMachine):
+            others = set(machine.states) - machine.accept
+            rejecting, table = others if machine.otherwise == "rejected" else machine.reject, self._rules(machine)
+        else:
+            rejecting, table = set(dict(machine.intermediate)), self._moves(machine)
+        counts = len(machine.states), [len(side.tail) for side in self.sides]
+        verdicts = (sorted(map(self._state, states)) for states in (machine.accept, rejecting))
+        return Term("Machine", (*counts, self._state(machine.start), *verdicts, table))
+
+    def _rules(self, machine: TuringMachine) -> Term:
+        rules = []
+        for rule in machine.rules:
+            read, write = ([self._word(2 * n, (s,))[0] for n, s in enumerate(word)] for word in (rule.read, rule.write))
+            actions = [(symbol, Term(_MOVES[move])) for symbol, move in zip(write, rule.move, strict=True)]
+            remark = " ".join([rule.state, *rule.read, "->", *rule.write, *rule.move, rule.next])
+            rules.append(Term("Rule", (self._state(rule.state), read, actions, self._state(rule.next)), remark))
+        return Term("Turing", (rules,))
+
+    def _moves(self, machine: Automaton) -> Term:
+        moves = []
+        for rule in machine.rules:
+            stacks = list(zip((0, *range(2, len(self.sides))), rule.pop, rule.push, strict=False))
+            changes = [(self._word(k, pop), self._word(k, push)) for k, pop, push in stacks]
+            words = [
+                "".join(rule.read) or "ε",
+                *(f"{''.join(pop) or 'ε'}/{''.join(push) or 'ε'}" for _, pop, push in stacks),
+            ]
+            arguments = self._state(rule.state), self._word(1, rule.read), changes, self._state(rule.next)
+            moves.append(Term("Move", arguments, " ".join([rule.state, *words, "->", rule.next])))
+        return Term("Automaton", (Term("Never" if machine.endless else _WAYS[machine.accept_by]), moves))
+
+    def _encoding(self) -> Term:
+        encoding = self.built.encoding
+        states = list(map(self._state, encoding.sides[0].head[0]))
+        orders = [self._word(k, side.tail) for k, side in enumerate(encoding.sides)]
+        return Term("Encoding", (Term(_SCHEMES[encoding.kind]), states, orders))
+
+    def _configuration(self, configuration: Configuration) -> Term:
+        (state, *first), *others = (stream.symbols for stream in configuration)
+        return Term("At", (self._state(state), [self._word(k, word) for k, word in enumerate((tuple(first), *others))]))
+
+    def _run(self, leg: Leg) -> Term:
+        cell = front(leg.end, self.machine.depths)
+        outcome = self.machine.outcome(cell) if self.machine.step(cell) is None else "running"
+        return Term(
+            "Run", (self._configuration(leg.start), leg.steps, self._configuration(leg.end), Term(outcome.title()))
+        )
+
+
+def _network(network: Network) -> Term:
+    def unit(n: int) -> Term:
+        synapses = [Term("From", term) for term in network.inputs[n]]
+        return Term("Unit", (n, Term(network.units[n].activation.title()), synapses), network.units[n].name)
+
+    ones = [n for n, own in enumerate(network.units) if own.activation == "one"]
+    groups: list[Any] = [[unit(n) for n in group if n not in ones] for group in network.schedule]
+    return Term("Network", (ones, list(network.state), groups))
