@@ -1,5 +1,6 @@
-"""The tables that go into a paper, with their numbers taken from the certified network.
+"""What goes into a paper or onto a screen, with its numbers taken from the certified network.
 
-Way in: `reporting.report`. `sections` makes each table, from the counts of `census` and `formula`.
-`constructions` sets both networks side by side, and `listing` chooses the cells that are listed.
+Ways in: `reporting.report`, whose tables `sections` makes from the counts of `census`; `figures.plotting.plot`;
+`page.render_page`; `floats.audit.float_audit`; `matrix.weight_matrix`; and the paper's `experiments`. Tables, figures
+and the page take their words for layers and encodings from `names`, and their choice of cells from `cells`.
 """

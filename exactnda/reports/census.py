@@ -1,26 +1,35 @@
-"""Units and weights, counted from a network."""
+"""The size of a network: its units and weights as counted, and its units by the construction's formula."""
 
 from __future__ import annotations
 
+import math
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 from gmpy2 import lcm, mpq, mpz
 
+from exactnda.machines.shift import Cascade
 from exactnda.network import Network
-from exactnda.network.compact.wiring import LAYERS as COMPACT_LAYERS
-from exactnda.reports.tables.model import bits_below
+from exactnda.network.build import carriers
+from exactnda.network.construction import Construction
+from exactnda.reports.names import PAPER_LAYERS, layer_labels
+from exactnda.reports.names import in_order as in_order  # SHIM: the alias only
+from exactnda.reports.tables.model import Math, bits_below
 from exactnda.support.exact import ZERO, Rational
 
-LAYERS = ("MCL", "BSL", "LTL", "bias")
+_LATEX = {"·": r"\cdot ", "Σ": r"\sum ", "Π": r"\prod "}
 
 
 @dataclass(frozen=True)
 class Census:
+    """Units and weights, counted from a network."""
+
     layers: dict[str, int]
-    """Units by layer: the paper's layers first, then any other labels."""
+    """Units by layer: our own layers first, then any other labels."""
     synapses: int
     values: dict[Rational, Counter[tuple[str, str]]]
     """Each distinct weight in rising order, with how often it leads from one layer to another."""
@@ -42,20 +51,10 @@ class Census:
         return 1 + bits_below((max(map(abs, self.values), default=ZERO) * self.denominator).numerator + 1)
 
     def units_json(self) -> dict[str, int]:
-        known = {layer: self.layers.get(layer, 0) for layer in LAYERS}
+        """The total, and the units in each of the paper's layers. All other layers are counted as one."""
+        known = {layer: self.layers.get(layer, 0) for layer in PAPER_LAYERS}
         other = self.units - sum(known.values())
         return {"total": self.units, **known, **({"other": other} if other else {})}
-
-
-def in_order(layers: Iterable[str]) -> list[str]:
-    """Our own layers in the order in which a step passes them, then any other labels."""
-    present = dict.fromkeys(layers)
-    own = ("MCL", "BSL", "LTL", *COMPACT_LAYERS, "bias")
-    return [layer for layer in dict.fromkeys([*own, *present]) if layer in present]
-
-
-def layer_labels(network: Network) -> list[str]:
-    return [unit.layer or "(no layer)" for unit in network.units]
 
 
 def take_census(network: Network) -> Census:
@@ -70,3 +69,77 @@ def take_census(network: Network) -> Census:
         {value: values[value] for value in sorted(values)},
         mpq(reduce(lcm, {value.denominator for value in values}, mpz(1))),
     )
+
+
+class UnitCount(NamedTuple):
+    """A number of units: as a formula in letters, with a machine's numbers filled in, and worked out."""
+
+    general: Math
+    filled: Math
+    value: int
+
+
+class Formula(NamedTuple):
+    """The units of the paper's construction by layer, and a legend for the letters."""
+
+    layers: dict[str, UnitCount]
+    legend: Math
+
+    @property
+    def total(self) -> UnitCount:
+        values = [term.value for term in self.layers.values()]
+        return UnitCount(Math("", ""), _math(_sum(values)), sum(values))
+
+
+def _math(text: str) -> Math:
+    return Math(text, re.sub("[·ΣΠ]", lambda sign: _LATEX[sign[0]], text))
+
+
+def _sum(terms: Sequence[object]) -> str:
+    return " + ".join(map(str, terms))
+
+
+def _product(factors: Sequence[int]) -> str:
+    return "·".join(map(str, factors))
+
+
+def _times(factor: int, text: str) -> str:
+    return text if factor == 1 else f"{factor}·({text})" if "+" in text else f"{factor}·{text}"
+
+
+def unit_formula(built: Construction) -> Formula:
+    """The units that the paper's construction needs, from the machine's alphabets alone and not from the network."""
+    corners, ramps, sides = built.encoding.corners, 1 + built.encoding.has_gaps, len(built.encoding.sides)
+    tables = built.machine.partitions()
+    intervals = [count for table in tables for count in table]
+    products = [(len(table), *table) for table in tables]
+    copies = 1
+    if isinstance(built.shift, Cascade):
+        stages = built.shift.stages
+        copies += len(stages)
+        intervals += [stage.sides[stage.selector].count(1) for stage in stages if stage.selector is not None]
+        relays = sum(all(carriers(stage, k)) for stage in stages for k in range(sides))
+        products += [(relays,)] if relays else []
+        general = "d·(s + 1)", "Σn_k + m", "Σd_c·Πn_k + r"
+        legend = (
+            "$d$ is the number of sides and $s$ that of stages. A component has $d_c$ sides, with $n_k$ intervals on "
+            "side $k$. The selectors have $m$ symbols, and $r$ relays carry a side that no running component holds."
+        )
+    else:
+        general = "d", "Σn_k", "d·Πn_k"
+        legend = "$d$ is the number of sides, and $n_k$ the number of intervals on side $k$."
+    if corners > 1:
+        legend += " The factor 2 is for the two corners of a cylinder."
+    if ramps > 1:
+        legend += " The factor 2 is for the two ramps that replace each Heaviside unit."
+    parts = {
+        "MCL": (corners, _product([sides, copies] if copies > 1 else [sides]), sides * copies),
+        "BSL": (ramps, _sum(intervals), sum(intervals)),
+        "LTL": (corners, _sum(list(map(_product, products))), sum(map(math.prod, products))),
+        "bias": (1, "1", 1),
+    }
+    layers = {
+        layer: UnitCount(_math(_times(factor, symbols)), _math(_times(factor, numbers)), factor * value)
+        for symbols, (layer, (factor, numbers, value)) in zip((*general, "1"), parts.items(), strict=True)
+    }
+    return Formula(layers, Math(legend.replace("$", ""), legend))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
 from dataclasses import dataclass, replace
@@ -12,7 +13,6 @@ from gmpy2 import mpq
 from exactnda.formats.document import Document
 from exactnda.formats.loading import load
 from exactnda.machines.environment import Event, side_index
-from exactnda.machines.rulebook import Rulebook
 from exactnda.network import step
 from exactnda.network.construction import Construction, construct
 from exactnda.network.observables import mean_activation
@@ -24,11 +24,15 @@ from exactnda.verification.tracing import Snapshot, follow
 GAITS: dict[tuple[str, ...], str] = {("q1", "q3", "q2", "q4"): "walk", ("q1", "q2", "q3", "q4"): "gallop"}
 WORD_ORDERS = ("s o", "o s")
 CONTINUATION = 12
-"""Random symbols beyond the blank that ends the parse and the input."""
+"""How many random symbols lie beyond the blank that ends the parse and the input."""
+MOST_SHOWN = 24
+"""The most symbols of the parse or the input that are spelt out."""
 
 
 @dataclass(frozen=True)
 class GaitStep:
+    """One step of the gait generator: the stimulus, the leg that is down, and the value of every unit."""
+
     step: int
     stimulus: Rational
     leg: str
@@ -61,7 +65,7 @@ class ErpPoint:
 
 
 @dataclass(frozen=True)
-class Parsing:
+class ParserRun:
     """What the garden-path parser does with one sentence."""
 
     dotted: list[str]
@@ -70,7 +74,7 @@ class Parsing:
     """The first step that diagnoses an error, and the first that repairs the parse, if the run has them."""
 
 
-def certified(name: str, construction: str | None = None) -> tuple[Document, Construction]:
+def _certified(name: str, construction: str | None = None) -> tuple[Document, Construction]:
     """A catalog entry with its network, proved before any experiment runs on it."""
     document = load(f"catalog:{name}")
     built = construct(document.machine, construction=construction)
@@ -87,9 +91,12 @@ def _snapshots(built: Construction, document: Document, steps: int) -> list[Snap
 
 
 def gait(steps: int = 40, construction: str | None = None) -> list[GaitStep]:
-    """Set c_y to t/steps before step t + 1, so that the stimulus rises from 0 towards 1."""
+    """The run of the gait generator under a stimulus that rises from 0 towards 1.
+
+    The paper's c_y is set to t/steps before step t + 1.
+    """
     _require("--steps", steps, 2, 10_000)
-    document, built = certified("cpg", construction)
+    document, built = _certified("cpg", construction)
     events = tuple(Event(t, 1, value=mpq(t, steps)) for t in range(steps))
 
     def leg(x: Rational) -> str:
@@ -108,10 +115,13 @@ def gait(steps: int = 40, construction: str | None = None) -> list[GaitStep]:
 
 
 def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12, construction: str | None = None) -> list[ErpPoint]:
-    """Present each word order at t = 2, with a random continuation behind a blank on the parse and the input."""
+    """The garden-path parser's mean activation at each step, for each word order.
+
+    Each trial presents the sentence at t = 2, with a random continuation behind a blank on the parse and the input.
+    """
     _require("--trials", trials, 2, 100_000)
     _require("--steps", steps, 2, 1000)
-    document, built = certified("garden-path", construction)
+    document, built = _certified("garden-path", construction)
     machine, chance, points = document.machine, random.Random(seed), []
 
     def arriving(name: str, word: str) -> Event:
@@ -131,21 +141,20 @@ def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12, constructio
     return points
 
 
-def parsing(order: str, steps: int = 12) -> Parsing:
+def parsing(order: str, steps: int = 12) -> ParserRun:
     """The run of a trial of `synthetic_erp`, without its random continuation."""
-    document, built = certified("garden-path")
-    machine, book = document.machine, Rulebook(document.machine)
-    run = [
-        shot.configuration for shot in _snapshots(built, replace(document.with_input(order, None), observers=()), steps)
-    ]
+    document, built = _certified("garden-path")
+    machine, trial = document.machine, replace(document.with_input(order, None), observers=())
+    run = [shot.configuration for shot in _snapshots(built, trial, steps)]
+    parse, diagnosis, strategy = (side_index(machine, name) for name in ("parse", "diagnosis", "strategy"))
     marks: dict[str, int] = {}
-    for t, before in enumerate(run[:-1], 1):
-        for rule in (book.lines[n] for n in book.fired(before)):
-            if rule.startswith("Diagnosis: ") and "→ error" in rule:
-                marks.setdefault("diagnosis", t)
-            if rule.startswith("Repair: "):
-                marks.setdefault("repair", t)
-    return Parsing([machine.show(now).partition(" | ")[0] for now in run], marks)
+    for t, (before, after) in enumerate(itertools.pairwise(run), 1):
+        if before[strategy].take(1) == ("repair",) and after[parse] != before[parse]:
+            marks.setdefault("repair", t)
+        if after[diagnosis].take(1) == ("error",):
+            marks.setdefault("diagnosis", t)
+    dotted = [" . ".join(machine.show_side(k, now, MOST_SHOWN) for k in range(2)).strip() for now in run]
+    return ParserRun(dotted, marks)
 
 
 def _require(option: str, value: int, least: int, most: int) -> None:

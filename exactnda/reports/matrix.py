@@ -14,11 +14,28 @@ from exactnda.verification.verify import Verification, build_network
 def weight_matrix(
     machine: Source | Verification | Network, *, encoding: str | None = None, construction: str | None = None
 ) -> Any:
-    """The exact weights as a `sympy.SparseMatrix`. Entry (i, j) is the weight to unit i from unit j.
+    """Return a network's exact weights as a sparse sympy matrix.
 
-    >>> weights = weight_matrix("cpg")
-    >>> weights.shape, weights[4, 0]
-    ((25, 25), -1/4)
+    A network that is built here is not proved. For the weights of a proved one, pass the result of `verify`.
+
+    Args:
+        machine: A machine in any form that `load` takes, whose network is then built; or a `Network`, or a result
+            of `verify`, whose network is used as it is.
+        encoding: The encoding to build with: "goedel" (the default), "cantor", "dyadic" or "cylinder".
+        construction: The construction to build with: "paper" (the default) or "compact".
+
+    Returns:
+        A square `sympy.SparseMatrix` of rationals, with a row and a column for each of `Network.units`, in that
+        order. Entry (i, j) is the weight to unit i from unit j. Biases are the weights from the unit that is always 1.
+
+    Raises:
+        InputError: If the machine cannot be read or its network cannot be built; or if the network is built already,
+            and a construction or another encoding is asked for.
+
+    Example:
+        >>> weights = weight_matrix("cpg")
+        >>> weights.shape, weights[4, 0]
+        ((25, 25), -1/4)
     """
     import sympy
 

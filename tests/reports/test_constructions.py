@@ -1,7 +1,7 @@
 import pytest
 
 from exactnda import plot, report, verify
-from exactnda.reports import listing
+from exactnda.reports import cells
 from exactnda.reports.figures.plotting import KINDS
 from exactnda.reports.floats.shadow import selection_units
 
@@ -53,7 +53,7 @@ def test_billions_of_cells_are_counted_and_not_listed(five_tapes):
 def test_thinned_branches_keep_their_numbers(monkeypatch):
     made = report("minsky-7-4", only="branches", construction="compact", steps=0)
     whole = made.to_json()
-    monkeypatch.setattr(listing, "MOST_ROWS", 0)
+    monkeypatch.setattr(cells, "MOST_ROWS", 0)
     thinned = made.to_json()["branches"]
     assert not whole["branches_thinned"] and 0 < len(thinned) < len(whole["branches"])
     assert all(row == whole["branches"][row["number"] - 1] for row in thinned)

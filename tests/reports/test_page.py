@@ -15,7 +15,7 @@ from exactnda.machines import TuringMachine
 from exactnda.machines.rulebook import Rulebook
 from exactnda.network.construction import construct
 from exactnda.replay.options import Options
-from exactnda.reports.page import layers, plane, recording, render_page
+from exactnda.reports.page import recording, render_page
 from exactnda.verification.tracing import follow
 from tests.helpers import nudged
 
@@ -189,8 +189,8 @@ def test_a_run_that_ends_or_was_limited_is_not_called_cut():
 
 def test_large_things_are_thinned_and_say_so(monkeypatch):
     for limit in ("MOST_LAYERS", "MOST_SQUARES", "MOST_LISTED"):
-        monkeypatch.setattr(layers, limit, 3)
-    monkeypatch.setattr(plane, "MOST_INTERVALS", 5)
+        monkeypatch.setattr(recording, limit, 3)
+    monkeypatch.setattr(recording, "MOST_INTERVALS", 5)
     monkeypatch.setattr(recording, "MOST_RULES", 3)
     page, _, notes = render_page(*prepared("bb4"), Options(2))
     for words in ("plane is thinned", "shown as one", "a square stands for", "first 3 active", "of 8 rules"):

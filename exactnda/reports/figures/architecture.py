@@ -15,20 +15,24 @@ from matplotlib.path import Path
 
 from exactnda.machines.base import counted
 from exactnda.network import Network
+from exactnda.reports.figures.blocks import UnitBlock, abbreviations, at_most, blocks, links
 from exactnda.reports.figures.canvas import SMALL, Canvas, label
-from exactnda.reports.figures.modules import Block, abbreviations, at_most, blocks, links
 from exactnda.reports.figures.plotting import Request
+from exactnda.reports.names import LAYER_ROLES
 
 FEW_UNITS, MOST_IN_ROW, MOST_BLOCKS = 32, 3, 18
 # Lengths are in inches, nearly: the layout may stretch them a little.
 WIDTH, LINE, PAD, GAP, LANE, LETTER = 3.1, 0.13, 0.04, 0.17, 0.07, 0.058
 RIGHT = WIDTH - 0.3
 MARKERS = {"ramp": "o", "heaviside": "s", "linear": "^"}
-ROLES = {"point": ("#8FCBEE", "holds the point"), "component": ("#FBE8BC", "component"), "layer": ("white", "layer")}
+STYLES = {"point": ("#8FCBEE", LAYER_ROLES["MCL"]), "component": ("#FBE8BC", "component"), "layer": ("white", "layer")}
+"""The colour of each role of a block, and its name in the key."""
 INK = "0.15"
 
 
-class _Box(NamedTuple):
+class _Placement(NamedTuple):
+    """Where a block is drawn, and whether it is alone in its row."""
+
     row: int
     left: float
     right: float
@@ -46,6 +50,7 @@ class _Box(NamedTuple):
 
 
 def architecture(request: Request) -> Canvas:
+    """The blocks of units, with an arrow wherever synapses join two."""
     network = request.result.network
     every_layer = blocks(network, request.result.construction.machine)
     every = _whole_components(every_layer)
@@ -56,7 +61,8 @@ def architecture(request: Request) -> Canvas:
     onward = sorted((source, target) for source, target in joined if target not in (0, source))
     detours = [(source, target) for source, target in onward if row_of[target] != row_of[source] + 1]
     lanes = _lanes(detours, row_of)
-    left = 0.2 * any(block.stage for block in shown) + 0.1 + LANE * (max(lanes.values(), default=0) + 1)
+    margin = 0.2 if any(block.stage for block in shown) else 0
+    left = margin + 0.1 + LANE * (max(lanes.values(), default=0) + 1)
     boxes = _boxes(network, shown, rows, left)
     height = max(box.bottom for box in boxes.values())
 
@@ -84,16 +90,17 @@ def architecture(request: Request) -> Canvas:
     return canvas
 
 
-def _whole_components(found: list[Block]) -> list[Block]:
-    whole: dict[Block, tuple[int, ...]] = {}
+def _whole_components(found: list[UnitBlock]) -> list[UnitBlock]:
+    """The blocks, with all layers of a component joined into one."""
+    whole: dict[UnitBlock, tuple[int, ...]] = {}
     for block in found:
         key = block._replace(layer="" if block.role == "component" else block.layer, units=())
         whole[key] = whole.get(key, ()) + block.units
     return [block._replace(units=units) for block, units in whole.items()]
 
 
-def _rows(shown: list[Block], joined: set[tuple[int, int]]) -> list[list[int]]:
-    """The components of a stage stand side by side; any other block has a row of its own."""
+def _rows(shown: list[UnitBlock], joined: set[tuple[int, int]]) -> list[list[int]]:
+    """The blocks' numbers, row by row. A stage's components stand side by side, and any other block alone."""
     rows: list[list[int]] = []
     for n, block in enumerate(shown):
         last = rows[-1] if rows else []
@@ -118,7 +125,7 @@ def _lanes(detours: list[tuple[int, int]], row_of: dict[int, int]) -> dict[int, 
     return lanes
 
 
-def _entries(network: Network, block: Block, width: float) -> tuple[list[str], int]:
+def _entries(network: Network, block: UnitBlock, width: float) -> tuple[list[str], int]:
     """What a block lists under its name, and in how many columns: its units if they are few, or its layers."""
     if len(network.units) <= FEW_UNITS:
         room = min(int((width - 0.2) / LETTER), 18)
@@ -133,24 +140,24 @@ def _entries(network: Network, block: Block, width: float) -> tuple[list[str], i
     return ([", ".join(parts)] if width > LETTER * 1.1 * len(", ".join(parts)) else parts), 1
 
 
-def _boxes(network: Network, shown: list[Block], rows: list[list[int]], left: float) -> dict[int, _Box]:
+def _boxes(network: Network, shown: list[UnitBlock], rows: list[list[int]], left: float) -> dict[int, _Placement]:
     boxes, top, pitch = {}, 0.0, RIGHT - left + 0.06
     for number, row in enumerate(rows):
         width = pitch / len(row) - 0.06
         listed = [_entries(network, shown[n], width) for n in row]
         lines = 1 + max(-(-len(entries) // columns) for entries, columns in listed)
         # Ways to and from blocks that stand side by side run between the rows.
-        room = 0.08 * (len(row) > 1)
+        room = 0.08 if len(row) > 1 else 0
         top += room
         bottom = top + lines * LINE + 2 * PAD
         for place, n in enumerate(row):
             start = left + place * pitch / len(row)
-            boxes[n] = _Box(number, start, start + width, top, bottom, len(row) == 1)
+            boxes[n] = _Placement(number, start, start + width, top, bottom, len(row) == 1)
         top = bottom + GAP + room
     return boxes
 
 
-def _draw_stages(axes: Axes, shown: list[Block], boxes: dict[int, _Box]) -> None:
+def _draw_stages(axes: Axes, shown: list[UnitBlock], boxes: dict[int, _Placement]) -> None:
     for stage, members in itertools.groupby(range(len(shown)), lambda n: shown[n].stage):
         if stage is not None:
             inside = [boxes[n] for n in members]
@@ -159,9 +166,11 @@ def _draw_stages(axes: Axes, shown: list[Block], boxes: dict[int, _Box]) -> None
             axes.text(0.09, (top + bottom) / 2, f"stage {stage}", rotation=90, ha="center", va="center", size=SMALL)
 
 
-def _draw_block(axes: Axes, network: Network, block: Block, box: _Box, *, inner: bool) -> None:
+def _draw_block(axes: Axes, network: Network, block: UnitBlock, box: _Placement, *, inner: bool) -> None:
     width = box.right - box.left
-    axes.add_patch(Rectangle((box.left, box.top), width, box.bottom - box.top, fc=ROLES[block.role][0], ec=INK, lw=0.6))
+    axes.add_patch(
+        Rectangle((box.left, box.top), width, box.bottom - box.top, fc=STYLES[block.role][0], ec=INK, lw=0.6)
+    )
     entries, columns = _entries(network, block, width)
     few = len(network.units) <= FEW_UNITS
     loop = " ↻" if inner and block.role != "component" else ""
@@ -181,12 +190,13 @@ def _draw_block(axes: Axes, network: Network, block: Block, box: _Box, *, inner:
             axes.text(box.x, height, entry, ha="center", va="center", size=SMALL)
 
 
-def _straight(start: _Box, end: _Box) -> list[tuple[float, float]]:
-    """A block that has its row to itself is wide enough to be met vertically."""
+def _straight(start: _Placement, end: _Placement) -> list[tuple[float, float]]:
+    """The ends of an arrow to the next row. A block that is alone in its row is wide enough to be met vertically."""
     return [(end.x if start.alone else start.x, start.bottom), (start.x if end.alone else end.x, end.top)]
 
 
-def _detour(start: _Box, end: _Box, lane: float) -> list[tuple[float, float]]:
+def _detour(start: _Placement, end: _Placement, lane: float) -> list[tuple[float, float]]:
+    """The corners of an arrow that passes other rows, along the lane at their left."""
     below, above = start.bottom + 0.07, end.top - 0.13
     out, into = start.left + 0.1, end.left + 0.12
     leave = [(start.left, start.y + 0.04)] if start.alone else [(out, start.bottom), (out, below)]
@@ -194,8 +204,8 @@ def _detour(start: _Box, end: _Box, lane: float) -> list[tuple[float, float]]:
     return [*leave, (lane, leave[-1][1]), (lane, enter[0][1]), *enter]
 
 
-def _draw_return(axes: Axes, state: _Box, sources: list[_Box]) -> None:
-    """The synapses onto the state units, which alone carry anything into the next step."""
+def _draw_return(axes: Axes, state: _Placement, sources: list[_Placement]) -> None:
+    """Draw the synapses onto the state units, which alone carry anything into the next step."""
     lane = RIGHT + 0.15
     for box in sources:
         out = box.right - 0.1
@@ -211,10 +221,10 @@ def _arrow(axes: Axes, corners: Sequence[tuple[float, float]], width: float = 0.
     axes.add_patch(FancyArrowPatch(path=Path(corners[-2:]), arrowstyle="-|>", mutation_scale=7, color=INK, lw=width))
 
 
-def _key(canvas: Canvas, network: Network, shown: list[Block]) -> None:
+def _key(canvas: Canvas, network: Network, shown: list[UnitBlock]) -> None:
     roles = {block.role for block in shown}
     key: dict[str, Artist] = {
-        name: Patch(fc=colour, ec=INK, lw=0.6) for role, (colour, name) in ROLES.items() if role in roles
+        name: Patch(fc=colour, ec=INK, lw=0.6) for role, (colour, name) in STYLES.items() if role in roles
     }
     used = {unit.activation for unit in network.units} if len(network.units) <= FEW_UNITS else set()
     for activation in filter(used.__contains__, MARKERS):

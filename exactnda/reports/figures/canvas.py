@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import importlib
 import io
+import os
+import sys
 import textwrap
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
-import exactnda.reports.figures.backend  # noqa: F401
+# Matplotlib refuses to load if MPLBACKEND names a backend that is missing. Jupyter sets that variable for every
+# program that it starts, and our figures need no backend. One that exists is still chosen, for the user's own figures.
+if "matplotlib" not in sys.modules and os.environ.get("MPLBACKEND"):
+    _wanted = os.environ.pop("MPLBACKEND")
+    try:
+        with suppress(ValueError):
+            importlib.import_module("matplotlib").rcParams["backend"] = _wanted
+    finally:
+        os.environ["MPLBACKEND"] = _wanted
 
-# isort: split
 import matplotlib
 import matplotlib.style
 import numpy as np
@@ -61,7 +71,7 @@ _UNDATED: dict[str, dict[str, Any]] = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """The user's own matplotlib settings neither reach a figure nor are changed."""
+    """Apply our matplotlib settings. The user's own neither reach a figure nor are changed."""
     with matplotlib.style.context("default"), matplotlib.rc_context(_STYLE):
         yield
 
@@ -85,6 +95,7 @@ def label(text: str, limit: int = 14) -> str:
 
 
 def colours(count: int) -> list[Any]:
+    """So many different colours."""
     return list(PALETTE[:count] if count <= len(PALETTE) else matplotlib.colormaps["viridis"](np.linspace(0, 1, count)))
 
 
@@ -94,6 +105,7 @@ def evenly(count: int, most: int) -> list[int]:
 
 
 def whole_ticks(axis: Axis, bins: int = 5) -> None:
+    """Put ticks at whole numbers only, as for counting steps."""
     axis.set_major_locator(MaxNLocator(bins, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _count(round(value))))
 

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from exactnda.reports import experiments
+from exactnda.reports.figures.blocks import abbreviations, blocks
 from exactnda.reports.figures.canvas import BLUE, GREEN, ORANGE, SMALL, VERMILION, Canvas, whole_ticks
-from exactnda.reports.figures.modules import abbreviations, blocks
+from exactnda.reports.figures.history import band_heights, draw_bands, magnitudes
 from exactnda.reports.figures.plotting import Request
-from exactnda.reports.figures.raster import band_heights, draw_bands, magnitudes
 from exactnda.reports.floats.audit import FloatRun, audit_run
 
 MOST_POINTS, MOST_SPELT = 2_001, 20
@@ -22,6 +22,7 @@ RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def error(request: Request) -> Canvas:
+    """The error of each float format at each step, up to its first wrong cell."""
     audit = audit_run(request.result)
     canvas = Canvas(request.result, "Float error", 2.5)
     axes = canvas.axes("step", "largest error of a coordinate")
@@ -66,6 +67,7 @@ def _cross(canvas: Canvas, axes: Axes, run: FloatRun, last_error: float, colour:
 
 
 def gait(request: Request) -> Canvas:
+    """The gait generator's activations and the leg that is down, above the rising stimulus."""
     run = experiments.gait(request.steps, request.result.construction.kind)
     layers = blocks(request.result.network, request.result.construction.machine)
     heights = [1.3 * height for height in band_heights([len(layer.units) for layer in layers], 2.0)]
@@ -102,10 +104,11 @@ def gait(request: Request) -> Canvas:
 
 
 def erp(request: Request) -> Canvas:
+    """The garden-path parser's mean activation at each step, for both word orders."""
     points = experiments.synthetic_erp(request.trials, request.seed, request.steps, request.result.construction.kind)
     courses = [experiments.parsing(order, request.steps) for order in experiments.WORD_ORDERS]
     spelt = request.steps <= MOST_SPELT
-    canvas = Canvas(request.result, "Synthetic ERP", 2.5 + 0.8 * spelt)
+    canvas = Canvas(request.result, "Synthetic ERP", 3.3 if spelt else 2.5)
     axes = canvas.axes("step", "mean activation")
     handles = []
     for order, (colour, dashes) in zip(experiments.WORD_ORDERS, LINES, strict=False):
@@ -133,7 +136,10 @@ def erp(request: Request) -> Canvas:
 
 
 def _mark(axes: Axes, marks: dict[str, int], curve: list[experiments.ErpPoint]) -> None:
-    """Arrows from names above all curves. A later mark's name stands lower, so that no arrow crosses a name."""
+    """Point at each marked step from its name above the curves.
+
+    A later mark's name stands lower, so that no arrow crosses a name.
+    """
     low, high = axes.get_ylim()
     axes.set_ylim(low, high + 0.13 * len(marks) * (high - low))
     for n, (name, step) in enumerate(marks.items()):
@@ -143,8 +149,8 @@ def _mark(axes: Axes, marks: dict[str, int], curve: list[experiments.ErpPoint]) 
         axes.annotate(name, (step, top), (-3, 1), textcoords="offset points", va="bottom", size=SMALL)
 
 
-def _spell(axes: Axes, courses: list[experiments.Parsing]) -> None:
-    """The dotted sequences above their steps, one line for each word order."""
+def _spell(axes: Axes, courses: list[experiments.ParserRun]) -> None:
+    """Write the dotted sequences above their steps, one line for each word order."""
     for n, (course, name, (colour, _)) in enumerate(zip(courses, ("subject", "object"), LINES, strict=False)):
         style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "size": SMALL, "color": colour}
         rise = 14 + 25 * n

@@ -1,23 +1,26 @@
-"""Activations and symbols over time."""
+"""Two figures of a run against time: the activations of the units, and the symbols on the tapes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from exactnda import network as networks
 from exactnda.machines.words import Stream
+from exactnda.network.rounded import rounded
+from exactnda.reports.figures.blocks import abbreviations, at_most, blocks
 from exactnda.reports.figures.canvas import COLUMN, PAGE, SMALL, Canvas, colours, evenly, label, whole_ticks
-from exactnda.reports.figures.modules import abbreviations, at_most, blocks
 from exactnda.reports.figures.plotting import Request
-from exactnda.reports.figures.raster import band_heights, draw_bands, magnitudes
+from exactnda.support.exact import Rational
 from exactnda.verification.rerun import sample
 from exactnda.verification.verify import Verification
 
@@ -27,9 +30,15 @@ MOST_STATES = 14
 SYNAPSE_WORK, SYMBOL_WORK = 9_000_000, 20_000_000
 """How many synapses are evaluated, and how many symbols are read, for one figure."""
 
+MARGIN = 0.012
+ROW, LABEL = 0.045, 0.15
+"""Inches that a unit's row should have, and that a band needs for its name."""
+# The palest yellows are left out: in grey they would pass for the white of a silent unit.
+SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.85, 0, 256)))
+
 
 def activations(request: Request) -> Canvas:
-    """The units that work in this run, block by block."""
+    """The activations at each step, in a band for each block. Only units that are ever active are shown."""
     result, network = request.result, request.result.network
     steps = max(result.replay.steps, 1)
     times = evenly(steps, min(MOST_STEPS, max(SYNAPSE_WORK // (network.synapses + 1), 8), _affordable(result)))
@@ -72,8 +81,42 @@ def activations(request: Request) -> Canvas:
     return canvas
 
 
+def magnitudes(values: Sequence[Rational]) -> np.ndarray:
+    """One step's activations, without signs. Only an exact 0 becomes 0."""
+    active = [n for n, value in enumerate(values) if value]
+    column = np.zeros(len(values), np.float32)
+    column[active] = np.abs(rounded(values[n] for n in active)).clip(1e-30, 2)
+    return column
+
+
+def band_heights(rows: Sequence[int], room: float) -> list[float]:
+    """Inches for each band. Rows shrink until they fit `room`, but the few of a small band stay thick."""
+    row = min(ROW, room / max(sum(rows), 1))
+    return [max(count * row + 2 * MARGIN, LABEL) for count in rows]
+
+
+def draw_bands(axes: Axes, times: np.ndarray, bands: Sequence[np.ndarray], heights: Sequence[float]) -> QuadMesh:
+    """Draw activations against time, in bands from the top down.
+
+    `times` are the edges of the columns, and each band has a row for each unit.
+    """
+    bounds = np.concatenate([[0], np.cumsum(heights)])
+    spans = zip(bounds[:-1], bounds[1:], bands, strict=True)
+    edges = np.concatenate([np.linspace(top + MARGIN, bottom - MARGIN, len(band) + 1) for top, bottom, band in spans])
+    # An empty row lies under each rule, so that the rule hides no unit.
+    rows = np.concatenate([np.pad(band, ((0, 1), (0, 0))) for band in bands])[:-1]
+    picture = np.ma.masked_equal(rows, 0)
+    mesh = axes.pcolormesh(times, edges, picture, cmap=SCALE, vmin=0, vmax=1, rasterized=True)
+    for bound in bounds[1:-1]:
+        axes.axhline(bound, color="black", linewidth=0.5)
+    axes.set_ylim(bounds[-1], 0)
+    axes.set_yticks((bounds[:-1] + bounds[1:]) / 2)
+    axes.tick_params(axis="y", length=0)
+    return mesh
+
+
 def _band(rows: np.ndarray) -> np.ndarray:
-    """At least one row and at most `MOST_SLOTS`."""
+    """The rows as a band, which has at least one and at most `MOST_SLOTS`."""
     if not len(rows):
         return np.zeros((1, rows.shape[1]))
     return np.array([part.max(axis=0) for part in np.array_split(rows, min(len(rows), MOST_SLOTS))])
@@ -94,7 +137,7 @@ def _affordable(result: Verification) -> int:
     return max(SYMBOL_WORK // (1 + max(sum(len(stream.symbols) for stream in end) for end in ends)), 8)
 
 
-class _Half(NamedTuple):
+class _SideColours(NamedTuple):
     """One side at one time, as colour numbers from the nearest symbol on."""
 
     symbols: np.ndarray
@@ -117,16 +160,16 @@ def tape(request: Request) -> Canvas:
     symbols = list(dict.fromkeys(s for panel in panels for k in panel for s in sides[k].tail if s not in blanks))
     number = dict.fromkeys(blanks, 0) | {symbol: n for n, symbol in enumerate(symbols, 1)}
 
-    def half(k: int, stream: Stream) -> _Half:
+    def coloured(k: int, stream: Stream) -> _SideColours:
         words = stream.symbols[len(sides[k].head) :], stream.repeat or (sides[k].blank,)
-        return _Half(*(np.array([number[s] for s in word], np.min_scalar_type(len(number))) for word in words))
+        return _SideColours(*(np.array([number[s] for s in word], np.min_scalar_type(len(number))) for word in words))
 
     steps = result.replay.steps
     times = evenly(steps + 1, min(MOST_ROWS, _affordable(result)))
-    halves, heads = [], []
+    moments, heads = [], []
     for engine, growth in sample(result, times):
         configuration = engine.configuration()
-        halves.append({k: half(k, configuration[k]) for panel in panels for k in panel})
+        moments.append({k: coloured(k, configuration[k]) for panel in panels for k in panel})
         heads.append(growth)
     canvas = Canvas(result, "Tape" if tapes else "Sides", 3.3, COLUMN if len(panels) <= 2 else PAGE)
     palette = ListedColormap(["white", *colours(len(symbols))])
@@ -140,7 +183,7 @@ def tape(request: Request) -> Canvas:
             else f"depth in {label(machine.side_names[panel[0]], 10)}"
         )
         axes.set_xlabel(name)
-        if thinned := _panel(axes, [[now[k] for k in panel] for now in halves], places, steps, palette):
+        if thinned := _panel(axes, [[now[k] for k in panel] for now in moments], places, steps, palette):
             canvas.notes.append(thinned)
         whole_ticks(axes.xaxis, 4 if len(panels) == 1 else 3)
         if tapes:
@@ -160,7 +203,9 @@ def tape(request: Request) -> Canvas:
     return canvas
 
 
-def _panel(axes: Axes, rows: list[list[_Half]], heads: list[int], steps: int, palette: ListedColormap) -> str | None:
+def _panel(
+    axes: Axes, rows: list[list[_SideColours]], heads: list[int], steps: int, palette: ListedColormap
+) -> str | None:
     """Draw one tape or side, and return a note if it had to be thinned."""
     two_way = len(rows[0]) == 2
     first = min(head - len(row[0].symbols) - 1 for head, row in zip(heads, rows, strict=True)) if two_way else 0
@@ -189,6 +234,5 @@ def _key(
     if head:
         key.append((Line2D([], [], color="black", marker="o", ms=3, linewidth=0.5), "head"))
     if key:
-        canvas.legend(
-            [handle for handle, _ in key], [name for _, name in key], 5 if max(len(n) for _, n in key) <= 5 else 4
-        )
+        handles, names = zip(*key, strict=True)
+        canvas.legend(handles, names, 5 if max(map(len, names)) <= 5 else 4)

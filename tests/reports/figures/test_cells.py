@@ -4,7 +4,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from exactnda import plot
-from exactnda.reports.figures import cells
+from exactnda.reports.figures import plane
 from tests.reports.figures import reading
 from tests.reports.figures.reading import key_colours, place, rectangles
 from tests.reports.figures.reference import BB2, interval, table
@@ -105,7 +105,7 @@ def test_neighbouring_states_share_a_colour_if_they_are_many(ring):
 
 
 def test_a_thinned_figure_has_the_images_of_the_cells_that_it_shows(monkeypatch):
-    monkeypatch.setattr(cells, "MOST_CELLS", 5)
+    monkeypatch.setattr(plane, "MOST_CELLS", 5)
     drawn = plot(BB2, "cells")
     image_of = {each["cell"]: each["image"] for each in branches("goedel").values()}
     shown = painted(drawn, 0)
