@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from exactnda.formats.document import Document
-from exactnda.machines import Automaton, AutomatonRule, InteractiveMachine, TuringMachine, TuringRule
-from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.machines import InteractiveMachine
+from exactnda.machines.base import grouped
+from exactnda.machines.table import WrittenMachine
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError
 
@@ -16,11 +17,9 @@ _PIECE = 2000
 
 
 def write_dot(document: Document) -> str:
-    machine = document.machine
-    if isinstance(machine, (TuringMachine, Automaton)):
-        body = list(_diagram(machine, "s"))
-    else:
-        body = list(_clusters(machine)) if isinstance(machine, InteractiveMachine) else []
+    """The state diagram of the machine as written, or of each component that has states."""
+    machine = document.machine.written_form()
+    body = list(_clusters(machine) if isinstance(machine, InteractiveMachine) else _diagram(machine, "s"))
     if not body:
         raise InputError("this machine has no states, and so no state diagram; --format latex lists its rules")
     style = ["rankdir=LR;", "nodesep=0.35;", "node [shape=circle, margin=0.03];", "edge [fontsize=12, arrowsize=0.7];"]
@@ -29,31 +28,34 @@ def write_dot(document: Document) -> str:
 
 def _clusters(machine: InteractiveMachine) -> Iterator[str]:
     for n, component in enumerate(machine.components):
-        if isinstance(component.machine, (TuringMachine, Automaton)):
+        if lines := list(_diagram(component.machine.written_form(), f"c{n}s")):
             yield f"subgraph cluster_{n} {{"
             yield f'  label={_quoted(_visible(component.name))}; style=rounded; margin=24; color="gray50";'
-            yield from (f"  {line}" for line in _diagram(component.machine, f"c{n}s"))
+            yield from (f"  {line}" for line in lines)
             yield "}"
 
 
-def _diagram(machine: TuringMachine | Automaton, prefix: str) -> Iterator[str]:
-    written = machine.written if isinstance(machine, SubsetAutomaton) else machine
-    nodes = {state: f"{prefix}{n}" for n, state in enumerate(written.states)}
-    by_empty_stack = isinstance(machine, Automaton) and machine.accept_by == "empty"
+def _diagram(machine: WrittenMachine, prefix: str) -> Iterator[str]:
+    """The nodes and edges; none for a machine without states."""
+    settings = machine.settings()
+    if "states" not in settings:
+        return
+    nodes = {state: f"{prefix}{n}" for n, state in enumerate(settings["states"])}
     yield f'{prefix}tart [shape=none, label="", width=0, height=0];'
     for state, node in nodes.items():
         is_long = len(state) > LONGEST_IN_A_CIRCLE
         looks = ", shape=ellipse" if is_long else ""
-        if state in written.accept and not by_empty_stack:
+        if state in settings["accept"] and settings.get("accept_by") != "empty":
             looks = f"{looks}, peripheries=2" if is_long else ", shape=doublecircle"
-        elif isinstance(machine, TuringMachine) and state in machine.reject:
+        elif state in settings.get("reject", ()):
             looks += ", style=dashed"
         yield f"{node} [label={_quoted(_visible(state))}{looks}];"
-    yield f"{prefix}tart -> {nodes[written.start]};"
+    yield f"{prefix}tart -> {nodes[settings['start']]};"
     labels: dict[tuple[str, str], list[str]] = {}
-    for rule in written.rules:
-        labels.setdefault((rule.state, rule.next), []).append(_label(rule))
-    is_finite = isinstance(machine, Automaton) and not machine.stacks
+    template = _label_template(machine)
+    for state, *cells, following in machine.spelled_rows({"symbol": _symbol, "word": _word}):
+        labels.setdefault((state, following), []).append(template.format(*cells))
+    is_finite = machine.kind == "finite-state"
     per_line = 6 if is_finite else 1
     for (source, target), merged in labels.items():
         lines = [", ".join(merged[n : n + per_line]) for n in range(0, len(merged), per_line)]
@@ -61,12 +63,16 @@ def _diagram(machine: TuringMachine | Automaton, prefix: str) -> Iterator[str]:
         yield f"{nodes[source]} -> {nodes[target]} [label={label}];"
 
 
-def _label(rule: TuringRule | AutomatonRule) -> str:
-    if isinstance(rule, TuringRule):
-        tapes = zip(rule.read, rule.write, rule.move, strict=True)
-        return " | ".join(f"{_symbol(read)} → {_symbol(write)}, {move}" for read, write, move in tapes)
-    stacks = " | ".join(f"{_word(pop)} → {_word(push)}" for pop, push in zip(rule.pop, rule.push, strict=True))
-    return f"{_word(rule.read)}, {stacks}" if stacks else _word(rule.read)
+def _label_template(machine: WrittenMachine) -> str:
+    """A rule's label, with a slot for each cell between the two states.
+
+    It has the input that is read, then the change on each tape or stack: ``{0}, {1} → {2}`` gives ``a, X → Y X``.
+    """
+    columns, repeated = list(enumerate(machine.columns()[1:-1])), machine.layout.repeated
+    pieces = [f"{{{n}}}" for n, column in columns if column.key not in repeated]
+    if changes := grouped((column.part, f"{{{n}}}") for n, column in columns if column.key in repeated):
+        pieces.append(" | ".join(f"{old} → {', '.join(new)}" for old, *new in changes.values()))
+    return ", ".join(pieces)
 
 
 def _word(word: Word) -> str:
@@ -74,7 +80,7 @@ def _word(word: Word) -> str:
 
 
 def _symbol(symbol: str) -> str:
-    """One that could pass for the empty word or for a label's punctuation is quoted."""
+    """A symbol in a label. One that could pass for the empty word or for a label's punctuation is quoted."""
     shown = _visible(symbol).replace(" ", "␣")
     return f"‘{shown}’" if symbol in ("ε", "|", "→") or "," in symbol else shown
 
@@ -85,6 +91,6 @@ def _visible(name: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    """In a label Graphviz expands entities, and escapes that begin with a backslash."""
+    """Text as a quoted label, in which Graphviz would else expand entities and escapes with a backslash."""
     escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
     return " + ".join(f'"{text[n : n + _PIECE].translate(escapes)}"' for n in range(0, len(text), _PIECE))

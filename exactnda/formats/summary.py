@@ -6,15 +6,13 @@ import unicodedata
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.machines import Automaton, DottedShift, Grammar, Machine
-from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.machines import DottedShift, Machine
 from exactnda.support.errors import listing, quote
 
 
 def notes_of(document: Document) -> list[str]:
     """What was assumed in reading, and what was done to make the machine deterministic."""
-    machine = document.machine
-    return [*document.assumptions, *([machine.note()] if isinstance(machine, SubsetAutomaton) else [])]
+    return [*document.assumptions, *document.machine.notes()]
 
 
 def warnings_of(document: Document) -> list[str]:
@@ -25,16 +23,20 @@ def warnings_of(document: Document) -> list[str]:
 
 
 def _run_together(machine: Machine) -> list[str]:
-    """A word typed without its spaces would otherwise pass, unseen, as one new symbol."""
-    if not isinstance(machine, (Automaton, Grammar)):
+    """Warnings for symbols that look like a word typed without its spaces, where rules hold words."""
+    if "word" not in machine.layout.holds.values():
         return []
+    blank = machine.settings()["blank"]
     symbols = {symbol: None for side in machine.sides for symbol in side.tail}
-    suspects = [s for s in symbols if len(s) > 1 and s != machine.blank and (set(s) - {machine.blank}) & symbols.keys()]
+    suspects = [s for s in symbols if len(s) > 1 and s != blank and (set(s) - {blank}) & symbols.keys()]
     return [f"{quote(s)} is read as one symbol; a word needs spaces between its symbols" for s in suspects[:5]]
 
 
 def _look_alikes(machine: Machine) -> list[str]:
-    """Names stay as typed, so a full-width digit or a subscript makes a second name that passes for the first."""
+    """Warnings for pairs of names that pass for each other.
+
+    Names stay as typed, so a full-width digit or a subscript makes a second name.
+    """
     pairs: dict[tuple[str, str], None] = {}
     for alphabet in {alphabet: None for side in machine.sides for alphabet in (*side.head, side.tail)}:
         firsts: dict[str, str] = {}
@@ -45,7 +47,10 @@ def _look_alikes(machine: Machine) -> list[str]:
 
 
 def summarize(document: Document, built_for: Machine | None = None) -> dict[str, Any]:
-    """`built_for` is the machine of the network, where that may not be the document's."""
+    """What was understood, as the JSON object `understood`.
+
+    `built_for` is the machine of the network, where that may not be the document's.
+    """
     machine = document.machine
     k = machine.input_index()
     holding = [side for side in machine.sides if len(side.tail) > 1]

@@ -1,4 +1,4 @@
-"""Write a machine in another format, and refuse where that would change it."""
+"""Write a machine as a table or as one line, and refuse where that would change it."""
 
 from __future__ import annotations
 
@@ -6,134 +6,46 @@ import json
 import re
 import string
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
-from typing import TypeAlias
 
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.dot import write_dot
-from exactnda.formats.native.writer import write_json, write_toml
-from exactnda.formats.registry import read_document
+from exactnda.formats.dot import write_dot  # SHIM
+from exactnda.formats.native import write_json, write_toml  # SHIM
+from exactnda.formats.registry import read_document  # SHIM
 from exactnda.formats.tables.draft import names_in
-from exactnda.formats.typeset.writer import write_latex
+from exactnda.formats.typeset.writer import write_latex  # SHIM
 from exactnda.machines import Automaton, TuringMachine
-from exactnda.machines.subsets import MAX_STATES, NondeterministicAutomaton, SubsetAutomaton
-from exactnda.machines.words import Word, show_word
-from exactnda.support.delimited import guarded, write_csv
+from exactnda.machines.subsets import states_to_rebuild
+from exactnda.machines.words import show_word
+from exactnda.support import delimited
 from exactnda.support.errors import InputError, require_choice
 
 _USE_NATIVE = "--format toml holds any machine"
+_MARKUP = re.compile(r"(?=[\x00-\x7f])[^\w\s.,'-]|_")
+"""The signs of ASCII that get a backslash in Markdown."""
 
 
-Table: TypeAlias = tuple[dict[str, str], list[list[str]]]
-"""The settings, and the rows with their header."""
+def write_csv(document: Document) -> str:
+    """The machine's table as CSV. Use it through `checked_table`."""
+    return _delimited(document, ",")
 
 
-def _require_plain_run(document: Document, what: str) -> None:
-    is_endless = document.repeat or document.machine.is_endless(document.machine.input_index())
-    if document.events or document.observers or document.arrival or is_endless:
-        raise InputError(f"events, observers and endless input do not fit {what}; {_USE_NATIVE}")
+def write_tsv(document: Document) -> str:
+    """The machine's table as TSV. Use it through `checked_table`."""
+    return _delimited(document, "\t")
 
 
-def _tabular(document: Document) -> TuringMachine | Automaton:
-    machine = document.machine
-    if not isinstance(machine, (TuringMachine, Automaton)):
-        raise InputError(f"only Turing machines, finite and pushdown automata fit a table; {_USE_NATIVE}")
-    if isinstance(machine, Automaton) and (len(machine.stacks) > 1 or machine.intermediate):
-        raise InputError(f"a table holds one stack at most, and no intermediate states; {_USE_NATIVE}")
-    _require_plain_run(document, "a table")
-    return machine
-
-
-def _cells(document: Document) -> tuple[list[str], list[list[str]]]:
-    """The lines above the table, and its rows."""
-    machine = _tabular(document)
-    if isinstance(machine, TuringMachine):
-        settings, rows = _turing_table(machine, document)
-    else:
-        settings, rows = _automaton_table(machine, document)
-    return [f"{key}: {value}" for key, value in settings.items() if value], rows
-
-
-def _states(names: Collection[str]) -> str:
-    plain = " ".join(sorted(names))
-    return plain if names_in(plain) == set(names) else json.dumps(sorted(names), ensure_ascii=False)
-
-
-def _written(machine: Automaton) -> Automaton | NondeterministicAutomaton:
-    return machine.written if isinstance(machine, SubsetAutomaton) else machine
-
-
-def _automaton_table(machine: Automaton, document: Document) -> Table:
-    def spelled(word: Word) -> str:
-        return " ".join(word) or "ε"
-
-    written = _written(machine)
-    settings = {
-        "start": written.start,
-        "accept": _states(written.accept),
-        "accept by": machine.accept_by if machine.stacks else "",
-        "stack": " ".join(machine.stacks[0]) if machine.stacks else "",
-        "determinize": "" if written is machine else "yes",
-        "input": " ".join(document.input),
-    }
-    stack_columns = ["pop", "push"] if machine.stacks else []
-    rows = [["state", "read", *stack_columns, "next"]]
-    rows += [[r.state, *map(spelled, (r.read, *r.pop, *r.push)), r.next] for r in written.rules]
-    # A row without a rule keeps a state or a symbol that no rule names.
-    no_rule = ["-"] * (len(stack_columns) + 1)
-    named = {state for rule in written.rules for state in (rule.state, rule.next)}
-    read = {symbol for rule in written.rules for symbol in rule.read}
-    rows += [[state, "ε", *no_rule] for state in written.states if state not in named]
-    rows += [[written.start, symbol, *no_rule] for symbol in written.symbols[1:] if symbol not in read]
-    return settings, rows
-
-
-def _turing_table(machine: TuringMachine, document: Document) -> Table:
-    """Only what a reader would not assume anyway is said."""
-    used = {symbol for rule in machine.rules for symbol in rule.read + rule.write}
-    usual = machine.blank in used and (machine.blank == "_" or (machine.blank == "0" and used <= set(string.digits)))
-    settings = {
-        "start": "" if machine.rules and machine.rules[0].state == machine.start else machine.start,
-        "blank": "" if usual else _blank(machine),
-        "accept": _states(machine.accept),
-        "reject": _states(machine.reject),
-        "input": show_word(tuple(map(partial(_symbol, machine), document.input)), len(document.input), spaced=True),
-        "head": str(document.head or ""),
-    }
-    tapes = [""] if machine.tapes == 1 else [str(n + 1) for n in range(machine.tapes)]
-    rows = [["state", *(role + tape for role in ("read", "write", "move") for tape in tapes), "next"]]
-    rows += [[r.state, *(_symbol(machine, s) for s in r.read + r.write), *r.move, r.next] for r in machine.rules]
-    # A row without a rule keeps a symbol that no rule names in the alphabet.
-    rows += [[machine.start, s, "-", "-", "-"] for s in machine.symbols[0][1:] if s not in used and machine.tapes == 1]
-    return settings, rows
-
-
-def _blank(machine: TuringMachine) -> str:
-    """A space would be trimmed away."""
-    return "␣" if machine.blank == " " and not any("␣" in alphabet for alphabet in machine.symbols) else machine.blank
-
-
-def _symbol(machine: TuringMachine, symbol: str) -> str:
-    return _blank(machine) if symbol == machine.blank else symbol
-
-
-def _delimited(document: Document, delimiter: str) -> str:
-    settings, rows = _cells(document)
-    cells = ([guarded(cell, reversible=True) for cell in row] for row in rows)
-    return write_csv([*([line] for line in settings), *cells], delimiter)
-
-
-def _markdown(document: Document) -> str:
-    settings, (header, *rows) = _cells(document)
-    escaped = (
-        [re.sub(r"([^\w\s.,'-]|_)", lambda m: "\\" * m[0].isascii() + m[0], cell) for cell in row] for row in rows
-    )
+def write_markdown(document: Document) -> str:
+    """The machine's table in Markdown. Use it through `checked_table`."""
+    settings, (header, *rows) = _table(document)
+    escaped = ([_MARKUP.sub(r"\\\g<0>", cell) for cell in row] for row in rows)
     lines = ("| " + " | ".join(row) + " |\n" for row in (header, ["---"] * len(header), *escaped))
     return "".join(f"`{line}`\n\n" for line in settings) + "".join(lines)
 
 
-def _oneline(document: Document) -> str:
-    """States become A, B, … and symbols 0, 1, …, in the order of the numbering."""
+def write_oneline(document: Document) -> str:
+    """A Turing machine as one line. States become A, B, … and symbols 0, 1, …, in the order of the numbering."""
     machine = document.machine
     if not isinstance(machine, TuringMachine):
         raise InputError(f"only a Turing machine fits one line; {_USE_NATIVE}")
@@ -156,42 +68,130 @@ def _oneline(document: Document) -> str:
     return "_".join("".join(entries.get((state, symbol), "---") for symbol in symbols) for state in working) + "\n"
 
 
-def _behaviour(document: Document) -> object:
-    """All that a run depends on. An automaton's mark for the end of its input is no part of that."""
-    m = _tabular(document)
-    if isinstance(m, TuringMachine):
-        rules = {(r.state, *(_symbol(m, s) for s in r.read + r.write), *r.move, r.next) for r in m.rules}
-        return rules, m.start, _blank(m), m.accept, m.reject, m.otherwise, m.aliases, len(document.input), document.head
-    written = _written(m)
-    names = set(written.states), set(written.symbols[1:])
-    return set(written.rules), names, written.start, written.accept, m.accept_by, m.stacks, document.input
+def checked_table(
+    write: Callable[[Document], str], read: Callable[[bytes, ReadOptions], Document], document: Document
+) -> str:
+    """The table that `write` gives, which is refused unless `read` gets the same behaviour from it.
 
-
-def _checked(write: Callable[[Document], str], document: Document) -> str:
-    """A table is written only if reading it back gives the same behaviour."""
-    text, machine = write(document), document.machine
-    # The user's limit may have been raised to make these subsets.
-    most = MAX_STATES + (10 * len(machine.rules) if isinstance(machine, SubsetAutomaton) else 0)
-    try:
-        read_back = read_document(text.encode("utf-8", "replace"), ReadOptions(max_states=most))
+    `read` must recognise the format by itself, since odd names can make a table look like another format.
+    """
+    text, machine = write(document), _tabular(document)
+    with suppress(InputError):
+        read_back = read(text.encode("utf-8", "replace"), ReadOptions(max_states=states_to_rebuild(machine)))
         if _behaviour(read_back) == _behaviour(document):
             return text
-    except InputError:
-        pass
-    only_rejects = isinstance(machine, TuringMachine) and machine.otherwise == "rejected" and not machine.accept
-    if isinstance(machine, Automaton) and not _written(machine).rules:
+    if isinstance(machine, Automaton) and not machine.written_form().rules:
         raise InputError(f"a table needs at least one rule; {_USE_NATIVE}")
+    only_rejects = isinstance(machine, TuringMachine) and machine.otherwise == "rejected" and not machine.accept
     what = "verdicts" if only_rejects else "names"
     raise InputError(f"this machine's {what} would not read back the same from a table; {_USE_NATIVE}")
 
 
+def _require_plain_run(document: Document, what: str) -> None:
+    is_endless = document.repeat or document.machine.is_endless(document.machine.input_index())
+    if document.events or document.observers or document.arrival or is_endless:
+        raise InputError(f"events, observers and endless input do not fit {what}; {_USE_NATIVE}")
+
+
+def _tabular(document: Document) -> TuringMachine | Automaton:
+    machine = document.machine
+    if not isinstance(machine, (TuringMachine, Automaton)):
+        raise InputError(f"only Turing machines, finite and pushdown automata fit a table; {_USE_NATIVE}")
+    if isinstance(machine, Automaton) and (len(machine.stacks) > 1 or machine.intermediate):
+        raise InputError(f"a table holds one stack at most, and no intermediate states; {_USE_NATIVE}")
+    _require_plain_run(document, "a table")
+    return machine
+
+
+def _table(document: Document) -> tuple[list[str], list[list[str]]]:
+    """The lines above the table, and its rows with their header."""
+    machine = _tabular(document)
+    if isinstance(machine, TuringMachine):
+        settings, rows = _turing_table(machine, document)
+    else:
+        settings, rows = _automaton_table(machine, document)
+    header = [column.heading.replace(" ", "") for column in machine.columns()]
+    return [f"{key}: {value}" for key, value in settings.items() if value], [header, *rows]
+
+
+def _states(names: Collection[str]) -> str:
+    plain = " ".join(sorted(names))
+    return plain if names_in(plain) == set(names) else json.dumps(sorted(names), ensure_ascii=False)
+
+
+def _automaton_table(machine: Automaton, document: Document) -> tuple[dict[str, str], list[list[str]]]:
+    """The settings and the rows of the automaton as written."""
+    written = machine.written_form()
+    settings = {
+        "start": written.start,
+        "accept": _states(written.accept),
+        "accept by": machine.accept_by if machine.stacks else "",
+        "stack": " ".join(machine.stacks[0]) if machine.stacks else "",
+        "determinize": "yes" if "determinize" in written.settings() else "",
+        "input": " ".join(document.input),
+    }
+    rows = list(written.spelled_rows({"word": lambda word: " ".join(word) or "ε"}))
+    # A row without a rule keeps a state or a symbol that no rule names.
+    no_rule = ["-"] * (len(written.columns()) - 2)
+    named = {state for rule in written.rules for state in (rule.state, rule.next)}
+    read = {symbol for rule in written.rules for symbol in rule.read}
+    rows += [[state, "ε", *no_rule] for state in written.states if state not in named]
+    rows += [[written.start, symbol, *no_rule] for symbol in written.symbols[1:] if symbol not in read]
+    return settings, rows
+
+
+def _turing_table(machine: TuringMachine, document: Document) -> tuple[dict[str, str], list[list[str]]]:
+    """The settings that a reader would not assume anyway, and the rows."""
+    used = {symbol for rule in machine.rules for symbol in rule.read + rule.write}
+    usual = machine.blank in used and (machine.blank == "_" or (machine.blank == "0" and used <= set(string.digits)))
+    settings = {
+        "start": "" if machine.rules and machine.rules[0].state == machine.start else machine.start,
+        "blank": "" if usual else _blank(machine),
+        "accept": _states(machine.accept),
+        "reject": _states(machine.reject),
+        "input": show_word(tuple(map(partial(_symbol, machine), document.input)), len(document.input), spaced=True),
+        "head": str(document.head or ""),
+    }
+    rows = list(machine.spelled_rows({"symbol": partial(_symbol, machine)}))
+    # A row without a rule keeps a symbol that no rule names in the alphabet.
+    rows += [[machine.start, s, "-", "-", "-"] for s in machine.symbols[0][1:] if s not in used and machine.tapes == 1]
+    return settings, rows
+
+
+def _blank(machine: TuringMachine) -> str:
+    """The blank as the table spells it: ␣ for a space, which would be trimmed away."""
+    return "␣" if machine.blank == " " and not any("␣" in alphabet for alphabet in machine.symbols) else machine.blank
+
+
+def _symbol(machine: TuringMachine, symbol: str) -> str:
+    return _blank(machine) if symbol == machine.blank else symbol
+
+
+def _delimited(document: Document, delimiter: str) -> str:
+    settings, rows = _table(document)
+    cells = ([delimited.guarded(cell, reversible=True) for cell in row] for row in rows)
+    return delimited.write_csv([*([line] for line in settings), *cells], delimiter)
+
+
+def _behaviour(document: Document) -> object:
+    """All that a run depends on. An automaton's mark for the end of its input is no part of that."""
+    m = _tabular(document)
+    if isinstance(m, TuringMachine):
+        rules = set(map(tuple, m.spelled_rows({"symbol": partial(_symbol, m)})))
+        return rules, m.start, _blank(m), m.accept, m.reject, m.otherwise, m.aliases, len(document.input), document.head
+    written = m.written_form()
+    names = set(written.states), set(written.symbols[1:])
+    return set(written.rules), names, written.start, written.accept, m.accept_by, m.stacks, document.input
+
+
+# SHIM: all from here on
 WRITERS: dict[str, Callable[[Document], str]] = {
     "toml": write_toml,
     "json": write_json,
-    "tsv": partial(_checked, partial(_delimited, delimiter="\t")),
-    "csv": partial(_checked, partial(_delimited, delimiter=",")),
-    "markdown": partial(_checked, _markdown),
-    "oneline": _oneline,
+    "tsv": partial(checked_table, write_tsv, read_document),
+    "csv": partial(checked_table, write_csv, read_document),
+    "markdown": partial(checked_table, write_markdown, read_document),
+    "oneline": write_oneline,
     "dot": write_dot,
     "latex": write_latex,
 }

@@ -6,85 +6,51 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
-from exactnda.machines.base import (
-    Machine,
-    Nondeterministic,
-    counted,
-    numbered,
-    other_place,
-    require_no_head,
-    unreachable,
-)
+from exactnda.machines.automaton_rules import AutomatonRule, WrittenAutomaton, require_deterministic, split_rules
+from exactnda.machines.base import Machine, counted, grouped, numbered, numbered_states, require_input
 from exactnda.machines.shift import Rewrite
-from exactnda.machines.words import Configuration, Side, Stream, Word, Words, show_word
+from exactnda.machines.table import one_or_each
+from exactnda.machines.words import Configuration, Side, Stream, Word, Words, show_rule_word, show_symbol
 from exactnda.support import fields
-from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.errors import InputError, quote
+
+ACCEPTS_BY = {"final": "final state", "empty": "empty stack", "either": "final state or by empty stack"}
+"""Each value of `Automaton.accept_by`, as it ends the sentence "it accepts by"."""
 
 MAX_DIRECT_CELLS = 4096
 """Rules that read whole words widen every cell. Beyond this many cells they are split into single symbols."""
 
-_NO_SUBSETS = (
-    ". A network follows one run, and not every pushdown automaton has a deterministic equal, so let the input or "
-    "the stack decide between the two"
-)
 
+@dataclass(frozen=True, repr=False)
+class Automaton(WrittenAutomaton, Machine):
+    """A deterministic automaton with any number of stacks. It stops as soon as it accepts, or where no rule applies.
 
-@dataclass(frozen=True)
-class AutomatonRule:
-    """Consume the word `read`; on each stack replace the word `pop` by `push`, both written top first."""
+    It accepts only once all its input is read. `FiniteStateMachine` and `PushdownAutomaton` have the same fields.
 
-    state: str
-    read: Word
-    next: str
-    pop: Words = ()
-    push: Words = ()
-    place: str = field(default="", compare=False)
+    Attributes:
+        rules: `AutomatonRule` objects, dictionaries of their fields, or tuples (state, read, next).
+        start: The first state.
+        accept: The accepting states.
+        blank: The mark for the end of the input and the bottom of each stack. No rule may use it, unless `endless`.
+        endless: Whether the input is a stream without end, so that the automaton never accepts.
+        states: The states in the order of their digits; if empty, in the order of first use.
+        symbols: Likewise the input symbols, with the blank first unless `endless`.
+        stacks: For each stack, the word that it starts with, top first.
+        stack_symbols: For each stack, its symbols in the order of their digits. A single alphabet serves for all.
+        accept_by: "final" for an accepting state, "empty" for empty stacks, or "either".
+        intermediate: Pairs of a state that stands for half a transition, and the state that the transition left.
+        split_from: The automaton as written, if `symbol_by_symbol` added those states.
 
-    def __post_init__(self) -> None:
-        fields.assign(
-            self,
-            state=fields.name(self.state, "state"),
-            read=fields.word(self.read, "read"),
-            next=fields.name(self.next, "next"),
-            pop=_on_each_stack(self.pop, "pop"),
-            push=_on_each_stack(self.push, "push"),
-            place=fields.instance(self.place, "place", str),
-        )
+    Raises:
+        InputError: Two rules can apply at once, a rule does not fit the number of stacks or uses the blank, a name
+            is missing from a declared alphabet, an endless automaton has accepting states, or a field is malformed.
 
-    @property
-    def needs(self) -> Words:
-        return (self.read, *self.pop)
-
-    def show(self) -> str:
-        read = quote(show_word(self.read)) if self.read else "no input"
-        tops = ", ".join(quote(show_word(word)) for word in self.pop)
-        return f"state {printable(self.state)} on {read}" + (f" popping {tops}" if any(self.pop) else "")
-
-
-def _on_each_stack(words: object, field: str) -> Words:
-    """A word for each stack. Text, or several symbols side by side, are the word for a single stack.
-
-    If ("A", "B") was meant for two stacks, the machine refuses the rule, since it has only one word.
-    """
-    entries = (words,) if fields.is_name(words) else fields.sequence(words, field, "a word for each stack")
-    if len(entries) > 1 and all(map(_is_symbol, entries)):
-        entries = (entries,)
-    return tuple([fields.word(entry, field, shape="({},)") for entry in entries])
-
-
-def _is_symbol(value: object) -> bool:
-    return fields.is_name(value) and value not in fields.EMPTY_WORDS and len(str(value).split()) < 2
-
-
-@dataclass(frozen=True)
-class Automaton(Machine):
-    """A deterministic automaton. It stops as soon as it accepts, or where no rule applies.
-
-    `blank` marks the end of the input and the bottom of each stack. An `endless` automaton reads a stream
-    without end and never accepts. `stacks` holds each stack's first content, top first. `intermediate`
-    pairs each state that stands for half a transition with the state that the transition left, and
-    `split_from` is the automaton as written, if those states are ours.
+    Example:
+        >>> machine = Automaton([("p", "a b", "q")], start="p", accept="q")
+        >>> machine.kind, machine.symbol_by_symbol().states
+        ('finite-state', ('p', 'q', '~1'))
     """
 
     rules: tuple[AutomatonRule, ...]
@@ -117,19 +83,19 @@ class Automaton(Machine):
                     "use it; choose another blank",
                     place=place,
                 )
-        uses = [(self.start, "start"), *((r.state, r.place) for r in rules), *((r.next, r.place) for r in rules)]
-        uses += [(state, "accept") for state in sorted(self.accept)]
-        uses += [(state, "intermediate") for pair in self.intermediate for state in pair]
+        intermediate = [state for pair in self.intermediate for state in pair]
         read = [(symbol, rule.place) for rule in rules for symbol in rule.read]
         fields.assign(
             self,
             rules=rules,
-            states=numbered("state", self.states, uses),
+            states=numbered_states(
+                self.states, self.start, rules, accept=sorted(self.accept), intermediate=intermediate
+            ),
             symbols=numbered("symbol", self.symbols, read, None if self.endless else self.blank),
             stack_symbols=tuple(map(self._stack_alphabet, range(len(self.stacks)))),
         )
         for group in self._by_state.values():
-            _require_deterministic(group)
+            require_deterministic(group)
 
     def _convert_fields(self) -> None:
         # A tuple of five is refused: files list pop and push before the next state, and the class after it.
@@ -145,7 +111,7 @@ class Automaton(Machine):
         alphabets = tuple(fields.alphabet(entry, "stack_symbols", stacked, first=blank) for entry in given)
         if not contents and any(alphabets):
             raise InputError("this machine has no stack", place="stack_symbols")
-        ways = ("final", "empty", "either") if contents else ("final",)
+        ways = tuple(ACCEPTS_BY) if contents else ("final",)
         fields.assign(
             self,
             rules=tuple(_for_stacks(rule, len(contents)) for rule in rules),
@@ -174,10 +140,6 @@ class Automaton(Machine):
     def _require_stacks(self, count: int) -> None:
         """Refuse a number of stacks that does not suit the class."""
 
-    @property
-    def kind(self) -> str:  # type: ignore[override]
-        return "pushdown" if self.stacks else "finite-state"
-
     def _stack_alphabet(self, k: int) -> Word:
         uses = [(symbol, "stack") for symbol in self.stacks[k]]
         uses += [(symbol, rule.place) for rule in self.rules for symbol in rule.pop[k]]
@@ -186,10 +148,7 @@ class Automaton(Machine):
 
     @cached_property
     def _by_state(self) -> dict[str, list[AutomatonRule]]:
-        groups: dict[str, list[AutomatonRule]] = {}
-        for rule in self.rules:
-            groups.setdefault(rule.state, []).append(rule)
-        return groups
+        return grouped((rule.state, rule) for rule in self.rules)
 
     @cached_property
     def _origins(self) -> dict[str, str]:
@@ -197,6 +156,7 @@ class Automaton(Machine):
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
+        """The state with the first stack below it, then the input, then each further stack."""
         first, *others = self.stack_symbols or ((self.blank,),)
         return (Side((self.states,), first), Side((), self.symbols), *(Side((), stack) for stack in others))
 
@@ -206,6 +166,7 @@ class Automaton(Machine):
 
     @cached_property
     def depths(self) -> tuple[int, ...]:
+        """How many symbols of each side one step depends on: as many as the longest rule takes."""
         read, *pops = (max([1, *(len(rule.needs[k]) for rule in self.rules)]) for k in range(1 + len(self.stacks)))
         return (1 + sum(pops[:1]), read, *pops[1:])
 
@@ -258,15 +219,9 @@ class Automaton(Machine):
         return None
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
-        require_no_head(head)
-        if not self.endless and self.blank in word + repeat:
-            raise InputError(f"{quote(self.blank)} marks the end of the input and cannot be part of it")
-        first, *others = self.stacks or ((),)
-        return (
-            self.sides[0].stream((self.start, *first)),
-            self.sides[1].stream(word, repeat),
-            *(side.stream(stack) for side, stack in zip(self.sides[2:], others, strict=True)),
-        )
+        require_input(word + repeat, head, None if self.endless else self.blank)
+        contents = enumerate(self._join(self.start, word, self.stacks))
+        return tuple(self.sides[k].stream(content, repeat if k == 1 else ()) for k, content in contents)
 
     def outcome(self, cell: Words) -> str:
         return "halted" if self.endless else "accepted" if self._accepts(cell) else "rejected"
@@ -283,10 +238,7 @@ class Automaton(Machine):
     def _uncounted(self) -> set[str]:
         """The intermediate states from which a transition must end. A loop of others would escape the step limit."""
         onward = {s: {r.next for r in self._by_state.get(s, ())} & self._origins.keys() for s in self._origins}
-        sources: dict[str, list[str]] = {}
-        for state, targets in onward.items():
-            for target in targets:
-                sources.setdefault(target, []).append(state)
+        sources = grouped((target, state) for state, targets in onward.items() for target in targets)
         ending = [state for state, targets in onward.items() if not targets]
         for state in ending:
             for source in sources.get(state, ()):
@@ -298,6 +250,9 @@ class Automaton(Machine):
     def derived(self) -> tuple[str, ...]:
         return () if self.split_from is None else ("split",)
 
+    def written_form(self) -> WrittenAutomaton:
+        return self.split_from or self
+
     def is_midway(self, cell: Words) -> bool:
         return self.split_from is not None and cell[0][0] in self._origins
 
@@ -306,7 +261,7 @@ class Automaton(Machine):
         return {rule.next: rule for rule in self.rules if rule.next in self._origins}
 
     def as_written(self, configuration: Configuration) -> Configuration:
-        """Put back what an unfinished transition has taken."""
+        """The configuration of the written automaton: what an unfinished transition has taken is put back."""
         words = tuple(stream.symbols for stream in configuration)
         while self.is_midway(words):
             state, unread, stacks = self._split(words)
@@ -323,9 +278,6 @@ class Automaton(Machine):
     def is_endless(self, side: int) -> bool:
         return self.endless and side == 1
 
-    def unreachable_states(self) -> Word:
-        return unreachable(self.start, self.states, ((rule.state, rule.next) for rule in self.rules))
-
     def compact(self) -> Automaton:
         cells = math.prod(self.partitions()[0])
         longest = max((len(word) for rule in self.rules for word in rule.needs), default=0)
@@ -339,30 +291,7 @@ class Automaton(Machine):
         """The same automaton with intermediate states, so that a step takes one symbol of each side at most."""
         if self.intermediate:
             return self
-        taken = set(self.states)
-        names = (name for name in _fresh_names() if name not in taken)
-        rules: list[AutomatonRule] = []
-        added: list[tuple[str, str]] = []
-        pending = [(state, state, group) for state, group in self._by_state.items()]
-        for state, origin, group in pending:
-            if all(len(word) <= 1 for rule in group for word in rule.needs):
-                rules += (replace(rule, state=state) for rule in group)
-                continue
-            # Determinism leaves at least one side on which every rule of the group needs a further symbol.
-            cuts = [int(all(rule.needs[k] for rule in group)) for k in range(1 + len(self.stacks))]
-            branches: dict[Words, list[AutomatonRule]] = {}
-            for rule in group:
-                read, *pop = (word[cut:] for word, cut in zip(rule.needs, cuts, strict=True))
-                first = tuple(word[:cut] for word, cut in zip(rule.needs, cuts, strict=True))
-                branches.setdefault(first, []).append(replace(rule, read=read, pop=tuple(pop)))
-            for first, rests in branches.items():
-                if not any(rests[0].needs):
-                    rules.append(replace(rests[0], state=state, read=first[0], pop=first[1:]))
-                    continue
-                name = next(names)
-                added.append((name, origin))
-                rules.append(AutomatonRule(state, first[0], name, first[1:], ((),) * len(self.stacks)))
-                pending.append((name, origin, rests))
+        rules, added = split_rules(self._by_state, set(self.states))
         states = (*self.states, *(name for name, _ in added))
         return replace(self, rules=tuple(rules), states=states, intermediate=tuple(added), split_from=self)
 
@@ -372,19 +301,71 @@ class Automaton(Machine):
         symbols = counted(len(self.symbols) - (not self.endless), "input symbol")
         return ", ".join([name, *stacks, counted(len(self.states), "state"), symbols, counted(len(self.rules), "rule")])
 
+    def settings(self) -> dict[str, Any]:
+        settings = {key: getattr(self, key) for key in ("start", "blank", "endless", "states", "symbols", "accept")}
+        if self.stacks:
+            settings["stacks"], settings["stack"] = len(self.stacks), one_or_each(self.stacks)
+            settings["stack_symbols"], settings["accept_by"] = one_or_each(self.stack_symbols), self.accept_by
+        if self.intermediate:
+            settings["intermediate"] = dict(self.intermediate)
+        return settings
 
-@dataclass(frozen=True)
+    def _lines_and_cases(self) -> Iterator[tuple[str, list[Words]]]:
+        for rule, case in zip(self.rules, self.cases(), strict=True):
+            before = ", ".join([show_symbol(rule.state), *map(show_rule_word, rule.needs)])
+            after = ", ".join([show_symbol(rule.next), *map(show_rule_word, rule.push)])
+            yield f"{before} → {after}", [case]
+
+
+@dataclass(frozen=True, repr=False)
 class FiniteStateMachine(Automaton):
-    """An automaton without a stack."""
+    """A deterministic automaton without a stack.
+
+    Attributes:
+        rules: `AutomatonRule` objects, dictionaries of their fields, or tuples (state, read, next).
+        start: The first state.
+        accept: The states that accept at the end of the input.
+
+    The other fields are those of `Automaton`.
+
+    Raises:
+        InputError: As for `Automaton`, or it is given a stack.
+
+    Example:
+        >>> from exactnda import verify
+        >>> parity = FiniteStateMachine([("even", "1", "odd"), ("odd", "1", "even")], start="even", accept="odd")
+        >>> verify(parity, "111").replay.outcome
+        'accepted'
+    """
 
     def _require_stacks(self, count: int) -> None:
         if count:
             raise InputError("a finite-state machine has no stack", place="stacks")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PushdownAutomaton(Automaton):
-    """An automaton with one or more stacks."""
+    """A deterministic automaton with one or more stacks.
+
+    Attributes:
+        rules: `AutomatonRule` objects, or dictionaries of their fields.
+        start: The first state.
+        accept: The accepting states.
+        stacks: For each stack, the word that it starts with, top first. The default is one empty stack.
+        accept_by: "final" for an accepting state, "empty" for empty stacks, or "either".
+
+    The other fields are those of `Automaton`.
+
+    Raises:
+        InputError: As for `Automaton`, or it is given no stack.
+
+    Example:
+        >>> from exactnda import verify
+        >>> rules = [AutomatonRule("p", "(", "p", push="X"), AutomatonRule("p", ")", "p", pop="X")]
+        >>> brackets = PushdownAutomaton(rules, start="p", accept_by="empty")
+        >>> [verify(brackets, word).replay.outcome for word in ("(())", "(()")]
+        ['accepted', 'rejected']
+    """
 
     stacks: Words = ((),)
 
@@ -398,27 +379,3 @@ def _for_stacks(rule: AutomatonRule, count: int) -> AutomatonRule:
     if not count or (rule.pop and rule.push):
         return rule
     return replace(rule, pop=rule.pop or ((),) * count, push=rule.push or ((),) * count)
-
-
-def _fresh_names() -> Iterator[str]:
-    number = 0
-    while True:
-        number += 1
-        yield f"~{number}"
-
-
-def _require_deterministic(rules: list[AutomatonRule]) -> None:
-    """Two rules of one state clash if, on every side, what one needs is a prefix of what the other needs."""
-    by_first: dict[Word, list[AutomatonRule]] = {}
-    for n, rule in enumerate(rules):
-        rivals = [*by_first.get((), ()), *by_first.get(rule.read[:1], ())] if rule.read else rules[:n]
-        for rival in rivals:
-            if all(a[: len(b)] == b[: len(a)] for a, b in zip(rule.needs, rival.needs, strict=True)):
-                raise Nondeterministic(
-                    f"the machine is nondeterministic: the rule for {rule.show()} (to {printable(rule.next)}) "
-                    f"overlaps the rule for {rival.show()} (to {printable(rival.next)}){other_place(rival.place)}"
-                    + _NO_SUBSETS
-                    * bool(rule.pop),
-                    place=rule.place,
-                )
-        by_first.setdefault(rule.read[:1], []).append(rule)

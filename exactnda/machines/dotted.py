@@ -2,25 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar
 
-from exactnda.machines.base import Machine, counted, numbered, other_place, two_way_start, two_way_tape
+from exactnda.machines.base import TapeMachine, counted, numbered, other_place
 from exactnda.machines.shift import Carry, Rewrite
-from exactnda.machines.words import Configuration, Side, Word, Words, show_word
+from exactnda.machines.table import RuleLayout
+from exactnda.machines.words import Configuration, Dotted, Side, Word, Words, show_dotted, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
-
-Dotted: TypeAlias = tuple[Word, Word]
-"""The words left and right of the dot, both in reading order."""
 
 MAX_SHIFT = 10_000
 
 
 @dataclass(frozen=True)
 class ShiftRule:
-    """G takes `read` to `write`; F is `shift`, and a positive F moves the dot to the left."""
+    """One rule of a shift on dotted sequences: it rewrites the word around the dot, and then moves the dot.
+
+    A dotted word is a pair of words, left and right of the dot, or text such as ``"o.r"`` or ``"np . end"``.
+
+    Attributes:
+        read: The dotted word to which the rule applies.
+        write: The dotted word that replaces it; the paper's G.
+        shift: How far the dot then moves, to the left if positive; the paper's F.
+        place: Where a file has the rule, for error messages. It is no part of equality.
+
+    Raises:
+        InputError: A field is of the wrong type, or its text can be meant in two ways.
+
+    Example:
+        >>> ShiftRule("o.r", "a.nd", shift=-1).write
+        (('a',), ('n', 'd'))
+    """
 
     read: Dotted
     write: Dotted
@@ -54,11 +69,31 @@ def dotted_word(value: object, field: str) -> Dotted:
     return fields.word(halves[0], field), fields.word(halves[1], field)
 
 
-@dataclass(frozen=True)
-class DottedShift(Machine):
-    """A shift on dotted sequences. `domain` is the paper's open interval (k_l, k_r) of positions."""
+@dataclass(frozen=True, repr=False)
+class DottedShift(TapeMachine):
+    """A versatile or generalized shift on dotted sequences. It stops where it has no rule.
+
+    Attributes:
+        rules: `ShiftRule` objects, or tuples or dictionaries of their fields. Each reads the whole domain.
+        domain: The domain of dependence, as the paper's open interval (k_l, k_r). Position 0 is right of the dot,
+            so (-2, 1) is one symbol on either side.
+        blank: The symbol that fills the sequence beyond its content.
+        symbols: The symbols in the order of their digits, after the blank; if empty, in the order of first use.
+
+    Raises:
+        InputError: A rule does not fill the domain, two rules differ for the same word, the domain or a shift
+            exceeds 10,000 places, a symbol is missing from a declared alphabet, or a field is malformed.
+
+    Example:
+        >>> from exactnda import verify
+        >>> swap = DottedShift([("a.b", "b.a", -1)], domain=(-2, 1))
+        >>> verify(swap, "a.bb").replay.tape
+        ('b', 'b', 'a')
+    """
 
     kind: ClassVar[str] = "shift"
+    layout = RuleLayout({"read": "dotted", "write": "dotted", "shift": "number"})
+    side_names = ("left", "right")
 
     rules: tuple[ShiftRule, ...]
     domain: tuple[int, int]
@@ -118,15 +153,15 @@ class DottedShift(Machine):
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
+        """The sequence left of the dot, and right of it."""
         return Side((), self.symbols), Side((), self.symbols)
-
-    @property
-    def side_names(self) -> tuple[str, ...]:
-        return "left", "right"
 
     @cached_property
     def depths(self) -> tuple[int, ...]:
-        """The domain, widened as far as any rule carries the dot beyond the word that it wrote."""
+        """How many symbols of each side one step depends on.
+
+        That is the domain, widened as far as any rule carries the dot beyond the word that it wrote.
+        """
         return (
             self._window[0] + max([0, *(rule.shift - len(rule.write[0]) for rule in self.rules)]),
             self._window[1] + max([0, *(-rule.shift - len(rule.write[1]) for rule in self.rules)]),
@@ -157,11 +192,19 @@ class DottedShift(Machine):
         return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
-        return two_way_start(self.sides, (), word, head, repeat)
-
-    def tape(self, configuration: Configuration) -> Word:
-        return two_way_tape(self.sides[1], configuration[0].symbols, configuration[1].symbols)
+        return self._starting((), word, head, repeat)
 
     def describe(self) -> str:
         name = "generalized shift" if self.is_generalized else "versatile shift (not a generalized one)"
         return f"{name}, {counted(len(self.symbols), 'symbol')}, {counted(len(self.rules), 'rule')}"
+
+    def settings(self) -> dict[str, Any]:
+        return {"domain": self.domain, "blank": self.blank, "symbols": self.symbols}
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((rule.read, rule.write, rule.shift) for rule in self.rules)
+
+    def _lines_and_cases(self) -> Iterator[tuple[str, list[Words]]]:
+        for rule, case in zip(self.rules, self.cases(), strict=True):
+            moved = f", shift {rule.shift}" if rule.shift else ""
+            yield f"{show_dotted(rule.read)} → {show_dotted(rule.write)}{moved}", [case]

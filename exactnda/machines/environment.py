@@ -15,7 +15,7 @@ _CONDITION = re.compile(r"\s*([^<>=]+?)\s*(<=|>=|<|>|=)\s*(.*?)\s*", re.DOTALL)
 
 @dataclass(frozen=True)
 class Event:
-    """Once `step` steps are done, push a word onto a side (below its state), or set the side's unit."""
+    """Input from outside: once `step` steps are done, a word goes onto a side (below its state), or its unit is set."""
 
     step: int
     side: int
@@ -25,7 +25,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Condition:
-    """A side starts with `word` (relation ``=``), or its coordinate stands in `relation` to `bound`."""
+    """A test of one side: it starts with `word` (relation ``=``), or its coordinate is in `relation` to `bound`."""
 
     side: int
     relation: str
@@ -35,7 +35,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Observer:
-    """The paper's homunculus: it ends the run with `outcome` when all its conditions hold."""
+    """Ends the run with `outcome` when all its conditions hold. The paper calls it the homunculus."""
 
     conditions: tuple[Condition, ...]
     text: str
@@ -43,12 +43,12 @@ class Observer:
 
 
 def coordinate_name(side: int) -> str:
-    """x and y as in the paper; further sides are x3, x4 and so on."""
+    """The name of a side's coordinate: x and y as in the paper, then x3, x4 and so on."""
     return "xy"[side] if side < 2 else f"x{side + 1}"
 
 
 def side_index(machine: Machine, name: str) -> int:
-    """A side by its name, its coordinate (``y``) or its unit (``c_y``)."""
+    """The number of a side, given its name, its coordinate (``y``) or its unit (``c_y``)."""
     names = {coordinate_name(k): k for k in range(len(machine.sides))}
     if machine.sides[0].head:
         names["state"] = 0
@@ -70,7 +70,7 @@ def make_event(machine: Machine, step: int, side: str, push: str | Word | None, 
 
 
 def parse_event(machine: Machine, text: str, *, sets: bool) -> Event:
-    """``STEP:SIDE:WORD``, or ``STEP:UNIT:VALUE`` if it `sets`."""
+    """The event written ``STEP:SIDE:WORD``, or ``STEP:UNIT:VALUE`` if it `sets`."""
     with located(place=f"{'--set' if sets else '--push'} {quote(text)}"):
         match = re.fullmatch(r"([0-9]{1,18}):([^:]+):(.*)", text, re.DOTALL)
         if not match:
@@ -79,13 +79,14 @@ def parse_event(machine: Machine, text: str, *, sets: bool) -> Event:
 
 
 def parse_observer(machine: Machine, text: str, outcome: str = "halted") -> Observer:
-    """Conditions such as ``state = q3`` and ``y >= 1/2``, joined by ``and``."""
+    """The observer of conditions such as ``state = q3`` and ``y >= 1/2``, joined by ``and``."""
     conditions = []
     for clause in text.split(" and "):
         match = _CONDITION.fullmatch(clause)
         if not match or not match[3]:
             raise InputError(f'{quote(clause)} is not a condition such as "state = q3" or "y >= 1/2"')
-        k, side = side_index(machine, match[1]), machine.sides[side_index(machine, match[1])]
+        k = side_index(machine, match[1])
+        side = machine.sides[k]
         if match[2] != "=":
             conditions.append(Condition(k, match[2], bound=rational(match[3])))
             continue

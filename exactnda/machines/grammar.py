@@ -2,19 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from exactnda.machines.base import Machine, Nondeterministic, counted, numbered, other_place, reachable, require_no_head
+from exactnda.machines.base import (
+    Machine,
+    Nondeterministic,
+    counted,
+    grouped,
+    numbered,
+    other_place,
+    reachable,
+    require_input,
+)
 from exactnda.machines.shift import Rewrite
-from exactnda.machines.words import Configuration, Side, Word, Words, show_word
+from exactnda.machines.table import RuleLayout
+from exactnda.machines.words import Configuration, Side, Word, Words, show_symbol, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
 
 
 @dataclass(frozen=True)
 class Production:
+    """One rule of a context-free grammar.
+
+    Attributes:
+        left: The nonterminal.
+        right: The word that replaces it: a tuple of symbols, or text that is empty, ε, one character, or has spaces
+            between its symbols.
+        place: Where a file has the rule, for error messages. It is no part of equality.
+
+    Raises:
+        InputError: A field is of the wrong type, or its text can be meant in two ways.
+
+    Example:
+        >>> Production("S", "( S )").right, Production("S", "").show()
+        (('(', 'S', ')'), 'S → ε')
+    """
+
     left: str
     right: Word
     place: str = field(default="", compare=False)
@@ -24,18 +51,39 @@ class Production:
         fields.assign(self, left=left, right=right, place=fields.instance(self.place, "place", str))
 
     def show(self) -> str:
+        """The rule as text, such as ``S → a S``."""
         return f"{printable(self.left)} → {show_word(self.right, spaced=True) or 'ε'}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Grammar(Machine):
-    """A recognizer with a stack and an input. It accepts when both are empty.
+    """A context-free grammar, run as a top-down recognizer. It accepts when its stack and its input are both empty.
 
     A nonterminal is a symbol that has a rule. One with a single rule expands whatever the input shows, as
     in the paper. Among several rules the next input symbol chooses, so they must be LL(1).
+
+    Attributes:
+        rules: `Production` objects, or pairs or dictionaries of their fields.
+        start: The start symbol.
+        blank: The mark for the end of the input and the bottom of the stack. No rule may use it.
+        symbols: The terminals in the order of their digits, after the blank; if empty, in the order of first use.
+        stack_symbols: Likewise all symbols, nonterminals and terminals.
+
+    Raises:
+        InputError: The grammar is left-recursive or not LL(1), the start symbol has no rule, a rule uses the blank,
+            a symbol is missing from a declared alphabet, or a field is malformed.
+
+    Example:
+        >>> from exactnda import verify
+        >>> nested = Grammar([("S", "a S b"), ("S", "")], start="S")
+        >>> [verify(nested, word).replay.outcome for word in ("aabb", "aab")]
+        ['accepted', 'rejected']
     """
 
     kind: ClassVar[str] = "grammar"
+    layout = RuleLayout({"left": "symbol", "right": "word"})
+    side_names = ("stack", "input")
+    depths = (1, 1)
 
     rules: tuple[Production, ...]
     start: str
@@ -76,10 +124,7 @@ class Grammar(Machine):
 
     @cached_property
     def _alternatives(self) -> dict[str, list[Production]]:
-        groups: dict[str, list[Production]] = {}
-        for rule in self.rules:
-            groups.setdefault(rule.left, []).append(rule)
-        return groups
+        return grouped((rule.left, rule) for rule in self.rules)
 
     @cached_property
     def _nullable(self) -> set[str]:
@@ -95,10 +140,7 @@ class Grammar(Machine):
 
     @cached_property
     def _starts_with(self) -> dict[str, list[str]]:
-        return {
-            left: [symbol for rule in rules for symbol in self._leading(rule.right)]
-            for left, rules in self._alternatives.items()
-        }
+        return grouped((rule.left, symbol) for rule in self.rules for symbol in self._leading(rule.right))
 
     def _first(self, word: Word) -> set[str]:
         return reachable(self._starts_with, self._leading(word)) - self._alternatives.keys()
@@ -147,15 +189,8 @@ class Grammar(Machine):
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
+        """The stack and the input."""
         return Side((), self.stack_symbols), Side((), self.symbols)
-
-    @property
-    def side_names(self) -> tuple[str, ...]:
-        return "stack", "input"
-
-    @property
-    def depths(self) -> tuple[int, ...]:
-        return 1, 1
 
     def step(self, words: Words) -> Words | None:
         stack, unread = words
@@ -180,9 +215,7 @@ class Grammar(Machine):
         return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
-        require_no_head(head)
-        if self.blank in word + repeat:
-            raise InputError(f"{quote(self.blank)} marks the end of the input and cannot be part of it")
+        require_input(word + repeat, head, self.blank)
         return self.sides[0].stream((self.start,)), self.sides[1].stream(word, repeat)
 
     def outcome(self, cell: Words) -> str:
@@ -195,3 +228,18 @@ class Grammar(Machine):
         kind = "locally unambiguous" if len(self._alternatives) == len(self.rules) else "LL(1)"
         sizes = counted(len(self._alternatives), "nonterminal"), counted(len(self.symbols) - 1, "terminal")
         return ", ".join([f"{kind} grammar", *sizes, counted(len(self.rules), "rule")])
+
+    def settings(self) -> dict[str, Any]:
+        return {"start": self.start, "blank": self.blank, "symbols": self.symbols, "stack_symbols": self.stack_symbols}
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((rule.left, rule.right) for rule in self.rules)
+
+    def _lines_and_cases(self) -> Iterable[tuple[str, list[Words]]]:
+        """The productions, then a line for each terminal that the recognizer matches."""
+        lines: dict[str, list[Words]] = {rule.show(): [] for rule in self.rules}
+        for needs, gives, *_ in self.rewrites(self.sides):
+            (top,) = needs[0]
+            line = Production(top, gives[0]).show() if top in self._alternatives else f"match {show_symbol(top)}"
+            lines.setdefault(line, []).append(needs)
+        return lines.items()

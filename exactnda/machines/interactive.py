@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from exactnda.machines.base import Machine, Step, Writer, counted, require_no_head
-from exactnda.machines.shift import Cascade, Part, Stage, VersatileShift, placed
-from exactnda.machines.words import Configuration, Side, Word, Words, outside, require_alphabet
+from exactnda.machines.base import Machine, Step, Writer, counted, grouped, require_input
+from exactnda.machines.shift import Cascade, Part, Stage, VersatileShift, intervals, placed
+from exactnda.machines.table import MAX_SHOWN_ROWS, RuleLayout
+from exactnda.machines.words import Configuration, Side, Word, Words, outside, require_alphabet, show_rule_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, located, printable, quote, suggestion
 
 
 @dataclass(frozen=True)
 class SharedSide:
-    """A named side, and what it holds at the start."""
+    """A side of an `InteractiveMachine`, which its components know by name.
+
+    Attributes:
+        name: Its name.
+        side: Its alphabets, with at most one leading position, for a state.
+        content: What it holds at the start, nearest symbol first. A side with states starts with one.
+
+    Raises:
+        InputError: The side has several leading positions, or a field is malformed.
+
+    Example:
+        >>> SharedSide("mode", Side(head=["off", "on"], tail="_"), "off").content
+        ('off',)
+    """
 
     name: str
     side: Side
@@ -32,10 +47,24 @@ class SharedSide:
 
 @dataclass(frozen=True)
 class Component:
-    """A machine whose sides are the named shared ones, in the machine's own order.
+    """A machine at work on some of the shared sides of an `InteractiveMachine`.
 
-    What it would do to a `read_only` side is discarded. `when` lists the selector's symbols under which
-    it runs; without any it always runs.
+    Attributes:
+        name: Its name, which no other component has.
+        machine: A machine of any class but `InteractiveMachine`. Its own start is not used.
+        sides: The names of the shared sides that serve as the machine's, in the machine's own order.
+        read_only: Those among them on which its changes are discarded.
+        when: The symbols of the stage's selector under which it runs; without any it always runs.
+        place: Where a file has the component, for error messages. It is no part of equality.
+
+    Raises:
+        InputError: A field is malformed. Whether the sides fit is checked by the `InteractiveMachine`.
+
+    Example:
+        >>> from exactnda.machines import FiniteStateMachine
+        >>> switch = FiniteStateMachine([("off", "a", "on")], start="off", endless=True)
+        >>> Component("switch", switch, sides=["mode", "input"], read_only=["input"]).writes
+        frozenset({'mode'})
     """
 
     name: str
@@ -60,6 +89,7 @@ class Component:
 
     @property
     def writes(self) -> frozenset[str]:
+        """The names of the sides that it may change."""
         return frozenset(self.sides) - self.read_only
 
 
@@ -69,11 +99,25 @@ def _symbols(value: object, field: str) -> Word:
 
 @dataclass(frozen=True)
 class Turn:
-    """One stage: components that read the same configuration at once."""
+    """One stage of an `InteractiveMachine`: components that read the same configuration at once.
+
+    Attributes:
+        components: `Component` objects, or tuples or dictionaries of their fields. No two that can run together
+            may write the same side.
+        selector: The side whose nearest symbol picks the components to run, by their `when`.
+
+    Raises:
+        InputError: A field is malformed.
+
+    Example:
+        >>> from exactnda.machines import Grammar
+        >>> parser = Component("parser", Grammar([("S", "a S")], "S"), ["stack", "input"], when=["on"])
+        >>> Turn([parser], selector="mode").components[0].when
+        ('on',)
+    """
 
     components: tuple[Component, ...]
     selector: str | None = None
-    """The side whose nearest symbol picks the components to run."""
 
     def __post_init__(self) -> None:
         selector = None if self.selector is None else fields.name(self.selector, "selector")
@@ -81,11 +125,33 @@ class Turn:
         fields.assign(self, components=components, selector=selector)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class InteractiveMachine(Machine):
-    """One step runs every stage in order. The machine stops when no component has a rule."""
+    """An interactive automata network: machines that share sides and take turns.
+
+    One step runs every stage in order. The machine stops when no component has a rule.
+
+    Attributes:
+        shared: The sides, as `SharedSide` objects, or tuples or dictionaries of their fields.
+        stages: The stages, as `Turn` objects or dictionaries of their fields.
+        input_side: The name of the side that gets the input, after its own content.
+
+    Raises:
+        InputError: A name is repeated or unknown, a component's alphabets do not fit its sides, two components can
+            write one side at once, or a field is malformed.
+
+    Example:
+        >>> from exactnda import verify
+        >>> from exactnda.machines import FiniteStateMachine
+        >>> switch = FiniteStateMachine([("off", "a", "on"), ("on", "a", "off")], start="off", endless=True)
+        >>> shared = [SharedSide("mode", Side(["off", "on"], "_"), "off"), SharedSide("input", Side((), "_a"))]
+        >>> network = InteractiveMachine(shared, [Turn([Component("switch", switch, ["mode", "input"])])], "input")
+        >>> verify(network, "aaa").replay.state
+        'on'
+    """
 
     kind: ClassVar[str] = "interactive"
+    layout = RuleLayout({"stage": "number", "component": "text", "sides": "text", "writes": "text", "runs": "text"})
 
     shared: tuple[SharedSide, ...]
     stages: tuple[Turn, ...]
@@ -154,14 +220,17 @@ class InteractiveMachine(Machine):
 
     @property
     def components(self) -> list[Component]:
+        """The components of all stages, in order."""
         return [component for stage in self.stages for component in stage.components]
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
+        """The alphabets of each shared side."""
         return tuple(shared.side for shared in self.shared)
 
     @cached_property
     def side_names(self) -> tuple[str, ...]:
+        """The name of each shared side."""
         return tuple(shared.name for shared in self.shared)
 
     @property
@@ -189,11 +258,12 @@ class InteractiveMachine(Machine):
         return [self._writers(stage) for stage in self.stages]
 
     def _writers(self, stage: Turn) -> list[Writer]:
-        """A side's new content is decided by the components that write it, whatever the others do."""
-        groups: dict[tuple[int, ...], list[int]] = {}
-        for k, name in enumerate(self.side_names):
-            numbers = tuple(n for n, component in enumerate(stage.components) if name in component.writes)
-            groups.setdefault(numbers, []).append(k)
+        """The stage's sides, grouped by the components that write them.
+
+        Those decide a side's new content, whatever the others do.
+        """
+        written_by = [tuple(n for n, c in enumerate(stage.components) if name in c.writes) for name in self.side_names]
+        groups = grouped((numbers, k) for k, numbers in enumerate(written_by))
         writers = []
         for numbers, sides in groups.items():
             turn = Turn(tuple(stage.components[n] for n in numbers), stage.selector)
@@ -237,19 +307,13 @@ class InteractiveMachine(Machine):
         return self._cascade
 
     def partitions(self) -> list[tuple[int, ...]]:
-        return [
-            tuple(
-                self.sides[self._index(name)].count(depth)
-                for name, depth in zip(c.sides, c.machine.depths, strict=True)
-            )
-            for c in self.components
-        ]
+        return [intervals([self.sides[self._index(n)] for n in c.sides], c.machine.depths) for c in self.components]
 
     def input_index(self) -> int:
         return self._index(self.input_side)
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
-        require_no_head(head)
+        require_input(word, head)
         return tuple(
             shared.side.stream(shared.content + word, repeat)
             if shared.name == self.input_side
@@ -262,7 +326,10 @@ class InteractiveMachine(Machine):
         return ", ".join(states) or None
 
     def show(self, configuration: Configuration, limit: int = 24) -> str:
-        """The first two sides as a dotted sequence; of each further side, its state or nearest symbols."""
+        """The configuration as text: the first two sides as a dotted sequence, then each further side.
+
+        Of a further side that has states, only the state is shown.
+        """
         first = " . ".join(self.show_side(k, configuration, limit) for k in range(min(len(self.sides), 2))).strip()
         others = (
             stream.symbols[0] if side.head else self.show_side(k, configuration, limit, leftwards=False)
@@ -274,6 +341,37 @@ class InteractiveMachine(Machine):
     def describe(self) -> str:
         sizes = (len(self.components), "component"), (len(self.stages), "stage"), (len(self.sides), "side")
         return ", ".join(["interactive automata network", *(counted(*size) for size in sizes)])
+
+    def settings(self) -> dict[str, Any]:
+        """The input side. The shared sides and the stages are no settings, but parts of their own."""
+        return {"input_side": self.input_side}
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """A row for each component, whose machine has the rules."""
+        for n, stage in enumerate(self.stages, start=1):
+            for c in stage.components:
+                runs = f"if {stage.selector} shows one of {show_rule_word(c.when)}" if c.when else "always"
+                yield n, c.name, ", ".join(c.sides), ", ".join(side for side in c.sides if side in c.writes), runs
+
+    def _repr_html_(self) -> str:
+        shown = self.components[:MAX_SHOWN_ROWS]
+        return self._html() + "".join(c.machine._html(f"Component {quote(c.name)}: ") for c in shown)
+
+    @cached_property
+    def rule_lines(self) -> tuple[str, ...]:
+        """The rules of all components as lines of text, each after its component's name."""
+        return tuple(f"{c.name}: {line}" for c in self.components for line in c.machine.rule_lines)
+
+    def _fired(self, words: Words) -> list[int]:
+        fired, first = [], 0
+        for stage, step in zip(self.stages, self.stage_steps(), strict=True):
+            sides = dict(zip(self.side_names, words, strict=True))
+            for c in stage.components:
+                if not c.when or sides[stage.selector or ""][0] in c.when:
+                    fired += [first + n for n in c.machine._fired(tuple(sides[name] for name in c.sides))]
+                first += len(c.machine.rule_lines)
+            words = step(words) or words
+        return fired
 
 
 def _refuse_two_writers(first: Component, second: Component) -> None:

@@ -48,16 +48,16 @@ class Shift(ABC):
 
     @property
     def cell_count(self) -> int:
-        return math.prod(side.count(depth) for side, depth in zip(self.sides, self.depths, strict=True))
+        return math.prod(intervals(self.sides, self.depths))
 
     def step(self, configuration: Configuration) -> Configuration:
-        """Ω. A cell without a rule leaves the configuration as it is."""
+        """The next configuration, the paper's Ω. A cell without a rule leaves the configuration as it is."""
         pushed = self.rule(front(configuration, self.depths))
         return configuration if pushed is None else replace_front(self.sides, configuration, self.depths, pushed)
 
 
 class Carry(NamedTuple):
-    """The dot passes over `length` symbols that the rule has not read: one by one they change sides."""
+    """A move of the dot over `length` symbols that the rule has not read: one by one they change sides."""
 
     source: int
     target: int
@@ -65,7 +65,7 @@ class Carry(NamedTuple):
 
 
 class Rewrite(NamedTuple):
-    """Where the sides begin with `needs`, but not with `unless`, put `gives` in their place; then carry."""
+    """A rule of a shift. Where the sides begin with `needs`, but not `unless`, it puts `gives` there and carries."""
 
     needs: Words
     gives: Words
@@ -257,6 +257,11 @@ def placed(words: Words, sides: Sequence[int], count: int) -> Words:
     """A part's words on its places among `count` shared sides."""
     by_side = dict(zip(sides, words, strict=True))
     return tuple(by_side.get(k, ()) for k in range(count))
+
+
+def intervals(sides: Sequence[Side], depths: Sequence[int]) -> tuple[int, ...]:
+    """For each side, how many different words can be popped."""
+    return tuple(side.count(depth) for side, depth in zip(sides, depths, strict=True))
 
 
 def cells_of(sides: Sequence[Side], depths: Sequence[int]) -> Iterator[Words]:

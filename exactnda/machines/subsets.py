@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from exactnda.machines.automata import AutomatonRule, FiniteStateMachine
-from exactnda.machines.base import counted, numbered, reachable, unreachable
+from exactnda.machines.automata import FiniteStateMachine
+from exactnda.machines.automaton_rules import AutomatonRule, WrittenAutomaton
+from exactnda.machines.base import Machine, counted, grouped, numbered, numbered_states, reachable
 from exactnda.machines.words import Word
+from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
 
 MAX_STATES = 50_000
@@ -21,15 +23,15 @@ WORK_PER_STATE = 200
 """So many items may be moved for each state that is allowed, which bounds the time for large sets and alphabets."""
 
 
-class Item(NamedTuple):
-    """A written state, and what has been read of a label that leaves it."""
+class RulePosition(NamedTuple):
+    """An item of a set: a written state, and what has been read of a label that leaves it."""
 
     state: str
     read: Word = ()
 
 
-@dataclass(frozen=True)
-class NondeterministicAutomaton:
+@dataclass(frozen=True, repr=False)
+class NondeterministicAutomaton(WrittenAutomaton):
     """A finite automaton as written. It accepts a word if some chain of rules spells it and ends in `accept`."""
 
     rules: tuple[AutomatonRule, ...]
@@ -46,59 +48,69 @@ class NondeterministicAutomaton:
                 raise InputError(
                     f"{quote(self.blank)} marks the end of the input; choose another blank", place=rule.place
                 )
-        uses = [(self.start, "start"), *((r.state, r.place) for r in rules), *((r.next, r.place) for r in rules)]
-        uses += [(state, "accept") for state in sorted(self.accept)]
+        states = numbered_states(self.states, self.start, rules, accept=sorted(self.accept))
         read = [(symbol, rule.place) for rule in rules for symbol in rule.read]
-        object.__setattr__(self, "rules", rules)
-        object.__setattr__(self, "states", numbered("state", self.states, uses))
-        object.__setattr__(self, "symbols", numbered("symbol", self.symbols, read, self.blank))
+        fields.assign(self, rules=rules, states=states, symbols=numbered("symbol", self.symbols, read, self.blank))
+
+    def describe(self) -> str:
+        states, rules = counted(len(self.states), "state"), counted(len(self.rules), "rule")
+        return f"nondeterministic finite automaton, {states}, {rules}"
+
+    def settings(self) -> dict[str, Any]:
+        keys = ("start", "blank", "states", "symbols", "accept")
+        return {"determinize": True} | {key: getattr(self, key) for key in keys}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SubsetAutomaton(FiniteStateMachine):
     """The deterministic automaton of `written`. `sets` has the items of each of its states, in their order."""
 
     written: NondeterministicAutomaton = field(kw_only=True, repr=False)
-    sets: tuple[frozenset[Item], ...] = field(kw_only=True, repr=False)
+    sets: tuple[frozenset[RulePosition], ...] = field(kw_only=True, repr=False)
 
     def derived(self) -> tuple[str, ...]:
         return ("subsets",)
 
-    def unreachable_states(self) -> Word:
-        written = self.written
-        return unreachable(written.start, written.states, ((rule.state, rule.next) for rule in written.rules))
+    def written_form(self) -> NondeterministicAutomaton:
+        return self.written
 
-    def note(self) -> str:
-        """What was done, in one line."""
-        before, after = counted(len(self.written.states), "state"), counted(len(self.states), "set")
-        return f"the automaton is made deterministic by the subset construction: its {before} give {after} of states"
+    def notes(self) -> list[str]:
+        sizes = f"its {counted(len(self.written.states), 'state')} give {counted(len(self.states), 'set')} of states"
+        return [f"the automaton is made deterministic by the subset construction: {sizes}"]
+
+
+def states_to_rebuild(machine: Machine) -> int:
+    """A `max_states` under which the machine can be made again from its written form.
+
+    The user's limit may have been raised to make it the first time.
+    """
+    return MAX_STATES + (10 * len(machine.rules) if isinstance(machine, SubsetAutomaton) else 0)
 
 
 def determinize(written: NondeterministicAutomaton, max_states: int = MAX_STATES) -> SubsetAutomaton:
-    """Only the sets that some word leads to become states."""
-    silent: dict[str, list[str]] = {}
-    onward: dict[Item, dict[str, set[Item]]] = {}
+    """The deterministic automaton for the same words. Only the sets that some word leads to become states."""
+    silent = grouped((rule.state, rule.next) for rule in written.rules if not rule.read)
+    onward: dict[RulePosition, dict[str, set[RulePosition]]] = {}
     work = 0
     for rule in written.rules:
-        if not rule.read:
-            silent.setdefault(rule.state, []).append(rule.next)
         work += len(rule.read) ** 2 // 16
         _require_few(0, work, max_states)
         for n, symbol in enumerate(rule.read, start=1):
-            target = Item(rule.next) if n == len(rule.read) else Item(rule.state, rule.read[:n])
-            onward.setdefault(Item(rule.state, rule.read[: n - 1]), {}).setdefault(symbol, set()).add(target)
+            target = RulePosition(rule.next) if n == len(rule.read) else RulePosition(rule.state, rule.read[:n])
+            onward.setdefault(RulePosition(rule.state, rule.read[: n - 1]), {}).setdefault(symbol, set()).add(target)
 
-    def closed(items: set[Item]) -> frozenset[Item]:
+    def closed(items: set[RulePosition]) -> frozenset[RulePosition]:
         if not silent:
             return frozenset(items)
-        return frozenset(items.union(map(Item, reachable(silent, (state for state, read in items if not read)))))
+        states = reachable(silent, (state for state, read in items if not read))
+        return frozenset(items.union(map(RulePosition, states)))
 
-    sets = [closed({Item(written.start)})]
+    sets = [closed({RulePosition(written.start)})]
     numbers = {sets[0]: 0}
     order = {symbol: n for n, symbol in enumerate(written.symbols)}
     moves = []
     for source, items in enumerate(sets):
-        by_symbol: dict[str, set[Item]] = {}
+        by_symbol: dict[str, set[RulePosition]] = {}
         for item in items:
             for symbol, targets in onward.get(item, {}).items():
                 by_symbol.setdefault(symbol, set()).update(targets)
@@ -112,7 +124,7 @@ def determinize(written: NondeterministicAutomaton, max_states: int = MAX_STATES
             _require_few(len(sets), work, max_states)
     rank = {state: n for n, state in enumerate(written.states)}
     names = tuple(_name(sorted(items, key=lambda item: (rank[item.state], item.read))) for items in sets)
-    final = set(map(Item, written.accept))
+    final = set(map(RulePosition, written.accept))
     return SubsetAutomaton(
         tuple(AutomatonRule(names[source], (symbol,), names[target]) for source, symbol, target in moves),
         names[0],
@@ -126,6 +138,7 @@ def determinize(written: NondeterministicAutomaton, max_states: int = MAX_STATES
 
 
 def _require_few(states: int, work: int, max_states: int) -> None:
+    """Refuse to go on once the states, or the work so far, exceed what `max_states` allows."""
     if states > max_states:
         raise InputError(f"the deterministic automaton has more than {max_states:,} states; see --max-states")
     if work > WORK_PER_STATE * max(max_states, 1000):
@@ -134,8 +147,8 @@ def _require_few(states: int, work: int, max_states: int) -> None:
         )
 
 
-def _name(items: Iterable[Item]) -> str:
-    """Different sets get different names, since a name that holds any of the punctuation is quoted."""
+def _name(items: Iterable[RulePosition]) -> str:
+    """The name of a set. No two sets share one, since a name within it that holds any punctuation is quoted."""
 
     def spelled(name: str) -> str:
         is_plain = not set(name) & set('{},·"\\')

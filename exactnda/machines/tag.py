@@ -16,7 +16,7 @@ _LETTER = r"[^\s;,.>→-]"
 
 @dataclass(frozen=True)
 class TagSystem:
-    """A step appends the production of the word's first letter and removes the first two letters.
+    """A 2-tag system: a step appends the production of the word's first letter, and removes the first two letters.
 
     >>> "".join(TagSystem.parse("a -> a; b -> bH").tape("bbb")[0])
     '110101110000010011011yyAyyAyy'

@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from exactnda.machines.base import (
-    Machine,
-    Nondeterministic,
-    counted,
-    numbered,
-    other_place,
-    two_way_start,
-    two_way_tape,
-    unreachable,
-)
+from exactnda.machines.base import Nondeterministic, TapeMachine, counted, numbered, numbered_states, other_place
 from exactnda.machines.shift import Carry, Rewrite
-from exactnda.machines.words import Configuration, Side, Word, Words
+from exactnda.machines.table import RuleLayout, one_or_each
+from exactnda.machines.words import Configuration, Side, Word, Words, show_rule_word, show_symbol
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
 
@@ -26,7 +19,28 @@ MOVES = {"L": -1, "R": 1, "S": 0}
 
 @dataclass(frozen=True)
 class TuringRule:
-    """`read`, `write` and `move` have one entry for each tape. `place` says where a file has the rule."""
+    """One transition of a Turing machine.
+
+    `read`, `write` and `move` have an entry for each tape. Text is one symbol for one tape; for several, it has a
+    character for each, or spaces between the symbols.
+
+    Attributes:
+        state: The state in which the rule applies.
+        read: The symbols under the heads.
+        write: The symbols that replace them.
+        move: For each head L, R, or S to stay.
+        next: The state that the machine enters.
+        place: Where a file has the rule, for error messages. It is no part of equality.
+
+    Raises:
+        InputError: A field is of the wrong type, or its text can be meant in two ways.
+
+    Example:
+        >>> TuringRule("A", "0", "1", "R", "B").write
+        ('1',)
+        >>> TuringRule("copy", "a_", "aa", "RS", "copy").move
+        ('R', 'S')
+    """
 
     state: str
     read: Word
@@ -52,7 +66,7 @@ class TuringRule:
 
 
 def _on_each_tape(symbols: object, field: str, tapes: int) -> Word:
-    """Text is one symbol for one tape. For more, it has a character for each, or spaces between the symbols."""
+    """A symbol for each tape. Text is one symbol for one tape; for more, it has a character for each, or spaces."""
     if not isinstance(symbols, str):
         return fields.names(symbols, field)
     if tapes > 1:
@@ -61,16 +75,38 @@ def _on_each_tape(symbols: object, field: str, tapes: int) -> Word:
     return fields.names(symbols.split() if len(symbols.split()) > 1 else symbols, field)
 
 
-@dataclass(frozen=True)
-class TuringMachine(Machine):
-    """A deterministic Turing machine. It stops where it has no rule.
+@dataclass(frozen=True, repr=False)
+class TuringMachine(TapeMachine):
+    """A deterministic Turing machine of one or more two-way tapes. It stops where it has no rule.
 
-    `states` and `symbols` (one alphabet for each tape) are the numbering; left empty, they are filled in
-    by order of first use. Stopping in a state of `accept` or `reject` gives that verdict, and stopping
-    elsewhere gives `otherwise`. `aliases` pairs each copy of a state with the name to report it by.
+    Attributes:
+        rules: `TuringRule` objects, or tuples or dictionaries of their fields. Repeated ones are dropped.
+        start: The first state.
+        blank: The symbol of an empty cell.
+        tapes: The number of tapes. The input is on the first.
+        states: The states in the order of their digits; if empty, in the order of first use.
+        symbols: Likewise an alphabet for each tape, with the blank first. A single one serves for all tapes.
+        accept: The states in which stopping means "accepted".
+        reject: The states in which stopping means "rejected".
+        otherwise: What stopping in any other state means: "halted" or "rejected".
+        aliases: Pairs of a state that is a copy of another, and the name to report it by.
+
+    Raises:
+        InputError: Two rules differ for the same state and symbols, a rule does not fit the number of tapes, a
+            name is missing from a declared alphabet, a state both accepts and rejects, or a field is malformed.
+
+    Example:
+        >>> from exactnda import verify
+        >>> flip = TuringMachine([("A", "0", "1", "R", "A"), ("A", "1", "0", "R", "A")], start="A", blank="_")
+        >>> verify(flip, "011").replay.tape
+        ('1', '0', '0')
     """
 
     kind: ClassVar[str] = "turing"
+    layout = RuleLayout(
+        {"state": "state", "read": "symbol", "write": "symbol", "move": "move", "next": "state"},
+        repeated=("read", "write", "move"),
+    )
 
     rules: tuple[TuringRule, ...]
     start: str
@@ -88,19 +124,12 @@ class TuringMachine(Machine):
         if both := self.accept & self.reject:
             raise InputError(f"the state {quote(min(both))} both accepts and rejects")
         rules = tuple(self._table.values())
-        uses = [(self.start, "start"), *((r.state, r.place) for r in rules), *((r.next, r.place) for r in rules)]
-        uses += [(state, "accept") for state in sorted(self.accept)]
-        uses += [(state, "reject") for state in sorted(self.reject)]
-        symbols = (
-            numbered(
-                "symbol",
-                self.symbols[tape],
-                [*((r.read[tape], r.place) for r in rules), *((r.write[tape], r.place) for r in rules)],
-                self.blank,
-            )
-            for tape in range(self.tapes)
-        )
-        fields.assign(self, symbols=tuple(symbols), states=numbered("state", self.states, uses), rules=rules)
+        symbols = []
+        for tape, declared in enumerate(self.symbols):
+            uses = [*((r.read[tape], r.place) for r in rules), *((r.write[tape], r.place) for r in rules)]
+            symbols.append(numbered("symbol", declared, uses, self.blank))
+        states = numbered_states(self.states, self.start, rules, accept=sorted(self.accept), reject=sorted(self.reject))
+        fields.assign(self, symbols=tuple(symbols), states=states, rules=rules)
 
     def _convert_fields(self) -> None:
         rules = fields.records(self.rules, "rules", TuringRule, lengths=[5])
@@ -149,6 +178,7 @@ class TuringMachine(Machine):
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
+        """The left and the right half of each tape. The first starts with the state."""
         halves = [Side((), alphabet) for alphabet in self.symbols for _ in "lr"]
         return (Side((self.states,), self.symbols[0]), *halves[1:])
 
@@ -189,8 +219,7 @@ class TuringMachine(Machine):
         return rewrites
 
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
-        first = two_way_start(self.sides, (self.start,), word, head, repeat)
-        return first + tuple(side.stream(()) for side in self.sides[2:])
+        return self._starting((self.start,), word, head, repeat)
 
     def outcome(self, cell: Words) -> str:
         state = cell[0][0]
@@ -203,16 +232,31 @@ class TuringMachine(Machine):
         state = configuration[0].symbols[0]
         return dict(self.aliases).get(state, state)
 
-    def tape(self, configuration: Configuration) -> Word:
-        return two_way_tape(self.sides[1], configuration[0].symbols[1:], configuration[1].symbols)
-
-    def unreachable_states(self) -> Word:
-        return unreachable(self.start, self.states, ((rule.state, rule.next) for rule in self.rules))
-
     def describe(self) -> str:
         symbols = {symbol for alphabet in self.symbols for symbol in alphabet}
         sizes = [counted(len(self.states), "state"), counted(len(symbols), "symbol"), counted(len(self.rules), "rule")]
         return ", ".join(["Turing machine", *([counted(self.tapes, "tape")] if self.tapes > 1 else []), *sizes])
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "tapes": self.tapes,
+            "start": self.start,
+            "blank": self.blank,
+            "states": self.states,
+            "symbols": one_or_each(self.symbols),
+            "accept": self.accept,
+            "reject": self.reject,
+            "otherwise": self.otherwise,
+            **({"aliases": dict(self.aliases)} if self.aliases else {}),
+        }
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((rule.state, *rule.read, *rule.write, *rule.move, rule.next) for rule in self.rules)
+
+    def _lines_and_cases(self) -> Iterator[tuple[str, list[Words]]]:
+        for rule, case in zip(self.rules, self.cases(), strict=True):
+            before = f"{show_symbol(rule.state)}, {show_rule_word(rule.read)}"
+            yield f"{before} → {show_symbol(rule.next)}, {show_rule_word(rule.write)}, {' '.join(rule.move)}", [case]
 
 
 def _under_heads(state: str, read: Word) -> Words:

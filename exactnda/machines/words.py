@@ -18,11 +18,18 @@ from exactnda.support.errors import InputError, listing, printable, quote
 Word: TypeAlias = tuple[str, ...]
 Words: TypeAlias = tuple[Word, ...]
 """One word for each side. A cell is named by the words that a step pops there."""
+Dotted: TypeAlias = tuple[Word, Word]
+"""The words left and right of the dot, both in reading order."""
 
 
 @dataclass(frozen=True)
 class Stream:
-    """The content of one side: `symbols`, then `repeat` for ever. Without `repeat` it is a finite word."""
+    """The content of one side.
+
+    Attributes:
+        symbols: The symbols, nearest first.
+        repeat: The word that follows them for ever. If it is empty, the content is a finite word.
+    """
 
     symbols: Word
     repeat: Word = ()
@@ -46,9 +53,21 @@ Configuration: TypeAlias = tuple[Stream, ...]
 
 @dataclass(frozen=True)
 class Side:
-    """The alphabets of one side: one for each leading position, then one for all the rest.
+    """The alphabets of one side of a configuration, which is a one-sided sequence of symbols.
 
-    An alphabet's order is the paper's numbering γ. The first symbol of `tail` is the blank.
+    An alphabet's order is the paper's numbering γ.
+
+    Attributes:
+        head: An alphabet for each leading position; usually none, or just the states. A single one may stand alone.
+        tail: The alphabet of all further positions. Its first symbol is the blank.
+
+    Raises:
+        InputError: An alphabet is empty, repeats a symbol, or is of the wrong type.
+
+    Example:
+        >>> side = Side(head=["p", "q"], tail="_ab")
+        >>> side.blank, side.numbers(("q", "b", "a")), side.count(depth=2)
+        ('_', [1, 2, 1], 6)
     """
 
     head: tuple[Word, ...]
@@ -65,9 +84,11 @@ class Side:
 
     @property
     def blank(self) -> str:
+        """The symbol with the digit 0, which fills the side beyond its content."""
         return self.tail[0]
 
     def alphabet(self, position: int) -> Word:
+        """The symbols that can stand at this position, where 0 is the nearest."""
         return self.head[position] if position < len(self.head) else self.tail
 
     @cached_property
@@ -75,11 +96,11 @@ class Side:
         return tuple({symbol: n for n, symbol in enumerate(alphabet)} for alphabet in (*self.head, self.tail))
 
     def numbering(self, position: int) -> dict[str, int]:
-        """γ at this position."""
+        """The digit γ of each symbol at this position."""
         return self._numberings[min(position, len(self.head))]
 
     def numbers(self, word: Word) -> list[int]:
-        """γ of each symbol of a word that starts at the nearest position."""
+        """The digits of a word that starts at the nearest position. A stray symbol raises `InputError`."""
         try:
             leading = [gamma[symbol] for gamma, symbol in zip(self._numberings[:-1], word, strict=False)]
             return leading + list(map(self._numberings[-1].__getitem__, word[len(self.head) :]))
@@ -88,7 +109,7 @@ class Side:
             raise outside(word[position], self.alphabet(position)) from None
 
     def spell(self, numbers: Sequence[int]) -> Word:
-        """The inverse of `numbers`."""
+        """The word that has these digits; the inverse of `numbers`."""
         leading = [alphabet[n] for alphabet, n in zip(self.head, numbers, strict=False)]
         return (*leading, *map(self.tail.__getitem__, numbers[len(self.head) :]))
 
@@ -98,7 +119,7 @@ class Side:
         return math.prod(map(len, self.head[:depth])) * int(len(self.tail) ** beyond)
 
     def words(self, depth: int) -> list[Word]:
-        """Those words, in the order of their encodings."""
+        """All words of this length that the side can start with, in the order of their encodings."""
         return list(itertools.product(*map(self.alphabet, range(depth))))
 
     def stream(self, symbols: Iterable[str], repeat: Word = ()) -> Stream:
@@ -127,6 +148,7 @@ def require_alphabet(alphabet: Word) -> None:
 
 
 def outside(symbol: str, alphabet: Iterable[str]) -> InputError:
+    """The error for a symbol that is not in the alphabet."""
     return InputError(f"the symbol {quote(symbol)} is not in the alphabet ({listing(alphabet)})")
 
 
@@ -141,7 +163,7 @@ def begins_with(words: Words, beginnings: Words) -> bool:
 
 
 def parse_word(text: str | Sequence[str], alphabet: Collection[str]) -> Word:
-    """One symbol a character; where the alphabet has longer symbols, they are separated by spaces.
+    """The word that a user typed: a symbol a character, or with spaces between where symbols are longer.
 
     >>> parse_word("010", "01"), parse_word("b< b 1", ["1", "b", "b<"])
     (('0', '1', '0'), ('b<', 'b', '1'))
@@ -186,6 +208,21 @@ def show_word(word: Word, limit: int = 60, *, spaced: bool | None = None) -> str
     return printable(" ".join(f'"{symbol}"' if " " in symbol and not _is_set(symbol) else symbol for symbol in word))
 
 
+def show_rule_word(word: Word) -> str:
+    """A word of a rule for display: with spaces between its symbols, and ε if it is empty."""
+    return show_word(tuple(map(visible, word)), spaced=True) or "ε"
+
+
+def show_symbol(symbol: str) -> str:
+    """One symbol or state for display among others."""
+    return show_rule_word((symbol,))
+
+
+def show_dotted(dotted: Dotted) -> str:
+    """A dotted word for display."""
+    return ".".join(show_rule_word(half) if half else "" for half in dotted)
+
+
 def _is_set(name: str) -> bool:
-    """Its braces already show where it ends."""
+    """Whether the name is a set of states, whose braces already show where it ends."""
     return name.startswith("{") and name.find("}") == len(name) - 1

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactnda.machines import DottedShift, Machine, TuringMachine
-from exactnda.machines.rulebook import Rulebook
-from exactnda.machines.words import Configuration, Stream, Word, show_word, visible
+from exactnda.machines import Machine
+from exactnda.machines.rulebook import Rulebook  # SHIM
+from exactnda.machines.words import Configuration, Stream, Word, show_symbol
 from exactnda.support.errors import printable
 from exactnda.support.exact import Point, Rational
 
@@ -20,7 +20,7 @@ ROOMY, BRIEF = 12, 6
 MORE = "…"
 
 
-class Strip(NamedTuple):
+class TapeView(NamedTuple):
     """A tape, a stack or the input. `left` and `right` lead away from the head, and end in MORE if they were cut."""
 
     name: str
@@ -32,12 +32,17 @@ class Strip(NamedTuple):
         return " ".join([*self.left[::-1], self.head, *self.right])
 
 
+Strip = TapeView  # SHIM
+
+
 class Scene(NamedTuple):
+    """One step of a run, with all of it as text."""
+
     step: int
     state: str
-    strips: tuple[Strip, ...]
+    strips: tuple[TapeView, ...]
     fired: list[int]
-    """The numbers of `rules` in the rulebook."""
+    """The numbers of `rules` among the machine's `rule_lines`."""
     rules: tuple[str, ...]
     point: str
     brief_point: str
@@ -46,44 +51,43 @@ class Scene(NamedTuple):
 
 
 class Narrator:
+    """Makes the scenes of one machine's run."""
+
     def __init__(self, machine: Machine) -> None:
-        self.machine, self.book = machine, Rulebook(machine)
+        self.machine = machine
+        self.book = Rulebook(machine)  # SHIM
 
     def scene(self, step: int, configuration: Configuration, points: tuple[Point, Point, Point]) -> Scene:
-        """`points` has the network's last."""
+        """The scene at this step. `points` are those of the machine, the map and the network, in that order."""
         state = printable(self.machine.state(configuration) or "")
-        fired = self.book.fired(configuration)
-        rules = tuple(printable(self.book.lines[n]) for n in fired)
+        fired = self.machine.fired(configuration)
+        rules = tuple(printable(self.machine.rule_lines[n]) for n in fired)
         point, brief = (f"({', '.join(_coordinate(x, room) for x in points[-1])})" for room in (ROOMY, BRIEF))
         return Scene(step, state, tuple(self._strips(configuration)), fired, rules, point, brief, len(set(points)) == 1)
 
-    def _strips(self, configuration: Configuration) -> Iterator[Strip]:
+    def _strips(self, configuration: Configuration) -> Iterator[TapeView]:
         machine = self.machine
         cells = [self._cells(k, stream) for k, stream in enumerate(configuration)]
-        if isinstance(machine, (TuringMachine, DottedShift)):
+        if machine.has_tape:
             for k in range(0, len(cells), 2):
-                head, *right = cells[k + 1] or (_symbol(machine.sides[k + 1].blank),)
-                yield Strip("tape" if len(cells) == 2 else f"tape {k // 2 + 1}", cells[k], f"[{head}]", tuple(right))
+                head, *right = cells[k + 1] or (show_symbol(machine.sides[k + 1].blank),)
+                yield TapeView("tape" if len(cells) == 2 else f"tape {k // 2 + 1}", cells[k], f"[{head}]", tuple(right))
             return
         for name, side, symbols in zip(machine.side_names, machine.sides, cells, strict=True):
             if len(side.tail) > 1 or not side.head:
-                yield Strip(printable(name), (), f"[{symbols[0]}]" if symbols else "ε", symbols[1:])
+                yield TapeView(printable(name), (), f"[{symbols[0]}]" if symbols else "ε", symbols[1:])
 
     def _cells(self, k: int, stream: Stream) -> Word:
         side = self.machine.sides[k]
         leading = len(side.head)
         is_endless = self.machine.is_endless(k) or stream.repeat not in ((), (side.blank,))
         symbols = stream.take(leading + REACH + 1) if is_endless else stream.symbols[: leading + REACH + 1]
-        cells = tuple(map(_symbol, symbols[leading:]))
+        cells = tuple(map(show_symbol, symbols[leading:]))
         return (*cells[:REACH], MORE) if len(cells) > REACH else cells
 
 
-def _symbol(symbol: str) -> str:
-    return printable(show_word((visible(symbol),), spaced=True))
-
-
 def _coordinate(value: Rational, room: int) -> str:
-    """Exact if that is short, and otherwise its first decimals.
+    """A coordinate as text: exact if that is short, and otherwise its first decimals.
 
     >>> from gmpy2 import mpq
     >>> _coordinate(mpq(3, 7), 6), _coordinate(mpq(100, 701), 6)
@@ -93,4 +97,5 @@ def _coordinate(value: Rational, room: int) -> str:
         return exact
     places = room // 2
     whole, decimals = divmod(int(abs(value) * 10**places // 1), 10**places)
-    return f"{'-' * (value < 0)}{whole}.{decimals:0{places}}{MORE}"
+    sign = "-" if value < 0 else ""
+    return f"{sign}{whole}.{decimals:0{places}}{MORE}"

@@ -1,8 +1,8 @@
-"""The machine in a native file: one function for each class."""
+"""Read the machine in a native file: one function for each class."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from exactnda.formats.deterministic import finite_automaton, right_linear
@@ -24,10 +24,11 @@ from exactnda.machines import (
     TuringRule,
     Turn,
 )
+from exactnda.machines.automata import ACCEPTS_BY
 from exactnda.machines.base import Nondeterministic
-from exactnda.machines.dotted import Dotted, dotted_word
+from exactnda.machines.dotted import dotted_word
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
-from exactnda.machines.words import Side, Word, Words, require_alphabet
+from exactnda.machines.words import Dotted, Side, Word, Words, require_alphabet
 from exactnda.support.errors import quote
 from exactnda.support.tree import Node
 
@@ -46,7 +47,7 @@ EMPTY = ("ε", "λ")
 
 
 def read_machine(node: Node, other_keys: Sequence[str] = (), options: ReadOptions | None = None) -> Machine:
-    """Without `options`, as for a component, the machine must be deterministic as it is written."""
+    """The machine at this node. Without `options`, as for a component, it must be deterministic as it is written."""
     kind = node["class"].choice(KEYS)
     node.fields(("class", *KEYS[kind], *other_keys))
     with node.blamed():
@@ -116,8 +117,8 @@ def _how_many(node: Node) -> int:
     return node.default(1).integer()
 
 
-def _fields(rule: Node, keys: Sequence[str]) -> list[Node]:
-    """A rule is a table with these keys, or a list of their values in this order."""
+def _fields(rule: Node, keys: Collection[str]) -> list[Node]:
+    """The entries of a rule, which is a table with these keys, or a list of their values in this order."""
     if not isinstance(rule.value, list):
         rule.fields(keys)
         return [rule[key] for key in keys]
@@ -130,7 +131,7 @@ def _turing(node: Node) -> TuringMachine:
     tapes, blank = _how_many(node["tapes"]), name(node["blank"].default("_"))
     rules = []
     for rule in node["rules"]:
-        state, *actions, following = _fields(rule, ("state", "read", "write", "move", "next"))
+        state, *actions, following = _fields(rule, TuringMachine.layout.holds)
         read, write, move = (tuple(map(name, _each(action, tapes, "tape"))) for action in actions)
         rules.append(TuringRule(name(state), read, write, move, name(following), rule.path))
     return TuringMachine(
@@ -148,9 +149,9 @@ def _turing(node: Node) -> TuringMachine:
 
 
 def _automaton_rules(node: Node, stacks: int) -> tuple[AutomatonRule, ...]:
+    keys = [key for key in Automaton.layout.holds if stacks or key not in Automaton.layout.repeated]
     rules = []
     for rule in node["rules"]:
-        keys = ("state", "read", *(("pop", "push") if stacks else ()), "next")
         state, read, *changes, following = _fields(rule, keys)
         pop, push = (_on_stacks(change, stacks) for change in changes) if stacks else ((), ())
         rules.append(AutomatonRule(name(state), word(read), name(following), pop, push, rule.path))
@@ -176,6 +177,7 @@ def _finite_state(node: Node, options: ReadOptions) -> Automaton:
 def _automaton(node: Node) -> Automaton:
     stacks = _how_many(node["stacks"]) if node["class"].value == "pushdown" else 0
     blank, endless = name(node["blank"].default("_")), node["endless"].default(False).flag()
+    usual_way = "final" if node["accept"].value or endless or not stacks else "empty"
     return (PushdownAutomaton if stacks else FiniteStateMachine)(
         _automaton_rules(node, stacks),
         name(node["start"]),
@@ -186,9 +188,7 @@ def _automaton(node: Node) -> Automaton:
         numbering(node["symbols"], None if endless else blank),
         _on_stacks(node["stack"], stacks),
         tuple(numbering(alphabet, blank) for alphabet in _each(node["stack_symbols"], stacks, "stack")),
-        node["accept_by"]
-        .default("final" if node["accept"].value or endless or not stacks else "empty")
-        .choice(("final", "empty", "either")),
+        node["accept_by"].default(usual_way).choice(ACCEPTS_BY),
         _pairs(node["intermediate"]),
     )
 
@@ -203,7 +203,7 @@ def _grammar(node: Node, options: ReadOptions | None) -> Machine:
             for choice in f" {' '.join(right)} ".split(" | "):
                 rules.append(Production(left, word(Node(choice)), rule.path))
         else:
-            fields = _fields(rule, ("left", "right"))
+            fields = _fields(rule, Grammar.layout.holds)
             rules.append(Production(name(fields[0]), word(fields[1]), rule.path))
     blank = name(node["blank"].default("_"))
     start = name(node["start"].default(rules[0].left if rules else None))
@@ -217,7 +217,7 @@ def _grammar(node: Node, options: ReadOptions | None) -> Machine:
 
 
 def _dotted(node: Node) -> Dotted:
-    """``"o.r"``, or ``"o s . w"`` with spaces, or the two halves as lists."""
+    """A dotted word: ``"o.r"``, or ``"o s . w"`` with spaces, or the two halves as lists."""
     if isinstance(node.value, list):
         left, right = map(word, _each(node, 2, "half"))
         return left, right
@@ -227,7 +227,7 @@ def _dotted(node: Node) -> Dotted:
 def _shift(node: Node) -> DottedShift:
     rules = []
     for rule in node["rules"]:
-        read, write, shift = _fields(rule, ("read", "write", "shift"))
+        read, write, shift = _fields(rule, DottedShift.layout.holds)
         rules.append(ShiftRule(_dotted(read), _dotted(write), shift.default(0).integer(), rule.path))
     implied = [-len(rules[0].read[0]) - 1, len(rules[0].read[1])] if rules else None
     lower, upper = (end.integer() for end in _each(node["domain"].default(implied), 2, "end of the interval"))
@@ -251,7 +251,7 @@ def _interactive(node: Node) -> InteractiveMachine:
 
 
 def _component(node: Node, shared: list[SharedSide]) -> Component:
-    """A component starts where its sides do, and an automaton among them never stops to accept."""
+    """A component. It starts where its sides do, and if it is an automaton it never stops to accept."""
     sides = word(node["sides"])
     kind = node["class"].choice([kind for kind in KEYS if kind != "interactive"])
     first = next((side for side in shared if (side.name,) == sides[:1]), None)

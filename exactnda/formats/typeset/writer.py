@@ -6,10 +6,11 @@ import json
 from collections.abc import Iterator, Sequence
 
 from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.native.writer import document_to_tree
-from exactnda.formats.typeset import cells, names, reader
+from exactnda.formats.native import document_to_tree
+from exactnda.formats.typeset import BEGIN, CONTINUED, END, cells, read
 from exactnda.formats.typeset.cells import Rows, Tree
-from exactnda.machines.subsets import MAX_STATES, SubsetAutomaton
+from exactnda.machines.automata import ACCEPTS_BY
+from exactnda.machines.subsets import states_to_rebuild
 from exactnda.support.errors import InputError
 
 PACKAGES = r"\usepackage{booktabs,longtable,amssymb}"
@@ -23,16 +24,15 @@ _CLASSES = {
     "grammar": "Productions of the grammar",
     "shift": "Rules of the shift",
 }
-_WAYS = {"final": "final state", "empty": "empty stack", "either": "final state or by empty stack"}
 
 
 def write_latex(document: Document, *, fragment: bool = False) -> str:
-    """The text is given only if it reads back as the same machine."""
+    """The machine's table in LaTeX; a `fragment` has no preamble. It is refused unless it reads back the same."""
     tree = _tree(document)
     tables = [line for machine in cells.parts(tree) for line in _table(machine, fragment=fragment)]
     for machine in cells.parts(tree):
         del machine["rules"]
-    lines = [reader.BEGIN, *_settings(tree), *tables, reader.END]
+    lines = [BEGIN, *_settings(tree), *tables, END]
     if fragment:
         lines = [f"% Needs {PACKAGES}", *lines]
     else:
@@ -49,12 +49,10 @@ def _tree(document: Document) -> Tree:
 
 
 def _require_same(text: str, document: Document) -> None:
-    machine = document.machine
-    # The user's limit may have been raised to make these subsets.
-    most = MAX_STATES + (10 * len(machine.rules) if isinstance(machine, SubsetAutomaton) else 0)
+    options = ReadOptions(max_states=states_to_rebuild(document.machine))
     refusal = InputError("this machine would not read back the same from LaTeX; --format toml holds any machine")
     try:
-        given, again = _tree(document), _tree(reader.read(text, ReadOptions(max_states=most)))
+        given, again = _tree(document), _tree(read(text, options))
     except InputError:
         raise refusal from None
     for part in (*cells.parts(given), *cells.parts(again)):
@@ -64,7 +62,7 @@ def _require_same(text: str, document: Document) -> None:
 
 
 def _settings(tree: Tree) -> Iterator[str]:
-    """One key a line, and further lines for a long value."""
+    """The comment lines that hold all but the rules: one key a line, and further lines for a long value."""
     for n, (key, value) in enumerate(tree.items(), start=1):
         line = f'%: "{key}":'
         for piece in json.dumps(value, indent=0).split("\n"):
@@ -72,11 +70,11 @@ def _settings(tree: Tree) -> Iterator[str]:
                 yield line
                 line = "%:  "
             line += piece if line.endswith(("[", "{")) or piece[0] in "]}" else f" {piece}"
-        yield line + "," * (n < len(tree))
+        yield f"{line}," if n < len(tree) else line
 
 
 def _widths(rows: Rows) -> list[float]:
-    return [max(map(names.width, set(column))) for column in zip(*rows, strict=True)]
+    return [max(map(cells.width, set(column))) for column in zip(*rows, strict=True)]
 
 
 def _total(widths: Sequence[float]) -> float:
@@ -84,7 +82,7 @@ def _total(widths: Sequence[float]) -> float:
 
 
 def _grid(machine: Tree) -> Rows | None:
-    """States against symbols, if that fits the page."""
+    """The rows of states against symbols, if the machine has such a grid and it fits the page."""
     reads = cells.grid_reads(machine) if cells.has_grid(machine) else []
     if not 0 < len(reads) < LINE / GAP:
         return None
@@ -99,32 +97,34 @@ def _grid(machine: Tree) -> Rows | None:
 
 def _caption(machine: Tree, *, is_grid: bool) -> str:
     kind = machine["class"]
-    facts = [_CLASSES[kind] + (f" {names.state(machine['name'])}" if "name" in machine else "")]
+    facts = [_CLASSES[kind] + (f" {cells.state(machine['name'])}" if "name" in machine else "")]
     is_marked = is_grid and kind == "finite-state"
     if is_marked:
-        facts.append("The arrow marks the start state" + ", and a star each accepting state" * bool(machine["accept"]))
+        stars = ", and a star each accepting state" if machine["accept"] else ""
+        facts.append(f"The arrow marks the start state{stars}")
     elif kind == "grammar":
-        facts.append(f"The start symbol is {names.symbol(machine['start'])}")
+        facts.append(f"The start symbol is {cells.symbol(machine['start'])}")
     elif kind != "shift":
-        facts.append(f"It starts in {names.state(machine['start'])}")
+        facts.append(f"It starts in {cells.state(machine['start'])}")
     if kind in ("turing", "shift"):
-        facts[-1] += f"; the blank is {names.symbol(machine['blank'])}"
+        facts[-1] += f"; the blank is {cells.symbol(machine['blank'])}"
     if kind == "pushdown":
         stacks = [machine["stack"]] if machine["stacks"] == 1 else machine["stack"]
-        facts[-1] += f" with {', '.join(map(cells.word, stacks))} on the stack{'s' * (len(stacks) > 1)} (top first)"
-        facts[-1] += "" if machine["endless"] else f", and accepts by {_WAYS[machine['accept_by']]}"
+        noun = "stacks" if len(stacks) > 1 else "stack"
+        facts[-1] += f" with {', '.join(map(cells.word, stacks))} on the {noun} (top first)"
+        facts[-1] += "" if machine["endless"] else f", and accepts by {ACCEPTS_BY[machine['accept_by']]}"
     for key in () if is_marked else ("accept", "reject"):
         if states := machine.get(key):
             more = f" and {len(states) - 40} more" if len(states) > 40 else ""
-            facts.append(f"{key.title()}ing: {', '.join(map(names.state, states[:40]))}{more}")
+            facts.append(f"{key.title()}ing: {', '.join(map(cells.state, states[:40]))}{more}")
     if is_grid and kind == "turing":
         facts.append("An entry gives the symbol written, the move and the next state")
-    return names.breakable(". ".join(facts) + ".", COLUMN / 2)
+    return cells.breakable(". ".join(facts) + ".", COLUMN / 2)
 
 
 def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
     layout, grid = cells.columns(machine), _grid(machine)
-    rows = grid or [[column.title for column in layout], *(cells.row(rule, layout) for rule in machine["rules"])]
+    rows = grid or [cells.header(layout), *(cells.row(rule, layout) for rule in machine["rules"])]
     needs, caption = _widths(rows), _caption(machine, is_grid=bool(grid))
     is_tight = _total(needs) > LINE
     style = r"\scriptsize\setlength{\tabcolsep}{0.3em}" if is_tight else r"\small"
@@ -137,7 +137,7 @@ def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
 
     def line(row: list[str]) -> str:
         text = " & ".join(
-            rf"\raggedright {names.breakable(cell, room)}" if wrap else cell
+            rf"\raggedright {cells.breakable(cell, room)}" if wrap else cell
             for cell, wrap, room in zip(row, wraps, rooms, strict=True)
         )
         return text + (r" \tabularnewline" if wraps[-1] else r" \\")
@@ -157,12 +157,12 @@ def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
             yield r"\clearpage"
         yield from (rf"\begin{{{environment}}}[htbp]", r"\centering")
         yield r"\addtocounter{table}{-1}\caption[]{Continued.}" if n else rf"\caption{{{caption}}}"
-        yield from (rf"\smallskip{style}", rf"\begin{{tabular}}{columns}" + (f" {reader.CONTINUED}" if n else ""))
+        yield from (rf"\smallskip{style}", rf"\begin{{tabular}}{columns}" + (f" {CONTINUED}" if n else ""))
         yield from (*head, *body[first : first + most], r"\bottomrule", r"\end{tabular}", rf"\end{{{environment}}}")
 
 
 def _rooms(needs: Sequence[float], total: float) -> list[float]:
-    """The widest columns are cut to one width, at which all fit if they can."""
+    """The width that each column gets. The widest are cut to one width, at which all fit if they can."""
     widest = max(needs)
     while widest > 2 and sum(min(need, widest) for need in needs) > total:
         widest *= 0.97
