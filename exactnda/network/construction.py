@@ -79,15 +79,9 @@ def construct(
     return Construction(machine, shift, nda, network, construction)
 
 
-def paper_units(machine: Machine, encoding: str) -> int:
-    """The units of the paper's network, without building it. An interactive machine's has a few more."""
-    tables = [count_units(partition, encoding) for partition in machine.partitions()]
-    return sum(table["BSL"] + table["LTL"] for table in tables) + tables[0]["MCL"] + 1
-
-
 def _paper(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
     try:
-        _require_size(paper_units(machine, nda.encoding.kind), max_units)
+        _require_size(count_units(machine, nda.encoding).total, max_units)
     except InputError as too_large:
         with suppress(InputError):
             units = len(_compact(machine, nda, max(max_units, MAX_UNITS)).units)
@@ -99,7 +93,7 @@ def _paper(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
 def _compact(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
     """For a machine of only a few cells, the paper's network may be the smaller one."""
     network = shift_to_network(machine.lower(), nda.encoding, machine.side_names, max_units)
-    if len(network.units) <= paper_units(machine, nda.encoding.kind):
+    if len(network.units) <= count_units(machine, nda.encoding).total:
         return network
     return min(network, nda_to_network(nda, machine.side_names), key=lambda either: len(either.units))
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from exactnda.machines.shift import replace_front
 from exactnda.machines.words import Configuration, front
-from exactnda.network import Network, activations, nda_to_network
+from exactnda.network import Network, activations, count_units, nda_to_network
 from exactnda.network.compact import shift_to_network
-from exactnda.network.construction import Construction, paper_units
+from exactnda.network.construction import Construction
 from exactnda.network.nda import shift_to_nda
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point, Rational
@@ -97,7 +97,7 @@ def _first_to_deviate(built: Construction, point: Point, values: list[Rational],
 def _our_networks(built: Construction) -> Iterator[Network]:
     """Those that are small enough for the given one to be an edit of them."""
     most, names = 2 * len(built.network.units), built.machine.side_names
-    if paper_units(built.machine, built.encoding.kind) <= most:
+    if count_units(built.machine, built.encoding).total <= most:
         yield nda_to_network(shift_to_nda(built.shift, built.encoding), names)
     if built.encoding.sides == built.machine.sides:
         with suppress(InputError):

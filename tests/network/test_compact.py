@@ -24,7 +24,9 @@ from exactnda.machines import (
     Turn,
 )
 from exactnda.machines.words import Side, front
-from exactnda.network.construction import construct, paper_units
+from exactnda.network import count_units
+from exactnda.network.construction import construct
+from exactnda.network.encoding import Encoding
 from exactnda.prover.blocks import first_cell, whole_grid
 from exactnda.prover.cuts import find_fault_inside
 from exactnda.prover.folding import Folder
@@ -197,7 +199,7 @@ def test_a_machine_of_more_cells_than_an_integer_holds_runs_in_the_window():
 
 
 def test_the_error_for_a_large_network_names_the_compact_size():
-    assert paper_units(FIVE_TAPES, "goedel") > 6 * 10**11
+    assert count_units(FIVE_TAPES, Encoding("goedel", FIVE_TAPES.sides)).total > 6 * 10**11
     with pytest.raises(InputError, match=r"With --construction compact it needs 10[0-9]"):
         verify(FIVE_TAPES)
 

@@ -1,4 +1,6 @@
-"""Any shift, with one unit for each rule: R(1 − the number of bits that differ from what the rule needs).
+"""The compact network of any shift, with one unit for each rule.
+
+That unit is R(1 − the number of bits that differ from what the rule needs).
 
 Each coordinate is its old value plus a change, so where no rule applies nothing changes. A rule's change is a
 constant, which is only a weight from its unit, plus a part that depends on the point. Rules that lengthen or
@@ -12,58 +14,57 @@ from functools import cache
 
 from exactnda.machines.shift import Carry, Part, Rewrite, Stage
 from exactnda.machines.words import Word, Words
-from exactnda.network.compact.digits import Bits, read_symbol
-from exactnda.network.compact.wiring import SELECT, Sum, Wiring, total
+from exactnda.network.compact.sums import SELECT, Bits, CompactBuilder, Sum, read_symbol, total
 from exactnda.network.model import Terms
 from exactnda.support.errors import InputError
 
 
-def wire_rules(wiring: Wiring, stage: Stage, point: Sequence[Sum], prefix: str) -> list[Sum]:
+def wire_rules(builder: CompactBuilder, stage: Stage, point: Sequence[Sum], prefix: str) -> list[Sum]:
     """The point after one stage."""
-    reader = _Reader(wiring, point, prefix)
+    reader = _SymbolReader(builder, point, prefix)
     constants: list[list[Sum]] = [[] for _ in point]
     sharing: list[dict[Terms, list[Sum]]] = [{} for _ in point]
     for part in stage.parts:
-        for fires, changes in _Rules(reader, stage, part).units():
+        for fires, changes in _PartRules(reader, stage, part).units():
             for k, change in changes.items():
                 constants[k].append(fires * change.constant)
                 if varying := (change - change.constant).terms:
                     sharing[k].setdefault(varying, []).append(fires)
     new = []
-    for k, name in enumerate(wiring.names):
+    for k, name in enumerate(builder.names):
         gated = []
         for n, (varying, rules) in enumerate(sharing[k].items(), start=1):
             # Every unit of the varying part lies in [0, 1].
             least, most = (sum(end(weight, 0) for _, weight in varying) for end in (min, max))
-            gated.append(wiring.gated(f"{prefix}change_{name}[{n}]", Sum(dict(varying)), total(rules), least, most))
+            gated.append(builder.gated(f"{prefix}change_{name}[{n}]", Sum(dict(varying)), total(rules), least, most))
         new.append(total([point[k], *constants[k], *gated]))
     return new
 
 
-class _Reader:
+class _SymbolReader:
     """The symbols of each side, read only as far as some rule asks."""
 
-    def __init__(self, wiring: Wiring, point: Sequence[Sum], prefix: str) -> None:
-        self.wiring, self.point, self.prefix = wiring, point, prefix
+    def __init__(self, builder: CompactBuilder, point: Sequence[Sum], prefix: str) -> None:
+        self.builder, self.point, self.prefix = builder, point, prefix
         self._symbols: list[list[Bits]] = [[] for _ in point]
 
     def symbol(self, k: int, position: int) -> Bits:
         read = self._symbols[k]
         while len(read) <= position:
-            name = f"{self.prefix}{self.wiring.names[k]}[{len(read)}]"
-            read.append(read_symbol(Bits, self.wiring, name, read[-1].rest if read else self.point[k], k, len(read)))
+            name = f"{self.prefix}{self.builder.names[k]}[{len(read)}]"
+            read.append(read_symbol(Bits, self.builder, name, read[-1].rest if read else self.point[k], k, len(read)))
         return read[position]
 
     def differs(self, k: int, position: int, symbols: Sequence[str]) -> Sum:
-        numbering = self.wiring.encoding.sides[k].numbering(position)
+        numbering = self.builder.encoding.sides[k].numbering(position)
         return self.symbol(k, position).differs(sorted(numbering[symbol] for symbol in symbols))
 
 
-class _Rules:
+class _PartRules:
     """The rules of one part. Its own sides are numbered n, and the stage's k."""
 
-    def __init__(self, reader: _Reader, stage: Stage, part: Part) -> None:
-        self.reader, self.wiring, self.part = reader, reader.wiring, part
+    def __init__(self, reader: _SymbolReader, stage: Stage, part: Part) -> None:
+        self.reader, self.builder, self.part = reader, reader.builder, part
         self.prefix = part.name and f"{part.name}."
         self.unselected = total([])
         if part.when is not None and stage.selector is not None and part.writes:
@@ -81,7 +82,7 @@ class _Rules:
             faults = [self.unselected, self._differences((*needs, last[:-1])), self._exception(rule)]
             if last:
                 faults.append(self.reader.differs(self.part.sides[-1], len(last) - 1, last_symbols))
-            yield self.wiring.ramp(f"{self.prefix}rule[{number}]", SELECT, 1 - total(faults)), changes
+            yield self.builder.ramp(f"{self.prefix}rule[{number}]", SELECT, 1 - total(faults)), changes
 
     def _groups(self) -> list[tuple[int, Rewrite, Word]]:
         """Rules with their numbers, and the symbols that may end what they need.
@@ -114,7 +115,7 @@ class _Rules:
         differences = self._differences(rule.unless, rule.needs)
         if differences.terms not in self._exceptions:
             name = f"{self.prefix}accepted[{len(self._exceptions) + 1}]"
-            self._exceptions[differences.terms] = self.wiring.ramp(name, SELECT, 1 - differences)
+            self._exceptions[differences.terms] = self.builder.ramp(name, SELECT, 1 - differences)
         return self._exceptions[differences.terms]
 
     def _changes(self, rule: Rewrite) -> dict[int, Sum]:
@@ -127,7 +128,7 @@ class _Rules:
 
     def _work_out_change(self, n: int, needs: Word, gives: Word, carried: tuple[tuple[Carry, int], ...]) -> Sum:
         """The side's new value less its old. Each carry comes with the position at which it starts."""
-        encoding, k = self.wiring.encoding, self.part.sides[n]
+        encoding, k = self.builder.encoding, self.part.sides[n]
         old, base = self.reader.point[k], encoding.tail_base(k)
         (low, width), (new_low, new_width) = encoding.interval(k, needs), encoding.interval(k, gives)
         rest = (old - low) / width
@@ -145,7 +146,7 @@ class _Rules:
 
     def _require_few_cases(self, carry: Carry) -> None:
         """The proof must go through every word that a rule carries."""
-        symbols, most = len(self.part.shift.sides[carry.source].tail), self.wiring.max_units
+        symbols, most = len(self.part.shift.sides[carry.source].tail), self.builder.max_units
         if len(self.part.shift.rules) * symbols**carry.length > most and carry.length > 1:
             raise InputError(
                 f"a rule moves the dot over {carry.length:,} unread symbols, which gives the proof more than "

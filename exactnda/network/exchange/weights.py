@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Mapping
-from typing import Any
-
 from exactnda.network import Network
 from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import printable
@@ -28,6 +24,7 @@ def npz(network: Network, start: Point) -> bytes:
     """The weights as coordinate lists in float64."""
     import numpy as np
 
+    from exactnda.network.exchange.archive import pack_arrays
     from exactnda.network.rounded import rounded
 
     group = np.full(len(network.units), -1, np.int64)
@@ -45,19 +42,3 @@ def npz(network: Network, start: Point) -> bytes:
         "start": rounded(start),
     }
     return pack_arrays(arrays)
-
-
-def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
-    """An npz file. Unlike `numpy.savez`, this puts no date into the archive."""
-    import zipfile
-
-    import numpy as np
-
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, array in arrays.items():
-            entry = zipfile.ZipInfo(f"{name}.npy")
-            entry.compress_type = zipfile.ZIP_DEFLATED
-            with archive.open(entry, "w") as member:
-                np.save(member, array, allow_pickle=False)
-    return content.getvalue()

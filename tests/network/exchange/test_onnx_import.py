@@ -10,7 +10,7 @@ from onnx import TensorProto, helper, numpy_helper
 from exactnda import InputError, build_network
 from exactnda.network import step
 from exactnda.network.capacity import capacity
-from exactnda.network.exchange.onnx import read_onnx, reader, sums, write_onnx
+from exactnda.network.exchange.onnx import read_onnx, reader, values, write_onnx
 
 ENCODING = build_network("bb2", encoding="dyadic").encoding
 POINTS = [(0, 0), (0.25, 0.75), (0.5, 0.5), (0.875, 0.125)]
@@ -288,7 +288,7 @@ def test_limits(monkeypatch):
     model = model_of(lambda g: g.Relu(g.Relu(g.MatMul("x", EYE))))
     assert len(read(model, max_units=5).units) == 5
     assert "--max-units" in refusal(model, max_units=4)
-    for module, limit in (sums, "MAX_TERMS"), (reader, "MAX_NUMBERS"), (reader, "MAX_NODES"):
+    for module, limit in (values, "MAX_TERMS"), (reader, "MAX_NUMBERS"), (reader, "MAX_NODES"):
         with monkeypatch.context() as patch:
             patch.setattr(module, limit, 3)
             assert "more than 3 " in refusal(model)

@@ -10,8 +10,9 @@ from hypothesis.extra.numpy import arrays as random_arrays
 
 from exactnda import InputError, verify
 from exactnda.network import step
+from exactnda.network.exchange.archive import pack_arrays
 from exactnda.network.exchange.rnn import read_rnn, write_rnn
-from exactnda.network.exchange.weights import npz, pack_arrays
+from exactnda.network.exchange.weights import npz
 from tests.helpers import built, goes_wrong
 
 OWN = built("bb2", "dyadic").network

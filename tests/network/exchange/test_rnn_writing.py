@@ -9,11 +9,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactnda import InputError, load, verify
-from exactnda.network import step
+from exactnda.network import count_units, step
 from exactnda.network.capacity import capacity
-from exactnda.network.construction import CONSTRUCTIONS, construct, paper_units
+from exactnda.network.construction import CONSTRUCTIONS, construct
 from exactnda.network.counterexample import machine_step
-from exactnda.network.exchange.rnn import read_rnn, rnn_size, write_rnn
+from exactnda.network.encoding import Encoding
+from exactnda.network.exchange.rnn import read_rnn, write_rnn
+from exactnda.network.exchange.rnn.ticks import rnn_size
 from tests.strategies import CLASSES, words
 
 PRECISIONS = ("float32", "float64")
@@ -56,7 +58,10 @@ def held(sides, configuration):
 @given(data=st.data())
 def test_random_machines_run_bit_for_bit_at_their_capacity(kind, construction, data):
     machine = data.draw(CLASSES[kind]).machine
-    assume(construction == "compact" or paper_units(machine.compact(), "dyadic") < 700)
+    assume(
+        construction == "compact"
+        or count_units(machine.compact(), Encoding("dyadic", machine.compact().sides)).total < 700
+    )
     built = construct(machine, "dyadic", construction=construction)
     sides, encode = built.encoding.sides, built.encoding.encode
     for precision in PRECISIONS:
@@ -153,7 +158,7 @@ def test_an_unknown_precision_is_refused():
 
 def test_a_matrix_above_the_limit_is_never_built(monkeypatch):
     network = dyadic("_".join(["1RA" * 10] * 26)).network
-    monkeypatch.setattr("exactnda.network.exchange.rnn.writing.MAX_MATRIX_BYTES", 10**8)
+    monkeypatch.setattr("exactnda.network.exchange.rnn.MAX_MATRIX_BYTES", 10**8)
     monkeypatch.delattr(np, "zeros")
     with pytest.raises(InputError, match="limit of 100 MB; --construction compact"):
         exported(network)

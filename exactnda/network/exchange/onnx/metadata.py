@@ -13,12 +13,12 @@ from exactnda.support.errors import InputError
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
 
-Column: TypeAlias = tuple[str, int]
+TensorColumn: TypeAlias = tuple[str, int]
 """Where a unit's value is: a tensor's name, and an index on its last axis."""
 
 
 def describe(
-    encoding: Encoding, labels: Mapping[Column, Unit], stages: Sequence[Sequence[Column]], **claims: Any
+    encoding: Encoding, labels: Mapping[TensorColumn, Unit], stages: Sequence[Sequence[TensorColumn]], **claims: Any
 ) -> dict[str, str]:
     """The entries of `metadata_props`. Each value is JSON."""
     entries = {
@@ -40,7 +40,7 @@ def stated_encoding(entries: Mapping[str, str]) -> Encoding | None:
         raise
 
 
-def hinted_labels(entries: Mapping[str, str]) -> dict[Column, tuple[str, str]]:
+def hinted_labels(entries: Mapping[str, str]) -> dict[TensorColumn, tuple[str, str]]:
     """Each unit's name and layer; nothing if the hint is damaged."""
     try:
         rows = map(list, _hint(entries, "exactnda.units"))
@@ -49,7 +49,7 @@ def hinted_labels(entries: Mapping[str, str]) -> dict[Column, tuple[str, str]]:
         return {}
 
 
-def hinted_stages(entries: Mapping[str, str]) -> list[list[Column]]:
+def hinted_stages(entries: Mapping[str, str]) -> list[list[TensorColumn]]:
     """Where the point is between stages; nothing if the hint is damaged."""
     try:
         stages = _hint(entries, "exactnda.stages")

@@ -10,8 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from exactnda.network.exchange.onnx.sums import Sum, Units
-from exactnda.network.exchange.onnx.tensors import FLOATS, Tensor, constant, decode, element_kind, require_dense
+from exactnda.network.exchange.onnx.values import (
+    FLOATS,
+    OpenSum,
+    SumBuilder,
+    Tensor,
+    constant,
+    decode,
+    element_kind,
+    require_dense,
+)
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, Rational
 
@@ -21,9 +29,9 @@ _NOT_LINEAR = "both factors depend on the point; one must be a constant"
 
 @dataclass(frozen=True)
 class Call:
-    """One node. An operand that is left out is None, and `rows` is the most that a batch can have."""
+    """One node's inputs. An operand that is left out is None, and `rows` is the most that a batch can have."""
 
-    units: Units
+    builder: SumBuilder
     operands: Sequence[Tensor | None]
     attributes: dict[str, Any]
     place: str
@@ -40,10 +48,10 @@ class Call:
     def sums(self, tensor: Tensor) -> np.ndarray:
         if tensor.live:
             return tensor.cells
-        self.units.spend(tensor.cells.size)
-        return _each(lambda number: Sum((), Rational(number)), tensor.finite())
+        self.builder.work.spend(tensor.cells.size)
+        return _each(lambda number: OpenSum((), Rational(number)), tensor.finite())
 
-    def cellwise(self, operation: Callable[..., Sum], *tensors: Tensor) -> Tensor:
+    def cellwise(self, operation: Callable[..., OpenSum], *tensors: Tensor) -> Tensor:
         """Apply an operation with broadcasting."""
         kind, batch = _float_kind(tensors), _batch(tensors)
         try:
@@ -52,7 +60,7 @@ class Call:
             raise _misfit(tensors) from None
         if batch is not None and shape[batch] != 1:
             raise InputError(_MIXES_ROWS)
-        self.units.spend(math.prod(shape))
+        self.builder.work.spend(math.prod(shape))
         return Tensor(_each(operation, *map(self.sums, tensors)), kind, batch)
 
 
@@ -89,7 +97,7 @@ def _batch(tensors: Sequence[Tensor]) -> int | None:
 
 
 def _axis(axis: int, tensor: Tensor) -> int:
-    """Counted from the last, which is −1."""
+    """The axis counted from the last, which is −1."""
     rank = tensor.cells.ndim
     if not -rank <= axis < rank:
         raise InputError(f"the shape {tensor.shape} has no axis {axis}")
@@ -104,7 +112,7 @@ def _permuted(tensor: Tensor, order: Sequence[int]) -> Tensor:
     return replace(tensor, cells=tensor.cells.transpose(order), batch=batch)
 
 
-def _product(units: Units, left: Tensor, right: Tensor) -> Tensor:
+def _product(builder: SumBuilder, left: Tensor, right: Tensor) -> Tensor:
     kind = _float_kind([left, right])
     if left.live and right.live:
         raise InputError(_NOT_LINEAR)
@@ -115,57 +123,57 @@ def _product(units: Units, left: Tensor, right: Tensor) -> Tensor:
     if left.batch == -1 or right.batch == -right.cells.ndim:
         raise InputError(_MIXES_ROWS)
     if right.live:
-        return Tensor(_weighted(units, right.cells.T, left.finite().T).T, kind, right.batch)
+        return Tensor(_weighted(builder, right.cells.T, left.finite().T).T, kind, right.batch)
     batch = None if left.batch is None else left.batch + 2 - right.cells.ndim
-    return Tensor(_weighted(units, left.cells, right.finite()), kind, batch)
+    return Tensor(_weighted(builder, left.cells, right.finite()), kind, batch)
 
 
-def _weighted(units: Units, cells: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _weighted(builder: SumBuilder, cells: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """cells @ weights, at a cost in sums that follows the weights which are not zero."""
     rows, matrix = cells.reshape(-1, len(weights)), weights.reshape(len(weights), -1)
-    units.spend(len(rows) * (sum(matrix.shape) + int(np.count_nonzero(matrix))))
+    builder.work.spend(len(rows) * (sum(matrix.shape) + int(np.count_nonzero(matrix))))
     indices, targets = np.nonzero(matrix)
     exact = map(cache(Rational), matrix[indices, targets].tolist())
     synapses = list(zip(indices.tolist(), targets.tolist(), exact, strict=True))
-    totals: list[Sum] = []
+    totals: list[OpenSum] = []
     for row in rows:
-        sources = _distinct_units(units, row)
+        sources = _distinct_units(builder, row)
         columns: list[list[tuple[int, Rational]]] = [[] for _ in range(matrix.shape[1])]
         for index, target, weight in synapses:
             columns[target].append((sources[index], weight))
-        totals += (Sum(tuple(terms)) for terms in columns)
+        totals += (OpenSum(tuple(terms)) for terms in columns)
     return np.array(totals, object).reshape(cells.shape[:-1] + weights.shape[1:])
 
 
-def _distinct_units(units: Units, row: np.ndarray) -> list[int]:
-    """A value that comes twice is copied, so that its two products stay two."""
+def _distinct_units(builder: SumBuilder, row: np.ndarray) -> list[int]:
+    """A unit for each cell. A value that comes twice is copied, so that its two products stay two."""
     sources: dict[int, None] = {}
     for total in row:
-        source = units.settle(total)
+        source = builder.settle(total)
         if source in sources:
-            source = units.settle(units.activate("linear", Sum(((source, ONE),))))
+            source = builder.settle(builder.activate("linear", OpenSum(((source, ONE),))))
         sources[source] = None
     return list(sources)
 
 
 def _gemm(call: Call) -> Tensor:
-    units, factors, addend = call.units, [call[0], call[1]], call.optional(2)
+    builder, factors, addend = call.builder, [call[0], call[1]], call.optional(2)
     if any(factor.cells.ndim != 2 for factor in factors):
         raise _misfit(factors)
     for n, key in enumerate(("transA", "transB")):
         if call.attributes.get(key):
             factors[n] = _permuted(factors[n], (1, 0))
     alpha, beta = (_factor(call, key) for key in ("alpha", "beta"))
-    product = _product(units, *factors)
+    product = _product(builder, *factors)
     # A constant times beta is a single product, which the unit's bias stands for.
-    scale = units.multiply if addend is not None and addend.live else units.distribute
+    scale = builder.times if addend is not None and addend.live else builder.distribute
 
-    def combine(total: Sum, extra: Sum | None = None) -> Sum:
-        extra = Sum() if extra is None else scale(extra, beta)
+    def combine(total: OpenSum, extra: OpenSum | None = None) -> OpenSum:
+        extra = OpenSum() if extra is None else scale(extra, beta)
         if alpha != ONE:
             # A runtime may scale each product rather than their sum. This unit puts that into the capacity.
-            units.settle(units.add(units.distribute(total, alpha), extra))
-        return units.add(units.multiply(total, alpha), extra)
+            builder.settle(builder.plus(builder.distribute(total, alpha), extra))
+        return builder.plus(builder.times(total, alpha), extra)
 
     operands = [product] if addend is None else [product, addend]
     result = call.cellwise(combine, *operands)
@@ -184,19 +192,19 @@ def _mul(call: Call) -> Tensor:
     factor, other = sorted((call[0], call[1]), key=lambda tensor: tensor.live)
     if factor.live:
         raise InputError(_NOT_LINEAR)
-    return call.cellwise(lambda total, number: call.units.multiply(total, number.constant), other, factor)
+    return call.cellwise(lambda total, number: call.builder.times(total, number.constant), other, factor)
 
 
 def _greater_or_equal(call: Call) -> Tensor:
-    def compare(left: Sum, right: Sum) -> Sum:
-        return call.units.activate("heaviside", call.units.subtract(left, right))
+    def compare(left: OpenSum, right: OpenSum) -> OpenSum:
+        return call.builder.activate("heaviside", call.builder.minus(left, right))
 
     return replace(call.cellwise(compare, call[0], call[1]), kind="bool")
 
 
 def _clip(call: Call) -> Tensor:
     low, high = _bound(call, 1, "min", -math.inf), _bound(call, 2, "max", math.inf)
-    return call.cellwise(lambda total: call.units.clip(total, low, high), call[0])
+    return call.cellwise(lambda total: call.builder.clip(total, low, high), call[0])
 
 
 def _bound(call: Call, index: int, key: str, unbounded: float) -> Rational | None:
@@ -220,7 +228,7 @@ def _concat(call: Call) -> Tensor:
         raise InputError(_MIXES_ROWS)
     size = sum(tensor.cells.size for tensor in tensors)
     if any(tensor.live for tensor in tensors):
-        call.units.spend(size)
+        call.builder.work.spend(size)
         parts = [call.sums(tensor if tensor.live else _cast_constant(tensor, "float64")) for tensor in tensors]
     else:
         require_dense(size, kind)
@@ -250,7 +258,10 @@ def _slice(call: Call) -> Tensor:
 
 
 def _cut(start: int, end: int, step: int, size: int) -> slice:
-    """ONNX clamps as Python does, but for a backward start before the first cell, which it moves onto that cell."""
+    """An ONNX slice as a Python slice.
+
+    ONNX clamps as Python does, but for a backward start before the first cell, which it moves onto that cell.
+    """
     if step < 0 and end in (2**31 - 1, 2**63 - 1):
         raise InputError(f"runtimes disagree on a backward slice that ends at {end}")
     return slice(max(start, -size), end, step)
@@ -296,7 +307,7 @@ def _constant(call: Call) -> Tensor:
 
 
 OPERATORS: dict[str, Callable[[Call], Tensor]] = {
-    "Add": lambda call: call.cellwise(call.units.add, call[0], call[1]),
+    "Add": lambda call: call.cellwise(call.builder.plus, call[0], call[1]),
     "Cast": _cast,
     "Clip": _clip,
     "Concat": _concat,
@@ -304,10 +315,10 @@ OPERATORS: dict[str, Callable[[Call], Tensor]] = {
     "Gemm": _gemm,
     "GreaterOrEqual": _greater_or_equal,
     "Identity": lambda call: call[0],
-    "MatMul": lambda call: _product(call.units, call[0], call[1]),
+    "MatMul": lambda call: _product(call.builder, call[0], call[1]),
     "Mul": _mul,
-    "Relu": lambda call: call.cellwise(lambda total: call.units.activate("ramp", total), call[0]),
+    "Relu": lambda call: call.cellwise(lambda total: call.builder.activate("ramp", total), call[0]),
     "Slice": _slice,
-    "Sub": lambda call: call.cellwise(call.units.subtract, call[0], call[1]),
+    "Sub": lambda call: call.cellwise(call.builder.minus, call[0], call[1]),
     "Transpose": _transpose,
 }

@@ -10,11 +10,11 @@ import onnx
 from google.protobuf.message import DecodeError  # type: ignore[import-untyped, unused-ignore]
 
 from exactnda.network import Network
+from exactnda.network.builder import Quota
 from exactnda.network.encoding import Encoding
-from exactnda.network.exchange.onnx.metadata import Column, hinted_labels, hinted_stages, stated_encoding
+from exactnda.network.exchange.onnx.metadata import TensorColumn, hinted_labels, hinted_stages, stated_encoding
 from exactnda.network.exchange.onnx.operators import OPERATORS, Call
-from exactnda.network.exchange.onnx.sums import Sum, Units
-from exactnda.network.exchange.onnx.tensors import FLOATS, MAX_RANK, Tensor, decode, element_kind
+from exactnda.network.exchange.onnx.values import FLOATS, MAX_RANK, OpenSum, SumBuilder, Tensor, decode, element_kind
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, located, quote
 
@@ -36,19 +36,18 @@ def onnx_to_network(data: bytes, fallback: Callable[[], Encoding], max_units: in
         raise InputError("it is given twice", place='metadata "encoding"')
     encoding = stated_encoding(entries) or fallback()
     with without_collector():
-        walk = _Walk(_opset(model), Units(encoding.dimension, max_units))
-        walk.load(model.graph)
-        point = walk.enter(model.graph)
+        reader = _GraphReader(_opset(model), SumBuilder(encoding.dimension, max_units))
+        reader.load(model.graph)
+        point = reader.enter(model.graph)
         for number, node in enumerate(model.graph.node):
-            walk.apply(node, _place("node", node.name) if node.name else f"node {number}")
-        outputs = walk.leave(model.graph, point)
-        state = [walk.units.settle(cell) for cell in point.cells.flat]
-        walk.label(hinted_labels(entries))
-        return walk.units.network(encoding, state, outputs, walk.stages(hinted_stages(entries)))
+            reader.apply(node, _place("node", node.name) if node.name else f"node {number}")
+        outputs = reader.leave(model.graph, point)
+        reader.label(hinted_labels(entries))
+        return reader.builder.finish(encoding, outputs, reader.stages(hinted_stages(entries)))
 
 
 def _place(what: str, name: str | bytes) -> str:
-    """Protobuf hands over a name that is not UTF-8 as bytes."""
+    """A named part of the file, as errors call it. Protobuf hands over a name that is not UTF-8 as bytes."""
     return f"{what} {quote(str(name))}"
 
 
@@ -115,14 +114,14 @@ def _sizes(value: onnx.ValueInfoProto) -> list[int | None]:
     ]
 
 
-class _Walk:
-    """The tensors that are known so far, by name."""
+class _GraphReader:
+    """Goes through a graph's nodes in their order, and keeps the tensors that are known so far by name."""
 
-    def __init__(self, opset: int, units: Units) -> None:
-        self.opset, self.units, self.dimension = opset, units, units.dimension
+    def __init__(self, opset: int, builder: SumBuilder) -> None:
+        self.opset, self.builder, self.dimension = opset, builder, builder.dimension
         self.tensors: dict[str, Tensor] = {}
         self.rows = _ANY_BATCH
-        self.numbers = 0
+        self.numbers = Quota(MAX_NUMBERS, "the nodes read more than {} constant numbers")
 
     def _define(self, name: str, tensor: Tensor) -> None:
         if not name or name in self.tensors:
@@ -141,7 +140,7 @@ class _Walk:
                 self._define(proto.name, decode(proto, place))
 
     def enter(self, graph: onnx.GraphProto) -> Tensor:
-        """The point. An input that has an initializer is a weight."""
+        """Define the tensor of the point, and return it. An input that has an initializer is a weight."""
         given = _only([value for value in graph.input if value.name not in self.tensors], "input")
         with located(place=_place("input", given.name)):
             kind, sizes = element_kind(given.type.tensor_type.elem_type), _sizes(given)
@@ -152,8 +151,8 @@ class _Walk:
                 shown = ", ".join("?" if size is None else str(size) for size in sizes[: MAX_RANK + 1])
                 raise InputError(f"this encoding needs the shape [batch, {self.dimension}], not [{shown}]")
             self.rows = (sizes[0] or _ANY_BATCH) if len(sizes) > 1 else 1
-            self.units.layer = str(given.name)
-            cells = np.array([self.units.activate("linear", Sum()) for _ in range(self.dimension)], object)
+            self.builder.layer = str(given.name)
+            cells = np.array(self.builder.point(), object)
             point = Tensor(cells.reshape(*[1] * (len(sizes) - 1), -1), kind, -len(sizes) if self.rows > 1 else None)
             self._define(given.name, point)
         return point
@@ -165,15 +164,13 @@ class _Walk:
             for tensor in filter(None, operands):
                 if not tensor.cells.size and node.op_type != "Concat":
                     raise InputError(f"an input has the empty shape {tensor.shape}")
-                self.numbers += 0 if tensor.live else tensor.cells.size
-            if self.numbers > MAX_NUMBERS:
-                raise InputError(f"the nodes read more than {MAX_NUMBERS:,} constant numbers")
-            self.units.layer = str(node.output[0])
-            result = OPERATORS[node.op_type](Call(self.units, operands, attributes, place, self.rows))
+            self.numbers.spend(sum(tensor.cells.size for tensor in operands if tensor and not tensor.live))
+            self.builder.layer = str(node.output[0])
+            result = OPERATORS[node.op_type](Call(self.builder, operands, attributes, place, self.rows))
             self._define(node.output[0], result)
 
-    def leave(self, graph: onnx.GraphProto, point: Tensor) -> list[Sum]:
-        """The next point."""
+    def leave(self, graph: onnx.GraphProto, point: Tensor) -> list[OpenSum]:
+        """The cells of the graph's output, which is the next point."""
         given = _only(list(graph.output), "output")
         with located(place=_place("output", given.name)):
             result = self._find(given.name)
@@ -188,21 +185,21 @@ class _Walk:
                 raise InputError(f"it is {result.kind}; it must be float32 or float64, and declared as what it is")
         return list(result.cells.flat)
 
-    def _unit(self, column: Column) -> int | None:
+    def _unit(self, column: TensorColumn) -> int | None:
         name, index = column
         tensor = self.tensors.get(name)
         if tensor is None or not tensor.live or index >= tensor.cells.size:
             return None
-        cell: Sum = tensor.cells.flat[index]
+        cell: OpenSum = tensor.cells.flat[index]
         return cell.unit
 
-    def label(self, labels: dict[Column, tuple[str, str]]) -> None:
-        """Where a later column merely copies a unit, the earlier label wins."""
+    def label(self, labels: dict[TensorColumn, tuple[str, str]]) -> None:
+        """Name the units as the file hints. Where a later column merely copies a unit, the earlier label wins."""
         for column, (name, layer) in reversed(labels.items()):
             if (n := self._unit(column)) is not None:
-                self.units.units[n] = self.units.units[n]._replace(name=name, layer=layer)
+                self.builder.units[n] = self.builder.units[n]._replace(name=name, layer=layer)
 
-    def stages(self, hinted: list[list[Column]]) -> list[list[int]]:
+    def stages(self, hinted: list[list[TensorColumn]]) -> list[list[int]]:
         stages = [[n for n in map(self._unit, columns) if n is not None] for columns in hinted]
         return stages if all(len(stage) == len(set(stage)) == self.dimension for stage in stages) else []
 

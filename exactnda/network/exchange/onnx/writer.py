@@ -16,8 +16,8 @@ from onnx import helper, numpy_helper
 from exactnda.network import Network
 from exactnda.network.capacity import capacity
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP, Circuit, Gate, identity, needed, unroll
-from exactnda.network.exchange.onnx.metadata import Column, describe
-from exactnda.network.exchange.onnx.tensors import MAX_DENSE_BYTES
+from exactnda.network.exchange.onnx.metadata import TensorColumn, describe
+from exactnda.network.exchange.onnx.values import MAX_DENSE_BYTES
 from exactnda.network.rounded import rounded
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Rational, shorten
@@ -28,7 +28,7 @@ INPUT, OUTPUT = "point", "next"
 
 
 class _Layer(NamedTuple):
-    """`sources` are the tensors that it reads, each with its width."""
+    """The gates of one Gemm. `sources` are the tensors that it reads, each with its width."""
 
     name: str
     gates: list[Gate]
@@ -49,7 +49,7 @@ def network_to_onnx(network: Network, precision: str) -> tuple[bytes, str]:
             f"as dense matrices the weights take {size / 10**6:,.0f} MB, above the limit of "
             f"{MAX_DENSE_BYTES // 10**6:,} MB; use --construction compact"
         )
-    graph = _Graph(dtype, columns)
+    graph = _GraphWriter(dtype, columns)
     for layer in layers:
         graph.add(layer)
     held, statement = _claim(network, precision, graph.lossy)
@@ -62,7 +62,7 @@ def network_to_onnx(network: Network, precision: str) -> tuple[bytes, str]:
 
 
 def _stages(network: Network) -> Sequence[Sequence[int]]:
-    """The hint, unless it names a unit that has no column."""
+    """The network's hint at its stages, unless it names a unit that has no column."""
     computed = {n for group in network.schedule for n in group if network.units[n].activation != "one"}
     return network.stages if all(computed.issuperset(stage) for stage in network.stages) else ()
 
@@ -83,7 +83,7 @@ def _blocks(network: Network, circuit: Circuit) -> list[list[Gate]]:
     return [*blocks, [(circuit.size + c, LINEAR, *identity(node)) for c, node in enumerate(circuit.outputs)]]
 
 
-def _lay_out(network: Network, circuit: Circuit) -> tuple[list[_Layer], dict[int, Column]]:
+def _lay_out(network: Network, circuit: Circuit) -> tuple[list[_Layer], dict[int, TensorColumn]]:
     columns = {node: (INPUT, c) for c, node in enumerate(circuit.inputs)}
     widths = {INPUT: len(circuit.inputs)}
     order = {INPUT: 0}
@@ -110,10 +110,10 @@ def _claim(network: Network, precision: str, lossy: bool) -> tuple[int | None, s
     return held, f"Capacity: a pass is exact in {precision} while no side holds more than {symbols}, before or after."
 
 
-class _Graph:
+class _GraphWriter:
     """A graph under construction."""
 
-    def __init__(self, dtype: np.dtype, columns: dict[int, Column]) -> None:
+    def __init__(self, dtype: np.dtype, columns: dict[int, TensorColumn]) -> None:
         self.dtype, self.columns = dtype, columns
         self.element = helper.np_dtype_to_tensor_dtype(dtype)
         self.proto = onnx.ModelProto(ir_version=IR_VERSION, producer_name="exactnda")

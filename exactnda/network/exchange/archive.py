@@ -1,4 +1,4 @@
-"""The arrays of an npz file that is not trusted.
+"""Writing npz files, and reading those that are not trusted.
 
 `numpy.load` allocates whatever a header claims. Here a header is checked first, and memory grows only with the
 bytes that really follow it. Only numbers and text are read, so nothing is ever unpickled.
@@ -13,9 +13,9 @@ import tokenize
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -29,6 +29,18 @@ _BAD_ZIP = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, Run
 _BAD_HEADER = (ValueError, TypeError, LookupError, SyntaxError, tokenize.TokenError)
 
 
+def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
+    """The npz file of these arrays. Unlike `numpy.savez`, this puts no date into the archive."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, array in arrays.items():
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(entry, "w") as member:
+                np.save(member, array, allow_pickle=False)
+    return content.getvalue()
+
+
 @contextmanager
 def _refusing(cause: str) -> Iterator[None]:
     try:
@@ -40,12 +52,15 @@ def _refusing(cause: str) -> Iterator[None]:
 
 
 class Archive:
+    """An npz file that is not trusted, whose arrays are read one by one."""
+
     def __init__(self, data: bytes) -> None:
         with _refusing("not an npz file, or a damaged one"):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self.names = [name.removesuffix(".npy") for name in self._zip.namelist()]
 
     def read(self, name: str, kind: str, max_bytes: int) -> np.ndarray:
+        """The named array, which must hold this `kind` of values: "numbers", "whole numbers" or "text"."""
         with located(place=name), _refusing("this array is damaged or encrypted"):
             if name not in self.names:
                 raise InputError(f"this array is missing; the file holds {listing(self.names) or 'none'}")

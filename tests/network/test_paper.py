@@ -1,7 +1,7 @@
 import pytest
 from gmpy2 import mpq
 
-from exactnda import build_network
+from exactnda import InputError, build_network
 from exactnda.network import activations, count_units
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
 from tests.helpers import built
@@ -36,13 +36,19 @@ def test_known_weights(machine, distinct, h):
 
 
 @pytest.mark.parametrize("encoding", ["goedel", "cantor", "cylinder"])
-@pytest.mark.parametrize("name", ["bb4", "copy-tape", "anbncn", "brackets", "cpg"])
+@pytest.mark.parametrize("name", ["bb4", "copy-tape", "anbncn", "brackets", "cpg", "garden-path"])
 def test_the_formula_counts_what_is_built(name, encoding):
     construction = built(name, encoding)
     layers = [unit.layer for unit in construction.network.units]
-    assert count_units(construction.machine.partitions()[0], encoding) == {
+    assert count_units(construction.machine, construction.encoding).layers == {
         layer: layers.count(layer) for layer in layers
     }
+
+
+def test_the_limit_names_the_true_size_of_an_interactive_network():
+    units = len(build_network("garden-path").units)
+    with pytest.raises(InputError, match=f"needs {units} units, above the limit of 100"):
+        build_network("garden-path", max_units=100)
 
 
 def test_the_cantor_network_has_ramps_only():
