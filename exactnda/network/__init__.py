@@ -1,6 +1,8 @@
 """ζ: the network as data, its construction, its evaluation and its file.
 
-Way in: `nda_to_network` builds a `Network`, and `step` is what one means.
+Way in: `construction.construct` takes a machine through `encoding` and `nda` to a `Network`, by the `paper`
+construction or the `compact` one. `step` is what a network means. `floats` and `capacity` say what becomes of it in
+floating point, and `file` and `exchange` write and read it.
 """
 
 from exactnda.network.file import network_from_json, network_to_json, write_network

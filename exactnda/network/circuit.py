@@ -18,7 +18,10 @@ Gate: TypeAlias = tuple[int, int, Rational, Terms]
 
 @dataclass(frozen=True)
 class Circuit:
-    """Gates in order of evaluation. Node n is unit n; `updated` gives the state units' second nodes."""
+    """One step of a network, as gates in order of evaluation.
+
+    Node n is unit n. A state unit has a second node for its new value, which `updated` gives.
+    """
 
     inputs: tuple[int, ...]
     gates: list[Gate]
@@ -41,6 +44,7 @@ class Circuit:
 
 
 def unroll(network: Network) -> Circuit:
+    """One step of the network as a circuit."""
     ones = {n for n, unit in enumerate(network.units) if unit.activation == "one"}
     state = set(network.state)
     updated: dict[int, int] = {}

@@ -1,15 +1,17 @@
-"""The driver: machine → shift → encoding → NDA → network."""
+"""The driver: machine → shift → encoding → NDA → network, and the checks on a network that is given instead."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+
+from gmpy2 import lcm, mpz
 
 from exactnda.machines import Machine
 from exactnda.machines.shift import Shift
 from exactnda.network import Network, count_units, nda_to_network
-from exactnda.network.circuit import Circuit, unroll
+from exactnda.network.circuit import HEAVISIDE, Circuit, unroll
 from exactnda.network.compact import shift_to_network
 from exactnda.network.encoding import ENCODINGS, Encoding, shared_encoding
 from exactnda.network.nda import PiecewiseMap, shift_to_nda
@@ -19,17 +21,32 @@ from exactnda.support.errors import InputError, listing, quote, require_choice
 MAX_UNITS = 2_000_000
 CONSTRUCTIONS = ("paper", "compact")
 
+ORDINARY_BITS = 4096
+LONG_NUMBERS = 100
+"""All longer numbers together may be as long as this many of the longest weight that is allowed."""
+
+
+class NetworkMismatch(InputError):
+    """The fault lies with a given network: it does not fit the machine, or its numbers grow too large."""
+
 
 @dataclass(frozen=True)
 class Construction:
-    """Every level of one machine. Nothing here is trusted: the proof and the replay compare the levels."""
+    """One machine at each of its levels. Nothing here is trusted: the proof and the replay compare the levels.
+
+    Attributes:
+        machine: The machine that the network is for. Its long rules may have been split.
+        shift: The machine as a versatile shift, or as a cascade of them.
+        nda: The shift as the piecewise affine map Φ on encoded points.
+        network: The network that was built or given.
+        kind: The construction that made the network, "paper" or "compact"; None for one that was given.
+    """
 
     machine: Machine
-    shift: Shift
-    nda: PiecewiseMap
+    shift: Shift = field(repr=False)
+    nda: PiecewiseMap = field(repr=False)
     network: Network
     kind: str | None = None
-    """The construction that made the network; None for one that was given."""
 
     @property
     def encoding(self) -> Encoding:
@@ -61,7 +78,12 @@ def construct(
     max_units: int = MAX_UNITS,
     construction: str | None = None,
 ) -> Construction:
-    """Build every level, or every level but the network if one is given."""
+    """Build every level, or every level but the network if one is given.
+
+    Raises:
+        NetworkMismatch: If the given network does not fit the machine.
+        InputError: If an option is unknown, or the network has more than `max_units` units.
+    """
     kind = require_choice("encoding", encoding or (network.encoding.kind if network else "goedel"), ENCODINGS)
     if network is None or not _has_states_of(network, machine):
         machine = machine.compact()
@@ -70,7 +92,7 @@ def construct(
     elif construction is not None:
         raise InputError("a given network is built already, so leave out --construction")
     else:
-        _require_fit(network, machine, kind)
+        _require_fit(network.encoding, machine, kind)
     with without_collector():
         shift = machine.lower()
         nda = shift_to_nda(shift, network.encoding if network else shared_encoding(kind, machine.sides))
@@ -91,7 +113,7 @@ def _paper(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
 
 
 def _compact(machine: Machine, nda: PiecewiseMap, max_units: int) -> Network:
-    """For a machine of only a few cells, the paper's network may be the smaller one."""
+    """The compact network, or the paper's if that is smaller, as it may be for a machine of only a few cells."""
     network = shift_to_network(machine.lower(), nda.encoding, machine.side_names, max_units)
     if len(network.units) <= count_units(machine, nda.encoding).total:
         return network
@@ -110,22 +132,49 @@ def _require_size(units: int, max_units: int) -> None:
         raise InputError(f"the network needs {size} units, above the limit of {max_units:,}; see --max-units")
 
 
-def _require_fit(network: Network, machine: Machine, kind: str) -> None:
-    """A given network may number the machine's states and symbols as it likes, but the blank stays 0."""
-    if network.encoding.kind != kind:
-        raise InputError(f"the network uses the {network.encoding.kind} encoding, not {kind}", place="encoding.kind")
-    if len(network.encoding.sides) != len(machine.sides):
-        raise InputError(f"the machine has {len(machine.sides)} sides", place="encoding.sides")
-    for k, (given, own) in enumerate(zip(network.encoding.sides, machine.sides, strict=True)):
+def _require_fit(encoding: Encoding, machine: Machine, kind: str) -> None:
+    """Refuse a given network's encoding unless it has the machine's alphabets, in any order that keeps the blank 0."""
+    if encoding.kind != kind:
+        raise NetworkMismatch(f"the network uses the {encoding.kind} encoding, not {kind}", place="encoding.kind")
+    if len(encoding.sides) != len(machine.sides):
+        raise NetworkMismatch(f"the machine has {len(machine.sides)} sides", place="encoding.sides")
+    for k, (given, own) in enumerate(zip(encoding.sides, machine.sides, strict=True)):
         place = f"encoding.sides[{k}]"
         if len(given.head) != len(own.head):
-            raise InputError(f"the machine has {len(own.head)} leading alphabets on this side", place=f"{place}.head")
+            cause = f"the machine has {len(own.head)} leading alphabets on this side"
+            raise NetworkMismatch(cause, place=f"{place}.head")
         for position in range(len(own.head) + 1):
             if set(given.alphabet(position)) != set(own.alphabet(position)):
-                raise InputError(
+                raise NetworkMismatch(
                     f"the network's alphabet ({listing(given.alphabet(position))}) is not the machine's "
                     f"({listing(own.alphabet(position))})",
                     place=place,
                 )
         if given.blank != own.blank and not machine.is_endless(k):
-            raise InputError(f"the blank {quote(own.blank)} must have the digit 0", place=f"{place}.tail")
+            raise NetworkMismatch(f"the blank {quote(own.blank)} must have the digit 0", place=f"{place}.tail")
+
+
+def require_modest_numbers(circuit: Circuit, max_digits: int) -> None:
+    """Refuse a given network if one pass may make numbers that are too long.
+
+    A chain of large weights multiplies them, however short its file. So each gate's size and denominator are bounded
+    from the weights alone, for a point of short coordinates.
+    """
+    sizes, denominators = [0] * circuit.size, [mpz(1)] * circuit.size
+    allowed = LONG_NUMBERS * max_digits * 10 // 3
+    for node, activation, constant, terms in circuit.gates:
+        size, denominator = constant.numerator.bit_length(), constant.denominator
+        for source, weight in terms:
+            size = max(size, sizes[source] + int(abs(weight)).bit_length())
+            denominator = lcm(denominator, weight.denominator * denominators[source])
+        size += len(terms).bit_length()
+        if activation != HEAVISIDE:
+            sizes[node], denominators[node] = size, denominator
+        if (bits := size + denominator.bit_length()) > ORDINARY_BITS:
+            allowed -= bits
+        if allowed < 0:
+            raise NetworkMismatch(
+                f"by unit {circuit.unit(node)}, one pass makes numbers of more than {LONG_NUMBERS * max_digits:,} "
+                "digits in all; raise the limit with --max-digits",
+                place="weights",
+            )

@@ -14,23 +14,35 @@ from exactnda.network.compact import shift_to_network
 from exactnda.network.construction import Construction
 from exactnda.network.nda import shift_to_nda
 from exactnda.support.errors import InputError
-from exactnda.support.exact import Point, Rational
+from exactnda.support.exact import Point, Rational, show_point
 
 MAX_BLAMED = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Counterexample:
-    """One step from `configuration`, the machine is at `expected` and the named level at `actual`."""
+    """A configuration from which the network, or a level before it, does not take the machine's step.
+
+    Attributes:
+        configuration: The content of each side before the step.
+        expected: The encoded point after the machine's step.
+        actual: The point that `level` gives instead.
+        level: What goes wrong: "network", "nda" or "shift".
+        blame: The index and name of each suspect unit. A diagnosis, not part of the proof.
+    """
 
     configuration: Configuration
     expected: Point
     actual: Point
     level: str = "network"
     blame: tuple[tuple[int, str], ...] = ()
-    """The index and name of each suspect unit. A diagnosis, not part of the proof."""
+
+    def __repr__(self) -> str:
+        actual, expected = show_point(self.actual), show_point(self.expected)
+        return f"<Counterexample: the {self.level} gives {actual}, the machine {expected}>"
 
     def to_json(self) -> dict[str, Any]:
+        """What ``verify --json`` prints under "counterexample"."""
         return {
             "sides": [list(stream.symbols) for stream in self.configuration],
             "repeat": [list(stream.repeat) for stream in self.configuration],
@@ -51,7 +63,10 @@ def machine_step(built: Construction, configuration: Configuration) -> Configura
 def confirm(
     built: Construction, configuration: Configuration, level: str = "network", cutters: Iterable[int] = ()
 ) -> Counterexample:
-    """Run one step of the machine and of the accused level. `cutters` are units that change sign in the cell."""
+    """The counterexample at this configuration, from running one step of the machine and of the suspect level.
+
+    `cutters` are units whose input changes sign in the configuration's cell.
+    """
     encode = built.encoding.encode
     point, expected = encode(configuration), encode(machine_step(built, configuration))
     if level != "network":
@@ -73,7 +88,7 @@ def confirm(
 
 
 def _first_to_deviate(built: Construction, point: Point, values: list[Rational], wrong: list[int]) -> list[int]:
-    """Follow wrong values upstream, comparing each unit with its namesake in our own network."""
+    """The first units on the way to a wrong output that differ from their namesakes in our own network."""
     network = built.network
     names = {unit.name for unit in network.units}
     alike = (ours for ours in _our_networks(built) if 2 * sum(u.name in names for u in ours.units) >= len(ours.units))
@@ -95,7 +110,7 @@ def _first_to_deviate(built: Construction, point: Point, values: list[Rational],
 
 
 def _our_networks(built: Construction) -> Iterator[Network]:
-    """Those that are small enough for the given one to be an edit of them."""
+    """Our own networks for the machine that are small enough for the given one to be an edit of them."""
     most, names = 2 * len(built.network.units), built.machine.side_names
     if count_units(built.machine, built.encoding).total <= most:
         yield nda_to_network(shift_to_nda(built.shift, built.encoding), names)

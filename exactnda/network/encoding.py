@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gmpy2 import gcd, mpq, mpz
 
 from exactnda.machines.words import Configuration, Side, Stream, Word, show_word
-from exactnda.support.errors import InputError, require_choice
+from exactnda.support.errors import InputError, listing, require_choice
 from exactnda.support.exact import ONE, ZERO, Point, Rational, shorten
 
 ENCODINGS = ("goedel", "cantor", "dyadic", "cylinder")
@@ -31,9 +31,11 @@ class Gap(NamedTuple):
     above: Rational
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Encoding:
-    """A positional code for each side, with the radix of each position taken from its alphabet.
+    """How configurations are written as points of the unit cube: the paper's ψ.
+
+    Each side is a positional code, with the radix of each position taken from its alphabet of g symbols.
 
     ``goedel`` gives symbol number d the digit d in base g: the paper's plain encoding on a side without
     leading positions, its refined encoding on a side with them. ``cantor`` gives it the digit 2d in base
@@ -41,6 +43,19 @@ class Encoding:
     whose unused digits leave a gap at the top of each cell; a leading position takes the least power of two that
     holds it. ``cylinder`` encodes finite words by both corners of their Gödel rectangle: first the lower
     corner's coordinates, then the upper corner's.
+
+    Attributes:
+        kind: "goedel", "cantor", "dyadic" or "cylinder".
+        sides: The alphabets of each side. A symbol's place in its alphabet is its number.
+
+    Raises:
+        InputError: If the kind is unknown.
+
+    >>> encoding = Encoding("goedel", (Side((("p", "q"),), ("_", "a", "b")),))
+    >>> encoding
+    <Encoding: goedel, sides of 2×3 symbols>
+    >>> print(*encoding.encode((Stream(("q", "b"), ("_",)),)))
+    5/6
     """
 
     kind: str
@@ -49,6 +64,10 @@ class Encoding:
     def __post_init__(self) -> None:
         require_choice("encoding", self.kind, ENCODINGS)
 
+    def __repr__(self) -> str:
+        sizes = ("×".join(str(len(alphabet)) for alphabet in (*side.head, side.tail)) for side in self.sides)
+        return f"<Encoding: {self.kind}, sides of {listing(sizes)} symbols>"
+
     @cached_property
     def spread(self) -> int:
         """The digit of symbol number 1."""
@@ -56,20 +75,23 @@ class Encoding:
 
     @cached_property
     def corners(self) -> int:
+        """How many coordinates each side takes."""
         return 2 if self.kind == "cylinder" else 1
 
     @property
     def dimension(self) -> int:
-        """Coordinate c of a point belongs to side ``c % len(sides)``."""
+        """How many coordinates a point has. Coordinate c belongs to side ``c % len(sides)``."""
         return self.corners * len(self.sides)
 
     def base(self, side: int, position: int) -> int:
+        """The radix of one position of a side."""
         count = len(self.sides[side].alphabet(position))
         if self.kind == "dyadic":
             return 1 << (count - (position < len(self.sides[side].head))).bit_length()
         return self.spread * (count - 1) + 1
 
     def tail_base(self, side: int) -> int:
+        """The radix of all positions after the leading ones."""
         return self.base(side, len(self.sides[side].head))
 
     @cached_property
@@ -91,7 +113,7 @@ class Encoding:
         return top
 
     def gap(self, side: int, length: int) -> Rational:
-        """So many widths below the interval of a word of this length hold no sequence. It may be more."""
+        """How far below the interval of a word of this length there is no sequence, in widths. It may be more."""
         if self.kind != "dyadic":
             return mpq(self.has_gaps)
         leading = len(self.sides[side].head)
@@ -147,7 +169,7 @@ class Encoding:
         return low + width * mpq(block * self.spread, scale - 1)
 
     def encode(self, configuration: Configuration) -> Point:
-        """ψ."""
+        """ψ: the point of a configuration."""
         if self.corners == 1:
             return tuple(self.value(k, stream) for k, stream in enumerate(configuration))
         intervals = [self.interval(k, stream.symbols) for k, stream in enumerate(configuration)]
@@ -183,6 +205,7 @@ class Encoding:
         )
 
     def decode_side(self, side: int, value: Rational) -> Stream:
+        """The sequence that one coordinate encodes; an error if there is none."""
         inside = 0 <= value < 1 or (value == 1 and self.spread == 2)
         found = self.expand(side, value) if inside else None
         if inside and found is None:

@@ -1,4 +1,4 @@
-"""The network file."""
+"""The network file: a network as JSON, with exact weights."""
 
 from __future__ import annotations
 
@@ -35,16 +35,37 @@ def network_to_json(network: Network) -> dict[str, Any]:
 
 
 def least_version(network: Network) -> int:
-    """Version 2 adds the dyadic encoding and linear units. Other networks stay open to older releases."""
+    """The oldest version of the file that can hold this network, so that older releases can read it.
+
+    Version 2 adds the dyadic encoding and linear units.
+    """
     return 2 if network.encoding.kind == "dyadic" or any(unit.activation == "linear" for unit in network.units) else 1
 
 
 def write_network(network: Network, path: PathLike) -> None:
-    """Write the file whole or not at all."""
+    """Write a network to a JSON file, with exact weights, for `read_network` or ``--network`` to read.
+
+    The file is written whole or not at all. Equal networks give equal files.
+
+    Args:
+        network: The network to write.
+        path: The file, which is replaced if it exists. It holds JSON whatever its extension.
+
+    Raises:
+        InputError: If the file cannot be written.
+
+    >>> import tempfile, exactnda
+    >>> network = exactnda.build_network("even-ones")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     exactnda.write_network(network, f"{folder}/network.json")
+    ...     exactnda.read_network(f"{folder}/network.json") == network
+    True
+    """
     write_whole(path, dump_json(network_to_json(network)) + "\n")
 
 
 def network_from_json(data: Any, *, max_digits: int = MAX_DIGITS) -> Network:
+    """The network that a file's parsed content describes."""
     root = Node(data)
     root.require_header(FORMAT, VERSION)
     root.fields(("format", "version", "encoding", "units", "weights", "schedule", "state", "stages"))

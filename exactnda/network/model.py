@@ -22,26 +22,51 @@ Terms: TypeAlias = tuple[tuple[int, Rational], ...]
 
 
 class Unit(NamedTuple):
-    """`name` and `layer` are labels; no proof relies on them."""
+    """One unit of a network. Its synapses are in the network's `inputs`.
+
+    Attributes:
+        name: A label, such as "c_x". No proof relies on it.
+        layer: A label for the part of the network, such as "MCL". No proof relies on it either.
+        activation: What the unit makes of its weighted sum z: "ramp" gives max(0, z), "heaviside" gives 1 if z ≥ 0
+            and else 0, "linear" gives z, and "one" always gives 1.
+    """
 
     name: str
     layer: str
     activation: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Network:
-    """One step updates the groups of `schedule` in order, each group at once.
+    """A recurrent network with exact rational weights, which takes one encoded configuration to the next.
 
-    Only the units of `state` carry anything from one step to the next. `stages` hints at the units that
-    hold the point between the stages of an interactive machine. `h` is the inhibition that the
-    construction chose, and None for a network from elsewhere.
+    `build_network` and `read_network` return one. A step updates the groups of `schedule` in order, each group at
+    once, and only the units of `state` carry anything from one step to the next. A network cannot be changed.
+
+    Attributes:
+        encoding: How configurations are written as points.
+        units: Each unit's name, layer and activation. Elsewhere a unit is its index here.
+        inputs: For each unit, its synapses as pairs (source, weight). A mapping from source to weight may be given.
+        schedule: The groups of units, in the order in which a step updates them.
+        state: The units that hold the point, one for each coordinate.
+        stages: A hint for the proof: the units that hold the point between the stages of an interactive machine.
+        h: The inhibition that the paper's construction chose, and None for any other network.
+
+    Raises:
+        InputError: If a field has the wrong form, or a unit reads one that has no value yet in the step.
+
+    >>> import exactnda
+    >>> network = exactnda.build_network("even-ones", encoding="dyadic")
+    >>> network
+    <Network: 25 units, 132 synapses, dyadic encoding>
+    >>> print(*network.step(exactnda.encode("even-ones", "11", network=network)))
+    1/2 1/2
     """
 
     encoding: Encoding
-    units: tuple[Unit, ...] = field(repr=False)
-    inputs: tuple[Terms, ...] = field(repr=False)
-    schedule: tuple[tuple[int, ...], ...] = field(repr=False)
+    units: tuple[Unit, ...]
+    inputs: tuple[Terms, ...]
+    schedule: tuple[tuple[int, ...], ...]
     state: tuple[int, ...]
     stages: tuple[tuple[int, ...], ...] = ()
     h: Rational | None = field(default=None, compare=False)
@@ -55,7 +80,7 @@ class Network:
                 cause = f"unknown activation {quote(unit.activation)}; choose from {', '.join(ACTIVATIONS)}"
                 raise InputError(cause, place=f"units[{n}].activation")
         for place, layer in (("state", self.state), *((f"stages[{n}]", s) for n, s in enumerate(self.stages))):
-            self._require_indices(layer, place)
+            require_indices(layer, len(self.units), place)
             if not len(set(layer)) == len(layer) == self.encoding.dimension:
                 raise InputError(f"this encoding needs {self.encoding.dimension} different units here", place=place)
         if any(self.units[n].activation == "one" for n in self.state):
@@ -63,6 +88,9 @@ class Network:
         if not any(self.schedule):
             raise InputError("the schedule is empty", place="schedule")
         self._require_order()
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.units):,} units, {self.synapses:,} synapses, {self.encoding.kind} encoding>"
 
     def _convert_fields(self) -> None:
         fields.instance(self.encoding, "encoding", Encoding)
@@ -87,17 +115,11 @@ class Network:
             h=h,
         )
 
-    def _require_indices(self, indices: Sequence[int], place: str) -> None:
-        for position, index in enumerate(indices):
-            if not 0 <= index < len(self.units):
-                cause = f"the index {index} is out of range; there are {len(self.units)} units"
-                raise InputError(cause, place=f"{place}[{position}]")
-
     def _require_order(self) -> None:
         readable = {*self.state, *(n for n, unit in enumerate(self.units) if unit.activation == "one")}
         waiting = set(range(len(self.units)))
         for number, group in enumerate(self.schedule):
-            self._require_indices(group, f"schedule[{number}]")
+            require_indices(group, len(self.units), f"schedule[{number}]")
             for n in group:
                 if n not in waiting:
                     raise InputError(f"unit {n} is updated twice", place=f"schedule[{number}]")
@@ -129,6 +151,7 @@ class Network:
 
     @cached_property
     def synapses(self) -> int:
+        """How many weights the network has."""
         return sum(map(len, self.inputs))
 
     @property
@@ -137,23 +160,52 @@ class Network:
         return len(self.schedule)
 
     def step(self, point: Iterable[object]) -> Point:
-        """One exact pass. A float is taken as the rational that it is."""
+        """The point after one exact step.
+
+        Args:
+            point: One number for each state unit. A float is taken as the rational that it is.
+
+        Raises:
+            InputError: If the point has the wrong length, or holds something other than finite numbers.
+        """
         return step(self, exact_point(point, len(self.state)))
 
     def decode(self, point: Iterable[object], symbols: int | None = None) -> Configuration:
-        """The configuration that a point encodes, with a float taken as the rational that it is.
+        """The configuration that a point encodes, as one `Stream` of symbols for each side.
 
-        With `symbols`, a rounded point will do: each side is then the nearest word of at most so many symbols.
+        Args:
+            point: One number for each state unit. A float is taken as the rational that it is.
+            symbols: With this, a rounded point will do: each side is the nearest word of at most so many symbols.
+
+        Raises:
+            InputError: If the point encodes no configuration.
         """
         exact = exact_point(point, len(self.state))
         return self.encoding.decode(exact) if symbols is None else self.encoding.nearest(exact, symbols)
 
     def with_weight(self, target: int, source: int, weight: object) -> Network:
-        """A copy with one weight set. A weight of zero removes the synapse."""
-        self._require_indices((target, source), "weight")
+        """A copy of the network with one weight set.
+
+        Args:
+            target: The index of the unit that the synapse leads to.
+            source: The index of the unit that it comes from.
+            weight: The new weight. Zero removes the synapse.
+
+        Raises:
+            InputError: If an index is out of range, or `source` has no value yet when `target` is updated.
+        """
+        require_indices((target, source), len(self.units), "weight")
         terms = dict(self.inputs[target]) | {source: rational(weight)}
         changed = tuple((s, w) for s, w in terms.items() if w)
         return replace(self, inputs=(*self.inputs[:target], changed, *self.inputs[target + 1 :]), h=None)
+
+
+def require_indices(indices: Sequence[int], count: int, place: str) -> None:
+    """Refuse an index that names none of `count` units."""
+    for position, index in enumerate(indices):
+        if not 0 <= index < count:
+            cause = f"the index {index} is out of range; there are {count} units"
+            raise InputError(cause, place=f"{place}[{position}]")
 
 
 def _types(values: Iterable[object]) -> set[type]:
@@ -224,6 +276,6 @@ def activations(network: Network, point: Point) -> list[Rational]:
 
 
 def step(network: Network, point: Point) -> Point:
-    """ζ, read off the state units."""
+    """ζ: the point after one step, read off the state units."""
     values = activations(network, point)
     return tuple([values[n] for n in network.state])

@@ -32,13 +32,13 @@ Branch: TypeAlias = tuple[Affine, ...]
 
 
 def apply_branch(branch: Branch, point: Point) -> Point:
-    """Both corners of a cylinder move by their side's map."""
+    """The point's image under a branch. Both corners of a cylinder move by their side's map."""
     maps = branch * (len(point) // len(branch))
     return tuple([slope * value + offset for (slope, offset), value in zip(maps, point, strict=True)])
 
 
 class PiecewiseMap(ABC):
-    """What the proof and the replay ask of Φ."""
+    """Φ, as far as the proof and the replay need it: a map that is affine on each cell."""
 
     encoding: Encoding
 
@@ -47,11 +47,11 @@ class PiecewiseMap(ABC):
         """The switching rule Θ: the branch of the cell that holds the point."""
 
     def branch(self, cell: Words) -> Branch:
-        """The words may reach deeper than the shift looks."""
+        """The branch of the cell that these words name. They may reach deeper than the shift looks."""
         return self.branch_at(tuple(self.encoding.interval(k, word)[0] for k, word in enumerate(cell)))
 
     def step(self, point: Point) -> Point:
-        """Φ."""
+        """Φ: the point after one step."""
         return apply_branch(self.branch_at(point), point)
 
 
@@ -68,7 +68,7 @@ class NDA(PiecewiseMap):
 
     @cached_property
     def branches(self) -> dict[Words, Branch]:
-        """Every cell, in the order of their encodings. Only for those who must list them."""
+        """Every cell's branch, in the order of the cells' encodings. Only for those who must list them all."""
         return {cell: self.branch(cell) for cell in cells_of(self.encoding.sides, self.depths)}
 
     @cached_property
@@ -149,7 +149,7 @@ class CascadeNDA(PiecewiseMap):
 
 
 def shift_to_nda(shift: Shift, encoding: Encoding) -> PiecewiseMap:
-    """Encode a shift. A cell without a rule gets the identity."""
+    """The NDA of a shift under an encoding. A cell without a rule gets the identity."""
     if isinstance(shift, Cascade):
         return CascadeNDA(encoding, tuple(_stage_to_nda(stage, encoding) for stage in shift.stages))
     assert isinstance(shift, VersatileShift)

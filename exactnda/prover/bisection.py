@@ -30,8 +30,9 @@ from exactnda.prover.regions import Box, Budget
 
 
 class _Task(NamedTuple):
-    """`residual.outputs` are still open on `block`; `coordinates` says which they are.
+    """A block of cells, with the outputs that are still to be proved on it.
 
+    `residual.outputs` are those outputs, and `coordinates` says which they are.
     `cases` are those that meet the block. `maps` is what a larger block has told of the machine's step.
     """
 
@@ -43,7 +44,10 @@ class _Task(NamedTuple):
 
 
 class Bisection:
-    """`on_box` is called for each block examined, with the number of gates that it has to fold."""
+    """Searches a circuit for a configuration on which it differs from the machine, by halving blocks of cells.
+
+    `on_box` is called for each block examined, with the number of gates that it has to fold.
+    """
 
     def __init__(self, circuit: Circuit, grid: Block, budget: Budget, on_box: Callable[[int], None]) -> None:
         self.circuit, self.grid, self.budget, self.on_box = circuit, grid, budget, on_box
@@ -66,7 +70,7 @@ class Bisection:
                 pending += _halved(_Task(task.block, residual, task.coordinates, task.cases), maps.side)
                 continue
             task = _Task(task.block, residual, task.coordinates, task.cases, maps)
-            wide = [strip.k for strip in task.block if not strip.is_single]
+            wide = [extent.k for extent in task.block if not extent.is_single]
             if len(wide) == 1 and len(residual.gates) > len(coordinates):
                 pending += _halved(task, wide[0])  # There is no choice, and little hope of closing yet.
                 continue
@@ -127,9 +131,9 @@ def _machine_maps(task: _Task, links: Links) -> dict[int, Affine | Waiting] | Wa
     if not task.cases:
         return dict.fromkeys(links.sides, IDENTITY)
     for case in task.cases:
-        for strip, word in zip(task.block, case, strict=True):
-            if len(word) > len(strip.known):
-                return Waiting(strip.k)
+        for extent, word in zip(task.block, case, strict=True):
+            if len(word) > len(extent.known):
+                return Waiting(extent.k)
     try:
         return links.maps(task.block)
     except LookedAt as looked:
@@ -137,14 +141,17 @@ def _machine_maps(task: _Task, links: Links) -> dict[int, Affine | Waiting] | Wa
 
 
 def _halved(task: _Task, side: int) -> Iterator[_Task]:
-    """Maps stay true on a half. They are worked out again only when a symbol that they wait for is known."""
+    """The task's two halves along one side.
+
+    Maps stay true on a half. They are worked out again only when a symbol that they wait for is known.
+    """
     if task.block[side].is_single:
         raise AssertionError("the machine's step reaches beyond its domain of dependence")
     waits = task.maps is not None and any(isinstance(m, Waiting) and m.side == side for m in task.maps.values())
     for block in halves(task.block, side):
-        strip = block[side]
-        learnt = len(strip.known) > len(task.block[side].known)
-        cases = [case for case in task.cases if strip.meets(case[side])]
+        extent = block[side]
+        learnt = len(extent.known) > len(task.block[side].known)
+        cases = [case for case in task.cases if extent.meets(case[side])]
         yield _Task(block, task.residual, task.coordinates, cases, None if waits and learnt else task.maps)
 
 

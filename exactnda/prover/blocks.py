@@ -21,8 +21,11 @@ REMEMBERED = 2
 """Halves are kept for reuse up to this many symbols deep, which bounds the memory that they take."""
 
 
-class Strip:
-    """The words of length `depth` on side k that begin with `known`, and go on with a symbol numbered in `digits`."""
+class Extent:
+    """A block's extent along side k.
+
+    It holds the words of length `depth` that begin with `known`, and go on with a symbol numbered in `digits`.
+    """
 
     def __init__(self, encoding: Encoding, k: int, depth: int, known: Word = (), digits: range | None = None) -> None:
         side = encoding.sides[k]
@@ -33,20 +36,20 @@ class Strip:
         self.encoding, self.k, self.depth, self.known, self.digits = encoding, k, depth, known, digits
         self.is_single = len(known) == depth
         self.interval = encoding.interval(k, known)
-        self._halves: tuple[Strip, Strip] | None = None
+        self._halves: tuple[Extent, Extent] | None = None
 
-    def halves(self) -> tuple[Strip, Strip]:
+    def halves(self) -> tuple[Extent, Extent]:
         if self._halves:
             return self._halves
         middle = 1 << ((len(self.digits) - 1).bit_length() - 1)
-        lower = Strip(self.encoding, self.k, self.depth, self.known, self.digits[:middle])
-        upper = Strip(self.encoding, self.k, self.depth, self.known, self.digits[middle:])
+        lower = Extent(self.encoding, self.k, self.depth, self.known, self.digits[:middle])
+        upper = Extent(self.encoding, self.k, self.depth, self.known, self.digits[middle:])
         if len(self.known) < REMEMBERED:
             self._halves = lower, upper
         return lower, upper
 
     def meets(self, beginning: Word) -> bool:
-        """Whether some word of the strip may begin so."""
+        """Whether some word of the extent may begin so."""
         position = len(self.known)
         if len(beginning) <= position or self.is_single:
             return beginning[:position] == self.known[: len(beginning)]
@@ -60,7 +63,7 @@ class Strip:
 
     @cached_property
     def first(self) -> Word:
-        """The strip's first word."""
+        """The extent's first word."""
         if self.is_single:
             return self.known
         alphabet, position = self.encoding.sides[self.k].alphabet, len(self.known)
@@ -85,30 +88,33 @@ class Strip:
         return Span(low, high, False, not encoding.has_gaps), Span(low, high, True)
 
 
-Block: TypeAlias = tuple[Strip, ...]
+Block: TypeAlias = tuple[Extent, ...]
 
 
 @lru_cache(maxsize=8)
 def whole_grid(encoding: Encoding, depths: tuple[int, ...]) -> Block:
-    """`depths` cover each side's leading positions. A batch of like machines shares one grid and its halves."""
-    return tuple(Strip(encoding, k, depth) for k, depth in enumerate(depths))
+    """The block of all cells. `depths` must cover each side's leading positions.
+
+    A batch of like machines shares one grid and its halves.
+    """
+    return tuple(Extent(encoding, k, depth) for k, depth in enumerate(depths))
 
 
 def halves(block: Block, side: int) -> list[Block]:
-    """The upper half first, so that a stack hands out the cells in rising order."""
+    """The block's halves along one side: the upper first, so that a stack hands out the cells in rising order."""
     return [(*block[:side], half, *block[side + 1 :]) for half in reversed(block[side].halves())]
 
 
 def first_cell(block: Block) -> Words:
-    return tuple([strip.first for strip in block])
+    return tuple([extent.first for extent in block])
 
 
 def box_around(block: Block, margin: Rational = ZERO) -> Box:
     """A box that holds every configuration of the block, widened by `margin` as far as the unit cube reaches."""
-    lower = tuple([strip.spans[0] for strip in block])
+    lower = tuple([extent.spans[0] for extent in block])
     if margin:
         return tuple(Span(max(span.low - margin, ZERO), min(span.high + margin, ONE)) for span in lower)
-    return (*lower, *(strip.spans[1] for strip in block)) if block[0].encoding.corners == 2 else lower
+    return (*lower, *(extent.spans[1] for extent in block)) if block[0].encoding.corners == 2 else lower
 
 
 def widest(block: Block, sides: Sequence[int]) -> int:

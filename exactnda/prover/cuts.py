@@ -19,7 +19,7 @@ from exactnda.support.exact import ZERO
 
 
 class Fault(NamedTuple):
-    """`cutters` are the gates that change sign in the configuration's cell."""
+    """A configuration that comes out wrong. `cutters` are the gates that change sign in its cell."""
 
     configuration: Configuration
     cutters: tuple[int, ...]
@@ -39,7 +39,10 @@ class Piece(NamedTuple):
 
 
 class Cutter:
-    """Works in the space of the given coordinates, which must be all that the residuals depend on."""
+    """Cuts a box into the pieces on which a circuit is affine.
+
+    It works in the space of the given coordinates, which must be all that the residuals depend on.
+    """
 
     def __init__(self, folder: Folder, box: Box, coordinates: Sequence[int], budget: Budget) -> None:
         self.folder, self.box, self.coordinates, self.budget = folder, box, coordinates, budget

@@ -1,4 +1,4 @@
-"""The link before all others: from the machine as written to the one that the network is built for.
+"""The check that the machine which the network is built for does what the machine as written does.
 
 Nothing here uses the code that derives a machine. It looks only at the two tables.
 """
@@ -23,7 +23,9 @@ def find_flaw(machine: Machine) -> str | None:
 
 
 def _flaw_in_split(written: Automaton, split: Automaton) -> str | None:
-    """Each chain through the added states must spell one written rule, and each written rule have one chain.
+    """What is wrong with the splitting of an automaton's long rules; None if it is right.
+
+    Each chain through the added states must spell one written rule, and each written rule have one chain.
 
     The split automaton is deterministic, and pushes nothing before a chain ends. So where a written rule fits, it
     follows that rule's chain. Where none fits, it can finish no chain, and stops in a state that does not accept.
@@ -58,8 +60,9 @@ def _joined(first: AutomatonRule, second: AutomatonRule) -> AutomatonRule:
 
 
 def _flaw_in_subsets(machine: SubsetAutomaton) -> str | None:
-    """Each state's set must be just the places at which the written automaton can be after the words that lead there.
+    """What is wrong with the subset construction of an automaton; None if it is right.
 
+    Each state's set must be just the places at which the written automaton can be after the words that lead there.
     That follows by induction on the word if the start set is right, and every move takes a set to its successor.
     """
     written = machine.written
@@ -71,7 +74,7 @@ def _flaw_in_subsets(machine: SubsetAutomaton) -> str | None:
         leaving.setdefault(rule.state, []).append(rule)
 
     def settled(places: set[tuple[str, Word]]) -> frozenset[tuple[str, Word]]:
-        """With all that moves without input lead to."""
+        """These places, and all that moves without input lead to."""
         pending = [state for state, read in places if not read]
         for state in pending:
             fresh = {rule.next for rule in leaving.get(state, ()) if not rule.read and (rule.next, ()) not in places}

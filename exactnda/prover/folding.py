@@ -13,11 +13,11 @@ Take the gates b = H(x − 1/2) and t = R(2x − 3 + 2b), with the output t.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import NamedTuple, TypeAlias
 
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP, Circuit, Gate, identity
 from exactnda.network.model import Terms
-from exactnda.prover.ramp_sums import share_sums
 from exactnda.prover.regions import Box
 from exactnda.support.exact import ONE, ZERO, Rational
 
@@ -26,6 +26,9 @@ Form: TypeAlias = tuple[Rational, Terms]
 
 OFF: Form = (ZERO, ())
 ON: Form = (ONE, ())
+
+MOST_RAMPS = 64
+"""Finding a sum's range takes time in the square of its ramps."""
 
 
 class Residual(NamedTuple):
@@ -128,7 +131,7 @@ class Folder:
         return constant, terms
 
     def _stays_below_top(self, terms: Terms, box: Box) -> bool:
-        """H(0) = 1, so a supremum of 0 leaves a unit off only if an open edge keeps it out of reach."""
+        """Whether an open edge keeps the sum below its supremum. H(0) = 1, so only then does one of 0 mean off."""
         spans = ((box[self.coordinate[source]], weight) for source, weight in terms if source in self.coordinate)
         return any(span.high_open if weight > ZERO else span.low_open for span, weight in spans)
 
@@ -155,3 +158,58 @@ class Folder:
                 total[source] = total[source] + weight if source in total else weight
             kept = [(source, weight) for source, weight in total.items() if weight]
         return constant, tuple(kept)
+
+
+class _Ramp(NamedTuple):
+    """R(constant + slope·x), for the x that the node `coordinate` holds."""
+
+    constant: Rational
+    coordinate: int
+    slope: Rational
+
+
+def share_sums(circuit: Circuit) -> tuple[list[Gate], dict[int, tuple[Rational, Rational]]]:
+    """The gates, with a linear one for each sum of ramps on one coordinate; and the range of each such sum.
+
+    This is for speed only: it lets folding drop the readers of such sums early. Under the Cantor encoding,
+    R(100x − 49) − R(100x − 50) stands in for a Heaviside unit. One by one its ramps are bounded by 51 and 50; as a
+    sum they lie in [0, 1]. Naming a sum changes no value.
+    """
+    ramps = {}
+    for node, activation, constant, terms in circuit.gates:
+        if activation == RAMP and len(terms) == 1:
+            ((source, slope),) = terms
+            if source in circuit.inputs:
+                ramps[node] = _Ramp(constant, source, slope)
+    if not ramps:
+        return circuit.gates, {}
+    names: dict[Terms, int] = {}
+    ranges = {}
+    gates: list[Gate] = []
+    for node, activation, constant, terms in circuit.gates:
+        by_coordinate: defaultdict[int | None, list[tuple[int, Rational]]] = defaultdict(list)
+        for source, weight in terms:
+            by_coordinate[ramps[source].coordinate if source in ramps else None].append((source, weight))
+        merged = by_coordinate.pop(None, [])
+        for group in map(tuple, by_coordinate.values()):
+            if not 2 <= len(group) <= MOST_RAMPS:
+                merged += group
+                continue
+            if group not in names:
+                names[group] = circuit.size + len(names)
+                ranges[names[group]] = _range([(weight, ramps[source]) for source, weight in group])
+                gates.append((names[group], LINEAR, ZERO, group))
+            merged.append((names[group], ONE))
+        gates.append((node, activation, constant, tuple(merged)))
+    return gates, ranges
+
+
+def _range(weighted: list[tuple[Rational, _Ramp]]) -> tuple[Rational, Rational]:
+    """The extremes of Σ weight·ramp on [0, 1]; they lie at the ends or at a kink."""
+
+    def value(x: Rational) -> Rational:
+        return sum(weight * max(ramp.constant + ramp.slope * x, ZERO) for weight, ramp in weighted)
+
+    kinks = {-ramp.constant / ramp.slope for _, ramp in weighted}
+    values = [value(x) for x in {ZERO, ONE, *kinks} if 0 <= x <= 1]
+    return min(values) or ZERO, max(values)

@@ -1,4 +1,4 @@
-"""The first two links, block by block: machine against shift, and shift against NDA."""
+"""The proof's first two comparisons, block by block: machine against shift, and shift against NDA."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from exactnda.machines.shift import Shift
 from exactnda.machines.words import Words
 from exactnda.network.encoding import Encoding
 from exactnda.network.nda import IDENTITY, Affine, PiecewiseMap
-from exactnda.prover.blocks import Block, Strip, first_cell
+from exactnda.prover.blocks import Block, Extent, first_cell
 
 
 class BrokenLink(Exception):
@@ -46,7 +46,7 @@ class Links:
         The step is run with marks for the open symbols. If it ends without looking at one, it does the same
         whatever they are. If it does look, `LookedAt` is raised.
         """
-        words = tuple([strip.known + strip.unknown for strip in block])
+        words = tuple([extent.known + extent.unknown for extent in block])
         after = self.step(words)
         if after != self.shift.rule(words):
             raise BrokenLink("shift", first_cell(block))
@@ -60,18 +60,18 @@ class Links:
         return maps
 
 
-def _map_of(encoding: Encoding, strip: Strip, after: tuple[Any, ...]) -> Affine | Waiting:
+def _map_of(encoding: Encoding, extent: Extent, after: tuple[Any, ...]) -> Affine | Waiting:
     """The map of a side whose known symbols are replaced by known symbols, and whose open ones stay behind them."""
-    new, rest = after[: -len(strip.unknown)], after[-len(strip.unknown) :]
+    new, rest = after[: -len(extent.unknown)], after[-len(extent.unknown) :]
     for symbol in new:
         if isinstance(symbol, Unknown):
             return Waiting(symbol.side)
-    stays = list(map(id, rest)) == list(map(id, strip.unknown))
-    if stays and new == strip.known:
+    stays = list(map(id, rest)) == list(map(id, extent.unknown))
+    if stays and new == extent.known:
         return IDENTITY
-    if not stays or min(len(new), len(strip.known)) < len(encoding.sides[strip.k].head):
-        return Waiting(strip.k)
+    if not stays or min(len(new), len(extent.known)) < len(encoding.sides[extent.k].head):
+        return Waiting(extent.k)
     # ψ(word + rest) = low + width·ψ(rest), so the map takes one interval onto the other.
-    (low, width), (new_low, new_width) = strip.interval, encoding.interval(strip.k, new)
+    (low, width), (new_low, new_width) = extent.interval, encoding.interval(extent.k, new)
     slope = new_width / width
     return Affine(slope, new_low - slope * low)

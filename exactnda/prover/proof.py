@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,13 +15,14 @@ from exactnda.network.construction import Construction
 from exactnda.network.counterexample import Counterexample, confirm
 from exactnda.network.nda import CascadeNDA, PiecewiseMap
 from exactnda.prover.bisection import Bisection
-from exactnda.prover.blocks import Block, whole_grid
+from exactnda.prover.blocks import Block, box_around, first_cell, halves, whole_grid, widest
+from exactnda.prover.cuts import Cutter
 from exactnda.prover.derivation import find_flaw
+from exactnda.prover.folding import OFF, Folder, Form, Residual
 from exactnda.prover.links import BrokenLink, Links
-from exactnda.prover.margin import proved_margin
-from exactnda.prover.regions import Budget, BudgetSpent
+from exactnda.prover.regions import Box, Budget, BudgetSpent, inner_point, tighten
 from exactnda.support.collector import without_collector
-from exactnda.support.exact import Rational
+from exactnda.support.exact import ZERO, Rational
 from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, silent
 
@@ -33,19 +35,29 @@ MARGIN_WORK = 50_000
 
 @dataclass(frozen=True)
 class Proof:
+    """The outcome of the proof that a network follows its machine on every configuration.
+
+    Attributes:
+        verdict: "certified", "refuted", or "undecided" if the budget did not suffice.
+        cells: How many cells of the partition the claim covers.
+        stages: How many stages were proved one by one.
+        counterexample: If refuted, a configuration that goes wrong. None if the fault is in a derived machine.
+        reason: Why the verdict is undecided, or what is wrong with a derived machine.
+        margin: Under the Cantor encoding, how far each coordinate may be off while the right cell is still selected.
+            None if no margin is proved.
+        boxes: How many blocks of cells were examined.
+    """
+
     verdict: str
     cells: int
     stages: int = 1
-    """How many stages were proved one by one."""
     counterexample: Counterexample | None = None
     reason: str | None = None
-    """Why the verdict is undecided, or what is wrong with a derived machine."""
     margin: Rational | None = None
-    """Under the Cantor encoding, how far each coordinate may be off while the right cell is still selected."""
     boxes: int = 0
-    """How many blocks of cells were examined."""
 
     def to_json(self) -> dict[str, Any]:
+        """What ``verify --json`` prints under "proof"."""
         margin = None if self.margin is None else str(self.margin)
         return {
             "verdict": self.verdict,
@@ -58,7 +70,7 @@ class Proof:
 
 
 class _Claim(NamedTuple):
-    """On this grid, the circuit computes what the links vouch for. Between them they cover every side."""
+    """The claim that on this grid the circuit computes the maps that the links give. Together they cover every side."""
 
     circuit: Circuit
     grid: Block
@@ -67,7 +79,7 @@ class _Claim(NamedTuple):
 
     @property
     def cells(self) -> int:
-        return math.prod(strip.encoding.sides[strip.k].count(strip.depth) for strip in self.grid)
+        return math.prod(extent.encoding.sides[extent.k].count(extent.depth) for extent in self.grid)
 
 
 def prove(built: Construction, budget: int = BUDGET, progress: Progress = silent) -> Proof:
@@ -92,6 +104,7 @@ def _grid(built: Construction, shift: Shift) -> Block:
 
 
 def _stage_claims(built: Construction) -> list[_Claim]:
+    """A claim for each stage of an interactive machine; none unless the network's hint divides it into those stages."""
     circuit, stages = built.circuit, built.machine.stage_writers()
     layers = [circuit.inputs, *map(circuit.nodes, built.network.stages), circuit.outputs]
     if not isinstance(built.nda, CascadeNDA) or len(layers) != len(stages) + 1:
@@ -108,7 +121,7 @@ def _stage_claims(built: Construction) -> list[_Claim]:
     return claims
 
 
-class _Boxes:
+class _BoxCounter:
     """Counts the blocks examined, and stops a network that defeats the shortcuts."""
 
     def __init__(self, built: Construction, claims: Sequence[_Claim], allowed: int, progress: Progress) -> None:
@@ -131,13 +144,13 @@ class _Boxes:
 def _table_size(claim: _Claim) -> int:
     """About as many boxes as it takes to reach each rule, and there to go through each alphabet."""
     sizes = [max(map(len, (*side.head, side.tail))) for side in claim.nda.encoding.sides]
-    symbols = sum(size * strip.depth for size, strip in zip(sizes, claim.grid, strict=True))
+    symbols = sum(size * extent.depth for size, extent in zip(sizes, claim.grid, strict=True))
     return (sum(len(links.cases) for links in claim.links) + max(sizes)) * symbols
 
 
 def _attempt(built: Construction, claims: list[_Claim], allowed: int, progress: Progress, *, refute: bool) -> Proof:
     cells, budget = sum(claim.cells for claim in claims), Budget(allowed)
-    boxes = _Boxes(built, claims, allowed, progress)
+    boxes = _BoxCounter(built, claims, allowed, progress)
     try:
         for claim in claims:
             bisection = Bisection(claim.circuit, claim.grid, budget, boxes.examine)
@@ -162,7 +175,10 @@ def _margin(built: Construction, claims: list[_Claim], allowed: int) -> Rational
 
 
 def _link_counterexample(built: Construction, broken: BrokenLink) -> Counterexample:
-    """Two affine maps that differ do so on blanks or on some other continuation."""
+    """A configuration in the cell at which a link is broken.
+
+    Two affine maps that differ do so on blanks or on some other continuation, so both are tried.
+    """
     sides, finite = built.encoding.sides, built.encoding.corners == 2
     examples = []
     for beyond in ([side.tail[:1] for side in sides], [side.tail[-1:] for side in sides]):
@@ -170,3 +186,62 @@ def _link_counterexample(built: Construction, broken: BrokenLink) -> Counterexam
         streams = (Stream(word) if finite else side.stream(word) for side, word in zip(sides, words, strict=True))
         examples.append(confirm(built, tuple(streams), broken.level))
     return max(examples, key=lambda example: example.expected != example.actual)
+
+
+def proved_margin(circuit: Circuit, nda: PiecewiseMap, grid: Block, allowed: int) -> Rational | None:
+    """Under the Cantor encoding: how far a point may be off while its cell's branch is still applied.
+
+    It is the distance from the cells to the nearest kink between them, if every cell widened by that can be proved.
+    """
+    margin = min(_distances_to_kinks(circuit, grid), default=None)
+    if margin is None:
+        return None
+    folder, budget = Folder(circuit), Budget(allowed)
+    try:
+        for block, box, residual in each_cell(folder, grid, margin):
+            branch = zip(circuit.inputs, nda.branch(first_cell(block)), strict=True)
+            forms: list[Form] = [(offset, ((node, slope),)) for node, (slope, offset) in branch]
+            if not _gives_ramp_of(forms, Cutter(folder, box, range(len(box)), budget), residual):
+                return None
+    except BudgetSpent:
+        return None
+    return margin
+
+
+def each_cell(folder: Folder, grid: Block, margin: Rational = ZERO) -> Iterator[tuple[Block, Box, Residual]]:
+    """Every single cell, with its widened box and the circuit folded on that."""
+    pending = [(grid, folder.whole)]
+    while pending:
+        block, residual = pending.pop()
+        box = box_around(block, margin)
+        residual = folder.fold(residual, box)
+        if wide := [extent.k for extent in block if not extent.is_single]:
+            pending += [(half, residual) for half in halves(block, widest(block, wide))]
+        else:
+            yield block, box, residual
+
+
+def _distances_to_kinks(circuit: Circuit, grid: Block) -> Iterator[Rational]:
+    for extent, node in zip(grid, circuit.inputs, strict=True):
+        encoding, k = extent.encoding, extent.k
+        intervals = [encoding.interval(k, word) for word in encoding.sides[k].words(extent.depth)]
+        edges = [low for low, _ in intervals]
+        width = intervals[0][1] if encoding.tail_base(k) > 1 else 0
+        for _, _, constant, terms in circuit.gates:
+            if len(terms) == 1 and terms[0][0] == node:
+                kink = -constant / terms[0][1]
+                above = bisect_right(edges, kink)
+                if 0 < above < len(edges) and kink > edges[above - 1] + width:
+                    yield min(edges[above] - kink, kink - edges[above - 1] - width)
+
+
+def _gives_ramp_of(forms: list[Form], cutter: Cutter, residual: Residual) -> bool:
+    """Whether at every point of the cutter's box, real or not, each output is max(0, its form)."""
+    for piece in cutter.pieces(residual):
+        for output, form in zip(piece.residual.outputs, forms, strict=True):
+            positive = cutter.at_least_zero(form)._replace(strict=True)
+            for case, wanted in ((positive, form), (positive.negation(), OFF)):
+                for errs in cutter.differences(output, wanted) if tighten(piece.box, case) else ():
+                    if inner_point([*piece.region, case, errs], Budget(cutter.budget.allowed)):
+                        return False
+    return True

@@ -85,7 +85,7 @@ def _around(below: Constraint, above: Constraint) -> Cases:
 
 
 def _ways_round(encoding: Encoding, k: int, depth: int, point: Point) -> Cases:
-    """Nothing if side k of the point is real; else cases that exclude it and cover every real value."""
+    """Cases that exclude side k of the point and cover every real value; none if that side is real."""
     if encoding.corners == 2:
         return _ways_round_cylinder(encoding, k, depth, point)
     if _is_dense(encoding, k):
@@ -99,7 +99,10 @@ def _ways_round(encoding: Encoding, k: int, depth: int, point: Point) -> Cases:
 
 
 def _ways_round_cylinder(encoding: Encoding, k: int, depth: int, point: Point) -> Cases:
-    """Two corners are real if their distance is the width of some word, and the lower is a multiple of it."""
+    """`_ways_round` for a cylinder.
+
+    Two corners are real if their distance is the width of some word, and the lower is a multiple of it.
+    """
     dimension, upper = len(point), k + len(encoding.sides)
     width = point[upper] - point[k]
     upper_minus_lower = tuple({k: -ONE, upper: ONE}.get(c, ZERO) for c in range(dimension))

@@ -12,7 +12,7 @@ from exactnda.network import Network, Unit, activations, step
 from exactnda.network.capacity import Capacity, capacity, search
 from exactnda.network.construction import construct
 from exactnda.network.encoding import Encoding
-from exactnda.network.rounded import rounded
+from exactnda.network.floats import rounded
 from tests.strategies import CLASSES
 
 BINARY = Side((), ("_", "a"))

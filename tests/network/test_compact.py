@@ -30,7 +30,7 @@ from exactnda.network.encoding import Encoding
 from exactnda.prover.blocks import first_cell, whole_grid
 from exactnda.prover.cuts import find_fault_inside
 from exactnda.prover.folding import Folder
-from exactnda.prover.margin import each_cell
+from exactnda.prover.proof import each_cell
 from exactnda.prover.regions import Budget
 from exactnda.replay.engines import arrays, base
 from tests.helpers import check, judged, nudged, run, with_units

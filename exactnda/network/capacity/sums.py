@@ -13,15 +13,15 @@ from typing import NamedTuple, TypeAlias
 from exactnda.network.model import Network
 from exactnda.support.exact import ONE, ZERO, Rational
 
-Box: TypeAlias = Sequence[tuple[Rational, Rational]]
+Intervals: TypeAlias = Sequence[tuple[Rational, Rational]]
 """The least and the greatest value of each coordinate."""
 
 FIXED = -1
 Places: TypeAlias = dict[int, int]
-"""{0: 3, FIXED: 5} is at most 3 binary places more than coordinate 0 has, or else at most 5."""
+"""A bound on binary places: {0: 3, FIXED: 5} is at most 3 more than coordinate 0 has, or else at most 5."""
 
 
-class Gate(NamedTuple):
+class UnitSum(NamedTuple):
     """A unit's sum. Its products that are known constants add up to `plus` and `minus`, and have `places`."""
 
     node: int
@@ -34,14 +34,16 @@ class Gate(NamedTuple):
 
 
 class Need(NamedTuple):
-    """Every partial sum is at most 2^magnitude in size, and has at most these places."""
+    """What a sum asks of a float: every partial sum is at most 2^magnitude in size, and has at most these places."""
 
     magnitude: int
     places: tuple[tuple[int, int], ...]
 
 
 class Bound(NamedTuple):
-    gate: Gate
+    """What is known of one unit's sum on a box."""
+
+    gate: UnitSum
     """The gate as it stands on this box, and so on any box inside it."""
     need: Need
     undecided: dict[int, Rational] | None
@@ -49,7 +51,7 @@ class Bound(NamedTuple):
 
 
 class _Value(NamedTuple):
-    """It lies in [low, high], and is Σ slope·coordinate plus something in [least, most]."""
+    """A unit's value on a box. It lies in [low, high], and is Σ slope·coordinate plus something in [least, most]."""
 
     low: Rational
     high: Rational
@@ -72,23 +74,26 @@ def magnitude_of(size: Rational) -> int:
     return int((size.numerator - 1).bit_length() - size.denominator.bit_length() + 1)
 
 
-def gates_of(network: Network) -> list[Gate]:
-    """Node n ≥ 0 is unit n once updated, and node ~c is coordinate c. Biases stay apart, as each is a product."""
+def gates_of(network: Network) -> list[UnitSum]:
+    """The sums of one pass, in order.
+
+    Node n ≥ 0 is unit n once updated, and node ~c is coordinate c. Biases stay apart, as each is a product.
+    """
     nodes = {n: ~c for c, n in enumerate(network.state)}
     ones = {n for n, unit in enumerate(network.units) if unit.activation == "one"}
-    gates = [Gate(n, "linear", (), ONE, ZERO, 0) for n in ones]
+    gates = [UnitSum(n, "linear", (), ONE, ZERO, 0) for n in ones]
     for group in network.schedule:
         for n in group:
             if n not in ones:
                 terms = [(nodes.get(source, source), weight, places_of(weight)) for source, weight in network.inputs[n]]
-                gates.append(Gate(n, network.units[n].activation, terms))
+                gates.append(UnitSum(n, network.units[n].activation, terms))
         for n in group:
             nodes.pop(n, None)
     return gates
 
 
-def bound_sums(gates: Sequence[Gate], box: Box) -> list[Bound]:
-    """The weights and the corners of the box must be binary fractions."""
+def bound_sums(gates: Sequence[UnitSum], box: Intervals) -> list[Bound]:
+    """A bound for each sum on the box. The weights and the corners of the box must be binary fractions."""
     values = {~c: _Value(low, high, {c: ONE}, ZERO, ZERO, {c: 0}) for c, (low, high) in enumerate(box)}
     directions: dict[tuple[tuple[int, Rational], ...], int] = {}
     bounds = []
@@ -104,7 +109,7 @@ def bound_sums(gates: Sequence[Gate], box: Box) -> list[Bound]:
     return bounds
 
 
-def _fold_constants(gate: Gate, values: dict[int, _Value]) -> Gate:
+def _fold_constants(gate: UnitSum, values: dict[int, _Value]) -> UnitSum:
     node, activation, terms, plus, minus, places = gate
     varying = []
     for term in terms:
@@ -115,10 +120,10 @@ def _fold_constants(gate: Gate, values: dict[int, _Value]) -> Gate:
             product = term[1] * value.low
             plus, minus = (plus + product, minus) if product > 0 else (plus, minus + product)
             places = places_of(product) if places is None else max(places, places_of(product))
-    return gate if len(varying) == len(terms) else Gate(node, activation, varying, plus, minus, places)
+    return gate if len(varying) == len(terms) else UnitSum(node, activation, varying, plus, minus, places)
 
 
-def _add_up(gate: Gate, values: dict[int, _Value], box: Box) -> tuple[_Value, Need]:
+def _add_up(gate: UnitSum, values: dict[int, _Value], box: Intervals) -> tuple[_Value, Need]:
     plus, minus = gate.plus, gate.minus
     least = most = plus + minus
     slopes: dict[int, Rational] = {}

@@ -1,5 +1,69 @@
 """Networks in the formats of other programs.
 
-Ways in: `reading.read_network` opens any network file. `onnx` and `rnn` write and read their formats, and `weights`
-writes an exact edge list and NumPy arrays.
+Way in: `read_network` opens a network file of any format. `onnx` and `rnn` write and read their formats, `weights`
+writes an exact edge list and NumPy arrays, and `archive` packs and unpacks npz files.
 """
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from exactnda.network import Network, network_from_json
+from exactnda.network.construction import MAX_UNITS
+from exactnda.network.encoding import Encoding
+from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
+from exactnda.support.errors import InputError, located
+from exactnda.support.files import MEGABYTE, PathLike, extension, parse_json, read_bytes
+
+_ZIP = b"PK"
+_ONNX = b"\x08"
+"""The tag of a model's first field. No text starts with it."""
+
+
+def _unknown() -> Encoding:
+    raise InputError("the file names no encoding; give it to verify as network=, with its machine and encoding=")
+
+
+def read_network(path: PathLike, *, max_megabytes: int = MAX_MEGABYTES, max_digits: int = MAX_DIGITS) -> Network:
+    """Read a network from a network file, an ONNX model or the npz file of a plain RNN.
+
+    The format is told by the content. Decimals and floats count as the exact rationals that they are.
+
+    Args:
+        path: The file. It must name its encoding; if it does not, give it to `verify` as `network`.
+        max_megabytes: The largest file that is read.
+        max_digits: The most digits of one weight in a network file.
+
+    Returns:
+        The network. Nothing about it is proved until it is given to `verify`.
+
+    Raises:
+        InputError: If the file cannot be read, is not a network, names no encoding, or exceeds a limit.
+
+    >>> import tempfile, exactnda
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     exactnda.write_network(exactnda.build_network("even-ones"), f"{folder}/network.json")
+    ...     network = exactnda.read_network(f"{folder}/network.json")
+    >>> exactnda.verify("even-ones", "11", network=network).verdict
+    'certified'
+    """
+    return read_any(path, _unknown, max_megabytes, max_digits, MAX_UNITS)
+
+
+def read_any(
+    path: PathLike, fallback: Callable[[], Encoding], max_megabytes: int, max_digits: int, max_units: int
+) -> Network:
+    """Read a network file of any format. `fallback` gives the encoding of a file that names none."""
+    with located(file=os.fspath(path)):
+        data = read_bytes(path, max_megabytes * MEGABYTE, "; raise it with --max-megabytes")
+        is_json = data.lstrip().startswith(b"{")
+        if data.startswith(_ZIP) or (extension(os.fspath(path)) == "npz" and not is_json):
+            from exactnda.network.exchange.rnn import read_rnn
+
+            return read_rnn(data, fallback, max_units=max_units)
+        if data.startswith(_ONNX) or (extension(os.fspath(path)) == "onnx" and not is_json):
+            from exactnda.network.exchange.onnx import read_onnx
+
+            return read_onnx(data, fallback, max_units=max_units)
+        return network_from_json(parse_json(data), max_digits=max_digits)

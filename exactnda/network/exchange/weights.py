@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from exactnda.network import Network
+from exactnda.network.floats import rounded
 from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import printable
 from exactnda.support.exact import Point
@@ -21,11 +22,10 @@ def edge_list(network: Network) -> str:
 
 
 def npz(network: Network, start: Point) -> bytes:
-    """The weights as coordinate lists in float64."""
+    """An npz file of the weights as coordinate lists, rounded to float64."""
     import numpy as np
 
     from exactnda.network.exchange.archive import pack_arrays
-    from exactnda.network.rounded import rounded
 
     group = np.full(len(network.units), -1, np.int64)
     for number, units in enumerate(network.schedule):

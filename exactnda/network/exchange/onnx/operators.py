@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from exactnda.network.exchange.onnx.values import (
-    FLOATS,
     OpenSum,
     SumBuilder,
     Tensor,
@@ -20,6 +19,7 @@ from exactnda.network.exchange.onnx.values import (
     element_kind,
     require_dense,
 )
+from exactnda.network.floats import PRECISIONS
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, Rational
 
@@ -84,7 +84,7 @@ def _kind(tensors: Sequence[Tensor]) -> str:
 def _float_kind(tensors: Sequence[Tensor]) -> str:
     if not any(tensor.live for tensor in tensors):
         raise InputError("it computes on constants alone; export the model with constant folding")
-    if (kind := _kind(tensors)) not in FLOATS:
+    if (kind := _kind(tensors)) not in PRECISIONS:
         raise InputError(f"it computes on {kind}, not on float32 or float64")
     return kind
 
@@ -279,7 +279,7 @@ def _cast(call: Call) -> Tensor:
     tensor, kind = call[0], element_kind(call.attributes["to"])
     if not tensor.live:
         return _cast_constant(tensor, kind)
-    if kind != tensor.kind and (kind not in FLOATS or tensor.kind == "float64"):
+    if kind != tensor.kind and (kind not in PRECISIONS or tensor.kind == "float64"):
         raise InputError(f"a cast from {tensor.kind} to {kind} rounds values that depend on the point")
     return replace(tensor, kind=kind)
 

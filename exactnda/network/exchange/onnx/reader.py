@@ -14,7 +14,8 @@ from exactnda.network.builder import Quota
 from exactnda.network.encoding import Encoding
 from exactnda.network.exchange.onnx.metadata import TensorColumn, hinted_labels, hinted_stages, stated_encoding
 from exactnda.network.exchange.onnx.operators import OPERATORS, Call
-from exactnda.network.exchange.onnx.values import FLOATS, MAX_RANK, OpenSum, SumBuilder, Tensor, decode, element_kind
+from exactnda.network.exchange.onnx.values import MAX_RANK, OpenSum, SumBuilder, Tensor, decode, element_kind
+from exactnda.network.floats import PRECISIONS
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, located, quote
 
@@ -144,7 +145,7 @@ class _GraphReader:
         given = _only([value for value in graph.input if value.name not in self.tensors], "input")
         with located(place=_place("input", given.name)):
             kind, sizes = element_kind(given.type.tensor_type.elem_type), _sizes(given)
-            if kind not in FLOATS:
+            if kind not in PRECISIONS:
                 raise InputError(f"the point must be float32 or float64, not {kind}")
             is_row = 1 <= len(sizes) <= MAX_RANK and set(sizes[1:-1]) <= {1} and 0 not in sizes
             if not is_row or sizes[-1] not in (None, self.dimension):
@@ -181,7 +182,7 @@ class _GraphReader:
                 raise InputError(f"its shape is {result.shape}, but the point's is {point.shape}")
             if _sizes(given)[-1:] not in ([None], [self.dimension]):
                 raise InputError(f"its shape is {result.shape}, but it is declared otherwise")
-            if result.kind not in FLOATS or element_kind(given.type.tensor_type.elem_type) != result.kind:
+            if result.kind not in PRECISIONS or element_kind(given.type.tensor_type.elem_type) != result.kind:
                 raise InputError(f"it is {result.kind}; it must be float32 or float64, and declared as what it is")
         return list(result.cells.flat)
 

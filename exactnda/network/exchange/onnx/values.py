@@ -25,7 +25,6 @@ MAX_DENSE_BYTES = 10**9
 MAX_RANK = 8
 MAX_TERMS = 10_000_000
 
-FLOATS = ("float32", "float64")
 _TYPES: dict[int, str] = {
     TensorProto.FLOAT: "float32",
     TensorProto.DOUBLE: "float64",

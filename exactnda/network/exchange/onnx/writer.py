@@ -13,16 +13,16 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
+from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import capacity
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP, Circuit, Gate, identity, needed, unroll
 from exactnda.network.exchange.onnx.metadata import TensorColumn, describe
 from exactnda.network.exchange.onnx.values import MAX_DENSE_BYTES
-from exactnda.network.rounded import rounded
+from exactnda.network.floats import PRECISIONS, rounded
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Rational, shorten
 
-PRECISIONS = ("float32", "float64")
 OPSET, IR_VERSION = 13, 7
 INPUT, OUTPUT = "point", "next"
 
@@ -99,6 +99,7 @@ def _lay_out(network: Network, circuit: Circuit) -> tuple[list[_Layer], dict[int
 
 
 def _claim(network: Network, precision: str, lossy: bool) -> tuple[int | None, str]:
+    """The capacity that the file states, if any, and its sentence on exactness."""
     if lossy:
         return None, f"Lossy: weights are rounded to {precision}. The proof holds for the exact weights only."
     proved = capacity(network)
@@ -106,7 +107,7 @@ def _claim(network: Network, precision: str, lossy: bool) -> tuple[int | None, s
     if held is None:
         reason = f": {proved.reason.rstrip('.')}" if proved.reason else ""
         return None, f"The weights are exact in {precision}, but no capacity is proved{reason}."
-    symbols = "1 symbol" if held == 1 else f"{held} symbols"
+    symbols = counted(held, "symbol")
     return held, f"Capacity: a pass is exact in {precision} while no side holds more than {symbols}, before or after."
 
 

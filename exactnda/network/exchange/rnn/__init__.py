@@ -19,7 +19,8 @@ from exactnda.network.capacity import capacity
 from exactnda.network.encoding import ENCODINGS, Encoding
 from exactnda.network.exchange.rnn.ticks import MAX_SYNAPSES, PlainRNN, TickPlan, other_activation, unroll_ticks
 from exactnda.network.file import encoding_to_json, read_encoding
-from exactnda.network.model import Terms
+from exactnda.network.floats import PRECISIONS, rounded
+from exactnda.network.model import Terms, require_indices
 from exactnda.support.errors import InputError, located, require_choice
 from exactnda.support.exact import Point, Rational
 from exactnda.support.files import parse_json
@@ -34,9 +35,6 @@ MAX_TICKS = 10_000
 MAX_MATRIX_BYTES = 10**9
 MAX_OTHER_BYTES = 16 * 10**6
 """For each array but W."""
-
-BITS = {"float32": 32, "float64": 64}
-LARGEST = {"float32": 2.0**127, "float64": 2.0**1023}
 
 ROUNDING = 1 + 2**-8
 """Rounding enlarges a sum of n positive products by at most (1 + 2^−24)^(n + 1), and `MAX_MATRIX_BYTES` keeps n
@@ -124,9 +122,7 @@ def _stages(archive: Archive, dimension: int, count: int) -> tuple[tuple[int, ..
 
 def _units(indices: np.ndarray, count: int, place: str) -> tuple[int, ...]:
     units = tuple(indices.tolist())
-    for position, unit in enumerate(units):
-        if not 0 <= unit < count:
-            raise InputError(f"the index {unit} is out of range; there are {count} units", place=f"{place}[{position}]")
+    require_indices(units, count, place)
     if len(set(units)) < len(units):
         raise InputError("a unit is named twice", place=place)
     return units
@@ -158,9 +154,8 @@ def write_rnn(network: Network, start: Point, precision: str = "float64") -> tup
     import numpy as np
 
     from exactnda.network.exchange.archive import pack_arrays
-    from exactnda.network.rounded import rounded
 
-    bits = BITS[require_choice("precision", precision, BITS)]
+    bits = PRECISIONS[require_choice("precision", precision, PRECISIONS)].bits
     rnn = _plain_rnn(network, precision)
     count = len(rnn.rows)
     weights = [weight for row in rnn.rows for _, weight in row]
@@ -194,7 +189,7 @@ def _plain_rnn(network: Network, precision: str) -> PlainRNN:
             f"a plain RNN has ramps only, and this network has {activation} units; build it with --encoding dyadic"
         )
     plan = TickPlan(network)
-    size = plan.size.units**2 * BITS[precision] // 8
+    size = plan.size.units**2 * PRECISIONS[precision].bits // 8
     if size > MAX_MATRIX_BYTES:
         raise InputError(
             f"the plain RNN has {plan.size.units:,} units, so W would take {size // 10**6:,} MB in {precision}, "
@@ -213,7 +208,7 @@ def _require_no_overflow(rnn: PlainRNN, weights: list[float], biases: list[float
     terms = [[(source, next(remaining)) for source, _ in row] for row in rnn.rows]
     for n in (*range(len(rnn.state), len(terms)), *rnn.state):
         products = [biases[n], *(weight * highest[source] for source, weight in terms[n])]
-        if not sum(map(abs, products)) * ROUNDING < LARGEST[precision]:
+        if not sum(map(abs, products)) * ROUNDING < 2.0 ** PRECISIONS[precision].max_exponent:
             advice = "; use --precision float64" if precision == "float32" else ""
             raise InputError(f"h[{n}] of the plain RNN cannot be shown to stay finite in {precision}{advice}")
         highest[n] = sum(product for product in products if product > 0) * ROUNDING
