@@ -14,13 +14,14 @@ from typing import NamedTuple
 from exactnda.bulk.columns import NOTHING, Claim, Column, stated_sense, strongest, title_key
 from exactnda.bulk.lines import MAX_LINE, Line, open_list_file, read_lines
 from exactnda.bulk.outcomes import ACCEPTS, Sense, is_answer, is_outcome, parse_outcome
-from exactnda.bulk.rows import DELIMITERS, Row, Table, find_header, is_ruler, rows, split
+from exactnda.bulk.rows import Row, Table, find_header, rows
 from exactnda.bulk.words_columns import names_output
 from exactnda.bulk.words_replay import ever_accepts, has_tape
 from exactnda.formats import oneline
 from exactnda.formats.catalog import catalog_names
 from exactnda.formats.document import Document
 from exactnda.formats.loading import load_among
+from exactnda.support.delimited import DELIMITERS, is_ruler, split_row
 from exactnda.support.errors import InputError, listing, located, quote
 from exactnda.support.progress import Warn, unheard
 
@@ -86,7 +87,7 @@ def _is_usual(title: str) -> bool:
 
 def whole_line(line: Line) -> str:
     """The machine that the line names in a list without columns."""
-    return line.text.strip().strip('"')
+    return split_row(line.text, "")[0]
 
 
 def _unmarked(cell: str) -> str:
@@ -157,7 +158,7 @@ class _Reader:
                 return
 
     def _may_be_header(self, line: Line) -> bool:
-        has_cells = any(delimiter in line.text for delimiter in DELIMITERS)
+        has_cells = any(delimiter in line.text for delimiter in DELIMITERS + " ")
         return (has_cells or _is_usual(line.text)) and not self._holds_machine(line)
 
     def _is_machine(self, text: str) -> bool:
@@ -169,13 +170,15 @@ class _Reader:
         """Whether the line is a machine, or has one in a cell."""
         if is_ruler(line.text):
             return False
-        cells = (cell for delimiter in DELIMITERS for cell in split(line.text, delimiter))
+        cells = (cell for delimiter in DELIMITERS + " " for cell in split_row(line.text, delimiter))
         return self._is_machine(whole_line(line)) or any(map(self._is_machine, cells))
 
     def _rating(self, lines: list[Line], first_machine: int, titles: list[str], delimiter: str, n: int) -> int:
         """2 for a header with the title `machine`, and 1 for another that stands above all machines."""
         plain = list(map(_plain_title, titles))
-        body = [split(line.text, delimiter) for line in lines[n + 1 : n + 2 + HEADER_WITHIN] if not is_ruler(line.text)]
+        body = [
+            split_row(line.text, delimiter) for line in lines[n + 1 : n + 2 + HEADER_WITHIN] if not is_ruler(line.text)
+        ]
         if delimiter == " " and not set(plain) <= {*_COLUMNS, "name", "id"}:
             return 0
         if _is_comment(lines[n]) and (not body or len(body[0]) != len(titles)):
@@ -204,7 +207,7 @@ class _Reader:
         def is_kept(line: Line) -> bool:
             if not _is_comment(line):
                 return True
-            if not _is_usual(table.titles[0]) and len(split(line.text, table.delimiter)) == len(table.titles):
+            if not _is_usual(table.titles[0]) and len(split_row(line.text, table.delimiter)) == len(table.titles):
                 warn(f"line {line.number} is skipped as a comment; if it is a row, put its first cell in quotes")
             return False
 

@@ -6,7 +6,6 @@ is chosen here, and the lines are cut into cells, one line to a row.
 
 from __future__ import annotations
 
-import csv
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -14,13 +13,8 @@ from typing import NamedTuple
 
 from exactnda.bulk.columns import own_role
 from exactnda.bulk.lines import Line
+from exactnda.support.delimited import DELIMITERS, has_open_quote, is_ruler, split_row
 from exactnda.support.progress import Warn
-
-DELIMITERS = "\t;,| "
-"""In the order in which they are tried on a header."""
-
-_RULER_CELL = re.compile(r":?[-=+]+:?")
-_BORDER = re.compile(r"\s*\+[-=+]+\+\s*")
 
 
 class Table(NamedTuple):
@@ -43,43 +37,6 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-def split(text: str, delimiter: str) -> list[str]:
-    r"""The cells of one line, without the spaces, quotes or Markdown backticks around them.
-
-    >>> split('a, "b,c",', ","), split(r"| `a` | b\|c |", "|"), split("a \t b", " ")
-    (['a', 'b,c', ''], ['a', 'b|c'], ['a', 'b'])
-    """
-    if not delimiter:
-        return [text.strip().strip('"')]
-    if delimiter == "|":
-        inner = re.sub(r"\A\||(?<!\\)\|\Z", "", text.strip())
-        cells = [cell.strip().replace("\\|", "|") for cell in re.split(r"(?<!\\)\|", inner)]
-        return [cell[1:-1] if re.fullmatch("`.*`", cell) else cell for cell in cells]
-    if '"' in text:
-        reader = csv.reader([text.rstrip(" ")], delimiter=delimiter, skipinitialspace=True)
-        try:
-            return [cell.strip() for cell in next(reader)]
-        except csv.Error:
-            return [text]  # A quoted cell is too long for `csv`, and `rows` says that it does not end.
-    if delimiter == " ":
-        return [cell.strip() for cell in re.split(r"[ \t]+", text) if cell.strip()]
-    return [cell.strip() for cell in text.split(delimiter)]
-
-
-def is_ruler(text: str) -> bool:
-    """Whether the line could be the one that Markdown, or aligned text, has below a header.
-
-    >>> is_ruler("|:--|-:|"), is_ruler("----- ---"), is_ruler("------")
-    (True, True, False)
-    """
-    if _BORDER.fullmatch(text):
-        return True
-    if "|" in text:
-        return all(map(_RULER_CELL.fullmatch, split(text, "|")))
-    cells = text.split()
-    return len(cells) > 1 and all(len(cell) > 2 and _RULER_CELL.fullmatch(cell) for cell in cells)
-
-
 def find_header(lines: list[Line], rate: Callable[[list[str], str, int], int]) -> Table | None:
     """The table under the line that is most surely a header, since a heading above it may look like one too.
 
@@ -88,8 +45,8 @@ def find_header(lines: list[Line], rate: Callable[[list[str], str, int], int]) -
     """
     rated = []
     for n, line in enumerate(lines):
-        for delimiter in (*(sign for sign in DELIMITERS if sign in line.text.strip(" ")), ""):
-            titles = split(line.text.strip("\u00a0"), delimiter)
+        for delimiter in (*(sign for sign in DELIMITERS + " " if sign in line.text.strip(" ")), ""):
+            titles = split_row(line.text.strip("\u00a0"), delimiter)
             if rating := rate(titles, delimiter, n):
                 rated.append((rating, bool(delimiter), -n, Table(line, titles, delimiter)))
                 break
@@ -109,7 +66,7 @@ def rows(lines: Iterable[Line], table: Table, warn: Warn) -> Iterator[Row]:
         if is_markdown and "|" not in line.text:
             warn(f"line {line.number} stands outside the table and is skipped")
             continue
-        cells = split(line.text, delimiter)
+        cells = split_row(line.text, delimiter)
         is_after_gap, last = line.number > last + 1, line.number
         if header and len(cells) == len(titles) and all(map(_is_same_title, cells, titles)):
             header, foreign = line, None
@@ -134,7 +91,6 @@ def _is_drawing(line: Line, header: Line | None, delimiter: str) -> bool:
 def _fault(text: str, cells: list[str], delimiter: str, width: int) -> str | None:
     if any(cells[width:]):
         return f"the row has {len(cells)} cells, but the header has {width}"
-    # Inside open quotes, a further delimiter does not begin a further cell.
-    if '"' in text and delimiter != "|" and len(split(f"{text}{delimiter}x", delimiter)) == len(cells):
+    if has_open_quote(text, delimiter):
         return "a quoted cell does not end on this line; keep each row on one line"
     return None

@@ -11,11 +11,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from exactnda.bulk.lines import MAX_LINE
-from exactnda.bulk.rows import split
 from exactnda.bulk.words import Trial, WordResult
 from exactnda.bulk.words_cells import EMPTY_WORDS, Notation
 from exactnda.machines.words import Word
-from exactnda.support.delimited import guarded, write_csv, write_markdown_row
+from exactnda.support.delimited import guarded, split_row, write_row
 from exactnda.support.errors import InputError, quote
 from exactnda.support.progress import Warn
 
@@ -62,7 +61,7 @@ class KeyWriter:
             if "\n" in line or "\r" in line or self.notation.is_remark(line, self.delimiter):
                 continue
             with suppress(InputError):
-                if self.notation.word(split(line, self.delimiter)[0]) == text:
+                if self.notation.word(split_row(line, self.delimiter)[0]) == text:
                     return cell
         return None
 
@@ -77,4 +76,4 @@ class KeyWriter:
         yield text
 
     def _line(self, cells: list[str]) -> str:
-        return write_markdown_row(cells) if self.delimiter == "|" else write_csv([cells], self.delimiter)
+        return write_row(cells, self.delimiter)

@@ -17,10 +17,11 @@ from typing import NamedTuple, TypeAlias
 from exactnda.bulk.columns import NOTHING, names_expectations, stated_sense, title_key
 from exactnda.bulk.lines import MAX_LINE, Line, open_list_file, read_lines
 from exactnda.bulk.outcomes import is_answer, is_outcome, parse_outcome
-from exactnda.bulk.rows import Table, find_header, is_ruler, rows, split
+from exactnda.bulk.rows import Table, find_header, rows
 from exactnda.bulk.words_cells import Notation
 from exactnda.bulk.words_columns import Layout, WordColumn, choose_layout, names_input, names_tape
 from exactnda.machines.words import Word
+from exactnda.support.delimited import DELIMITERS, is_ruler, split_row
 from exactnda.support.errors import InputError, located, quote
 from exactnda.support.files import MEGABYTE, PathLike
 from exactnda.support.progress import Warn
@@ -152,26 +153,26 @@ class _Reader:
         """A header such as ``# input,rejected``, as NumPy writes it, or one whose first title is ``#``."""
         above = [line for line in opening if candidates and line.number < candidates[0].number]
         table = self._titled(above[-1:])
-        if table and table.delimiter and len(split(candidates[0].text, table.delimiter)) == len(table.titles):
+        if table and table.delimiter and len(split_row(candidates[0].text, table.delimiter)) == len(table.titles):
             return table
         return None
 
     def _untitled(self, candidates: list[Line]) -> Table | None:
         """The table that the rows show, under a header of unknown titles or under none."""
-        for delimiter in ("\t", ";", ",", "|", ":", " "):
+        for delimiter in DELIMITERS + ": ":
             filled = [line for line in candidates if self._is_row(line, delimiter)]
             if not filled:
                 continue
-            first = split(filled[0].text, delimiter)
+            first = split_row(filled[0].text, delimiter)
             above = [line for line in candidates if line.number < filled[0].number and not is_ruler(line.text)]
-            titles = split(above[-1].text, delimiter) if above else []
+            titles = split_row(above[-1].text, delimiter) if above else []
             if len(titles) == len(first) and not any(title and self.spells(title) for title in titles):
                 return Table(above[-1], titles, delimiter)
-            if len(filled) > 1 and self._heads(first, split(filled[1].text, delimiter)):
+            if len(filled) > 1 and self._heads(first, split_row(filled[1].text, delimiter)):
                 return Table(filled[0], first, delimiter)
             opens_with_pair = not above and len(first) == 2 and any(map(is_outcome, first))
             if opens_with_pair or 2 * len(filled) > len(candidates):
-                return Table(None, [""] * max(len(split(line.text, delimiter)) for line in filled), delimiter)
+                return Table(None, [""] * max(len(split_row(line.text, delimiter)) for line in filled), delimiter)
         return self._labelled_words(candidates)
 
     def _is_row(self, line: Line, delimiter: str) -> bool:
@@ -179,7 +180,7 @@ class _Reader:
         if delimiter not in line.text or is_ruler(line.text):
             return False
         is_word = "\t" in self.notation.alphabet if delimiter == "\t" else self.spells(line.text)
-        cells = split(line.text, delimiter)
+        cells = split_row(line.text, delimiter)
         if is_word or len(cells) < 2 or (delimiter in "\t: " and not any(cells[1:])):
             return False
         if delimiter in ": ":
@@ -237,7 +238,7 @@ class _Reader:
             with located(place=f"line {line.number}"):
                 if not alphabet.issuperset(text):
                     self._refuse_expectation(text)
-                    if not has_cells and (set(text) - alphabet) & set("\t;,|") and text[0] != '"':
+                    if not has_cells and (set(text) - alphabet) & set(DELIMITERS) and text[0] != '"':
                         has_cells = True
                         self.warn(f"line {line.number} is taken for one word; a table needs a title for each column")
                 case = Case(line.number, self.notation.word(text))

@@ -1,20 +1,16 @@
-"""Cells of text in rows, and how delimited text and Markdown are cut into them."""
+"""The trimmed rows in which a table of rules is looked for, and the ways to get them from a text."""
 
 from __future__ import annotations
 
-import contextlib
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from exactnda.support.delimited import unguarded
+from exactnda.support.delimited import is_markdown_ruler, markdown_cells, possible_delimiters, read_csv, unguarded
 from exactnda.support.errors import InputError, quote
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff"
 _LATEX = {r"\sqcup": "⊔", r"\square": "□", r"\Box": "□", r"\leftarrow": "←", r"\rightarrow": "→", r"\varepsilon": "ε"}
-
 
 _ILLEGIBLE = {
     "date": "the spreadsheet turned the cell {} into a date; format the cells as text",
@@ -26,18 +22,22 @@ _BRACKETED_LINE = re.compile(
 )
 
 
-class Echo(str):
+class MergedText(str):
     """The text of a merged cell, in a further cell that it covers."""
 
     __slots__ = ()
 
 
+Echo = MergedText  # SHIM
+
+
 def illegible(kind: str, address: str, shown: str = "") -> str:
-    """Stands for a workbook's cell whose text is lost. It is an error only where the table needs that cell."""
+    """The placeholder for a workbook's cell whose text is lost. It is an error only where the table needs that cell."""
     return "\0".join(["", kind, address, shown])
 
 
 def require_legible(cells: Iterable[str], place: str) -> None:
+    """Refuse the cells if one is a placeholder that `illegible` made."""
     for cell in cells:
         if cell.startswith("\0") and cell.count("\0") == 3:
             _, kind, address, shown = cell.split("\0")
@@ -45,12 +45,15 @@ def require_legible(cells: Iterable[str], place: str) -> None:
 
 
 class Row(NamedTuple):
+    """The cells of one row of a table, and the place by which errors name it, such as ``line 3``."""
+
     place: str
     cells: list[str]
     aligned: bool = False
     """Whether only spaces separate the cells, so that an empty one leaves no trace."""
 
     def at(self, column: int) -> str:
+        """The cell of this column; empty if the row is too short."""
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
@@ -60,7 +63,7 @@ class Row(NamedTuple):
 
 
 def _is_own(cell: str) -> bool:
-    return bool(cell) and not isinstance(cell, Echo)
+    return bool(cell) and not isinstance(cell, MergedText)
 
 
 def tidy(rows: list[Row]) -> list[Row]:
@@ -74,7 +77,10 @@ def tidy(rows: list[Row]) -> list[Row]:
 
 
 def _trimmed(cells: list[str]) -> list[str]:
-    """A row that is one merged cell, as a title often is, counts as one cell."""
+    """The cells without spaces and guards, and without the empty ones at the end.
+
+    A row that is one merged cell, as a title often is, counts as one cell.
+    """
     clean = [type(cell)(unguarded(cell.strip(_SPACE))) for cell in cells]
     is_one_cell = len(set(clean) - {""}) == 1
     while clean and not (_is_own(clean[-1]) if is_one_cell else clean[-1]):
@@ -107,21 +113,20 @@ def unbracketed(text: str) -> str:
 def markdown_tables(text: str) -> list[list[Row]]:
     """Each pipe table, after the lines of prose that stand between it and the one before."""
     lines = [(f"line {n}", line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    is_rule = [bool("|" in line and "-" in line and re.fullmatch(r"[\s|:-]+", line)) for _, line in lines]
+    is_ruler = [is_markdown_ruler(line) for _, line in lines]
     tables: list[list[Row]] = []
     rows: list[Row] = []
     inside = False
     for n, (place, line) in enumerate(lines):
-        starts = n + 1 < len(lines) and is_rule[n + 1] and "|" in line and not is_rule[n]
+        starts = n + 1 < len(lines) and is_ruler[n + 1] and "|" in line and not is_ruler[n]
         if inside and (starts or "|" not in line):
             tables.append(rows)
             rows, inside = [], False
         inside |= starts
         if not inside:
             rows.append(Row(place, [line.replace("`", "").replace("**", "").lstrip("-* ")]))
-        elif not is_rule[n]:
-            cells = re.split(r"(?<!\\)\|", re.sub(r"\A\||(?<!\\)\|\Z", "", line))
-            rows.append(Row(place, [_unmarked(cell.strip()) for cell in cells]))
+        elif not is_ruler[n]:
+            rows.append(Row(place, [_unmarked(cell) for cell in markdown_cells(line)]))
     if inside:
         tables.append(rows)
     elif tables:
@@ -130,6 +135,7 @@ def markdown_tables(text: str) -> list[list[Row]]:
 
 
 def _unmarked(cell: str) -> str:
+    """A Markdown cell without its bold face, mathematics and escapes. Code is taken as it stands."""
     if match := re.fullmatch(r"(\*\*|`|\$)(.+)\1", cell):
         if match[1] == "`":
             return match[2].replace("\\|", "|")
@@ -139,31 +145,12 @@ def _unmarked(cell: str) -> str:
 
 
 def splittings(text: str) -> Iterator[list[Row]]:
-    """The text cut into cells at each delimiter that it may be using."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    if declared:
-        text = text[declared.end() - 1 :]
-    for delimiter in [declared[1]] if declared else "\t;,|":
-        if delimiter in text and delimiter != '"':
-            yield tidy(list(_delimited(text, delimiter)))
+    """The text cut into cells at each delimiter that it may be using, and last at spaces."""
+    delimiters, text = possible_delimiters(text)
+    for delimiter in delimiters:
+        yield tidy([Row(f"line {n}", cells) for n, cells in read_csv(text, delimiter)])
     lines = enumerate(text.split("\n"), start=1)
     rows = tidy(
         [Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\{[^{}\n]{1,200}\}(?!\S)|\S+", line)) for n, line in lines]
     )
     yield [row._replace(aligned=True) for row in rows]
-
-
-def _delimited(text: str, delimiter: str) -> Iterator[Row]:
-    """A cell may span lines, but a stray quote must not swallow the rules after it."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    with contextlib.suppress(csv.Error, ValueError):
-        rows = [Row(f"line {reader.line_num}", cells) for cells in reader]
-        if not any("\n" in cell and cell.count(delimiter) > 1 for row in rows for cell in row.cells):
-            yield from (Row(place, [cell.replace("\n", " ") for cell in cells]) for place, cells, _ in rows)
-            return
-    for number, line in enumerate(text.split("\n"), start=1):
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        except (csv.Error, ValueError):
-            raise InputError("the line cannot be split into cells", place=f"line {number}") from None
-        yield Row(f"line {number}", line.split(delimiter) if line.count('"') % 2 else cells)

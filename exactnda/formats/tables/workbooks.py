@@ -10,7 +10,7 @@ import io
 import re
 from typing import TYPE_CHECKING, Any
 
-from exactnda.formats.tables.sheets import Echo, Row, illegible, tidy
+from exactnda.formats.tables.sheets import MergedText, Row, illegible, tidy
 from exactnda.support.errors import InputError, quote
 from exactnda.support.files import MEGABYTE
 
@@ -29,7 +29,7 @@ def sheets(data: bytes) -> dict[str, list[Row]]:
 
     try:
         with ZipFile(io.BytesIO(data)) as archive:
-            _require_modest(archive)
+            _require_small(archive)
             grids = dict(_grids(data, archive))
     except (InputError, KeyboardInterrupt):
         raise
@@ -42,8 +42,11 @@ def sheets(data: bytes) -> dict[str, list[Row]]:
     return found
 
 
-def _require_modest(archive: ZipFile) -> None:
-    """A sheet is loaded as a full rectangle, so one far cell in a small file could fill the memory."""
+def _require_small(archive: ZipFile) -> None:
+    """Refuse a workbook that could fill the memory.
+
+    A sheet is loaded as a full rectangle, so one far cell in a small file would be enough.
+    """
     archive.getinfo("xl/workbook.xml")
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
         raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED // MEGABYTE} MB")
@@ -74,7 +77,7 @@ def _grids(data: bytes, archive: ZipFile) -> Iterator[tuple[str, list[list[str]]
         values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         grid = [[_shown(value, y, x) for x, value in enumerate(row)] for y, row in enumerate(values)]
         _mark_faults(grid, _elements(archive, member, "row"), uncalculated)
-        _spread(grid, [merged.attrib["ref"] for merged in _elements(archive, member, "mergeCell")])
+        _fill_merged(grid, [merged.attrib["ref"] for merged in _elements(archive, member, "mergeCell")])
         yield name, grid
 
 
@@ -116,7 +119,10 @@ def _mark_faults(grid: list[list[str]], rows: Iterator[Element], uncalculated: b
 
 
 def _fault(cell: Element, address: str, uncalculated: bool) -> str | None:
-    """Programs that cannot calculate store nothing for a formula, or a 0 and the request to calculate."""
+    """The placeholder for a cell that holds an error, or a formula without a value; None for any other cell.
+
+    Programs that cannot calculate store nothing for a formula, or a 0 and the request to calculate.
+    """
     kind, value = cell.get("t", "n"), cell.findtext("{*}v")
     if kind == "e":
         return illegible("error", address, value or "")
@@ -127,7 +133,7 @@ def _fault(cell: Element, address: str, uncalculated: bool) -> str | None:
     return None if is_stored and not is_placeholder else illegible("formula", address)
 
 
-def _spread(grid: list[list[str]], ranges: list[str]) -> None:
+def _fill_merged(grid: list[list[str]], ranges: list[str]) -> None:
     """Repeat each merged cell's text in the cells that it covers."""
     width, covered = max(map(len, grid), default=0), 0
     for corners in ranges:
@@ -140,7 +146,7 @@ def _spread(grid: list[list[str]], ranges: list[str]) -> None:
             covered += max(right - left, 1)
             _require_few_cells(covered)
             row.extend([""] * (right - len(row)))
-            row[left:right] = [Echo(text)] * (right - left)
+            row[left:right] = [MergedText(text)] * (right - left)
         grid[top][left] = text
 
 
