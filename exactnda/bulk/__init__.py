@@ -1,5 +1,7 @@
-"""Many verifications at once: a user's list, on many cores and in flat memory, or the catalog's suite.
+"""Many verifications at once: a list of machines, a list of words for one machine, or the catalog's suite.
 
-Ways in: `dispatch` takes the tasks of a `listing` to `records`, which `results` stores; `suite.run_suite`;
-`words.test_words` for many words on one machine.
+- `batch` runs the jobs of a `machine_list` on many cores and in flat memory; `records` makes each job's record.
+- `words` runs the cases of a `word_list` on one machine; `answer_key` writes the results as such a list.
+- `rows`, `columns` and `outcomes` serve both kinds of list.
+- `suite` verifies the known runs of the catalog.
 """

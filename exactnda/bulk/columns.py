@@ -1,6 +1,6 @@
-"""Which column of a list holds the expected outcomes, and what a yes means in it.
+"""Which column of a list holds what: the expected outcomes, and in a list of words the inputs and the tapes.
 
-People call that column anything, so its cells count as well as its title. In ``id,input,gültig`` with the rows
+People call a column anything, so its cells count as well as its title. In ``id,input,gültig`` with the rows
 ``0,ab,true`` and ``1,b,false``, both ``id`` and ``gültig`` hold only what could be outcomes. But ``id`` is a title
 that expects nothing, so ``gültig`` is taken, and the user is told that true is read as accepted.
 """
@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TypeVar
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 from exactnda.bulk.outcomes import ACCEPTS, HALTS, Sense, is_answer, is_outcome
 from exactnda.support.errors import InputError, listing, quote
@@ -20,12 +21,19 @@ from exactnda.support.progress import Warn
 NOTHING = ("", "-")
 """The cells that expect nothing."""
 
+_CLASSES = {"+", "−", "pass", "fail", "ok", "good", "bad", "positive", "negative", "in", "out"}
+"""Cells that expect something, without saying whether it is acceptance."""
+
 _OWN_TITLES = {
     "input": "input inputs word words string strings inputword inputstring",
     "outcome": "outcome expected result expect expectedoutcome expectedresult",
     "tape": "tape output expectedtape expectedoutput",
 }
 _ROLES = {title: role for role, titles in _OWN_TITLES.items() for title in titles.split()}
+_INPUT_TITLE = re.compile("(test)?(input|word|string)s?|input(word|string|tape)")
+_LIKELY_INPUT_TITLE = re.compile("[wxs]|in|text|seq(uence)?|sentence|(initial|start)tape|before")
+_TAPE_TITLE = re.compile("(expected)?(final|output|end|result(ing)?)?tape(attheend|after|contents?)?")
+_OUTPUT_TITLE = re.compile("(expected)?(output|out)s?")
 _EXPECTATION_TITLE = re.compile(
     "(expect|correct|gold|true|desired|should|must).*|out(come|put)s?|results?|labels?|class(ification)?"
     "|verdict|target|answer|status|decision|(ground)?truth|y|ytrue"
@@ -90,12 +98,27 @@ def stated_sense(title: str) -> Sense | None:
     return None
 
 
+def names_input(title: str) -> bool:
+    """Whether the title says that its column holds the words to run."""
+    return bool(_INPUT_TITLE.fullmatch(title_key(title)))
+
+
+def names_tape(title: str) -> bool:
+    """Whether the title says that its column holds the tapes at the end of the runs."""
+    return bool(_TAPE_TITLE.fullmatch(title_key(title)))
+
+
+def names_output(title: str) -> bool:
+    """Whether the title is one such as `output`, which may mean tapes as well as outcomes."""
+    return bool(_OUTPUT_TITLE.fullmatch(title_key(title)))
+
+
 def names_expectations(title: str) -> bool:
     """Whether the title alone says that its column holds something expected."""
     return bool(_EXPECTATION_TITLE.fullmatch(title_key(title)) or stated_sense(title))
 
 
-class Claim(IntEnum):
+class Evidence(IntEnum):
     """How much speaks for a column as the one of the outcomes."""
 
     NONE = 0
@@ -110,7 +133,7 @@ class Claim(IntEnum):
 
 
 @dataclass
-class Column:
+class ListColumn:
     """A column's title, and counts of the kinds of cell that were seen in it."""
 
     index: int
@@ -124,6 +147,7 @@ class Column:
     """Outcomes that are a single character or a number."""
 
     def note(self, cell: str) -> None:
+        """Count one more cell."""
         if cell in NOTHING:
             return
         self.filled += 1
@@ -154,16 +178,17 @@ class Column:
         return 0 < self.filled <= 2 * self.outcomes
 
     @property
-    def claim(self) -> Claim:
+    def evidence(self) -> Evidence:
+        """How much its title and cells speak for it as the column of the outcomes."""
         if self.filled and own_role(self.title) == "outcome":
-            return Claim.OWN_TITLE
+            return Evidence.OWN_TITLE
         if self.holds_mostly_outcomes and names_expectations(self.title):
-            return Claim.STATED_SENSE if stated_sense(self.title) else Claim.USUAL_TITLE
+            return Evidence.STATED_SENSE if stated_sense(self.title) else Evidence.USUAL_TITLE
         if self.is_incidental:
-            return Claim.CELLS if self.holds_outcomes and not self.signs else Claim.NONE
+            return Evidence.CELLS if self.holds_outcomes and not self.signs else Evidence.NONE
         if self.holds_mostly_outcomes and self.outcomes > self.signs:
-            return Claim.CELLS
-        return Claim.SIGNS if self.holds_outcomes else Claim.NONE
+            return Evidence.CELLS
+        return Evidence.SIGNS if self.holds_outcomes else Evidence.NONE
 
     def sense(self, warn: Warn) -> Sense:
         """What yes and no mean in it. A title that may turn them round, but does not plainly do so, is refused."""
@@ -171,21 +196,145 @@ class Column:
             return stated
         if self.answers and _NEGATIVE.search(_USUAL_LEGEND.sub("", _spaced(self.title))) and not self.is_incidental:
             raise InputError(f"it is not clear what a yes means in {self.name}; call it accepted, rejected or halts")
-        if self.claim < Claim.USUAL_TITLE:
+        if self.evidence < Evidence.USUAL_TITLE:
             legend = ", with yes, true and 1 for accepted" if self.answers else ""
             warn(f"{self.name} is taken for the expected outcomes{legend}")
         return ACCEPTS
 
 
-AnyColumn = TypeVar("AnyColumn", bound=Column)
+AnyColumn = TypeVar("AnyColumn", bound=ListColumn)
 
 
-def strongest(columns: Iterable[AnyColumn], role: str, claim: Callable[[AnyColumn], int]) -> AnyColumn | None:
-    """The column with the highest claim to the role, if any claim is above 0. A tie is refused."""
-    claims = [(claim(column), column) for column in columns]
-    best = max((strength for strength, _ in claims), default=0)
-    rivals = [column for strength, column in claims if strength == best > 0]
+def strongest(columns: Iterable[AnyColumn], role: str, evidence: Callable[[AnyColumn], int]) -> AnyColumn | None:
+    """The column with the most evidence for the role, if any has more than 0. A tie is refused."""
+    rated = [(evidence(column), column) for column in columns]
+    best = max((strength for strength, _ in rated), default=0)
+    rivals = [column for strength, column in rated if strength == best > 0]
     if len(rivals) > 1:
         names = listing(column.title or column.name for column in rivals)
         raise InputError(f"{names} each look like the column {role}; keep one, and call the others note")
     return rivals[0] if rivals else None
+
+
+class WordLayout(NamedTuple):
+    """The index of each column that a list of words uses, and what a yes means among the outcomes."""
+
+    input: int
+    outcome: int | None
+    tape: int | None
+    sense: Sense
+
+
+@dataclass
+class WordColumn(ListColumn):
+    """A column that also counts its cells that are words of the machine's alphabet."""
+
+    is_word: Callable[[str], bool] = field(kw_only=True)
+    words: int = 0
+    values: set[str] = field(default_factory=set)
+    """Its different cells, up to three."""
+
+    def __post_init__(self) -> None:
+        self._is_input = own_role(self.title) == "input"
+        # A column of outcomes repeats a few cells, and it is slow to find that one is no word.
+        self.is_word = lru_cache(maxsize=8)(self.is_word)
+
+    def note(self, cell: str) -> None:
+        if self._is_input:
+            return
+        super().note(cell)
+        if cell not in NOTHING:
+            self.words += self.is_word(cell)
+            if len(self.values) < 3:
+                self.values.add(cell.casefold())
+
+    @property
+    def holds_words(self) -> bool:
+        return 0 < self.words == self.filled
+
+
+def choose_layout(columns: list[WordColumn], warn: Warn, *, has_tape: bool, accepts: bool) -> WordLayout:
+    """The meaning of the columns of a list of words, for a machine that `has_tape` and ever `accepts`, or not.
+
+    A title counts first. Where it is missing, unknown, or has two meanings as `output` has, the cells decide. A column
+    that may hold expectations is used or refused, and any other that is left out earns a warning.
+    """
+    inputs = strongest(columns, "input", _input_evidence) or _likeliest_input(columns, accepts=accepts)
+    others = [column for column in columns if column is not inputs and column.filled]
+    tapes = strongest(others, "tape", lambda column: _tape_evidence(column, has_tape=has_tape, accepts=accepts))
+    # For a machine that never accepts, a yes is an outcome only if the title says so.
+    fit = (column for column in others if accepts or not column.answers or column.evidence >= Evidence.STATED_SENSE)
+    outcomes = strongest((column for column in fit if column is not tapes), "outcome", lambda column: column.evidence)
+    unused = [column for column in others if column is not outcomes and column is not tapes]
+    for column in unused:
+        if not outcomes and not tapes and _may_hold_expectations(column, inputs, has_tape=has_tape):
+            advice = "call it outcome or tape" if column.has_header else "write a header that calls it outcome or tape"
+            raise InputError(
+                f"nothing would be compared, for {column.name} is not understood; {advice}, "
+                "or note if it expects nothing, and call the column of the words input"
+            )
+    if not inputs.has_header:
+        roles = {"input": inputs, "outcome": outcomes, "tape": tapes}
+        taken = ", ".join(f"{column.name} for the {role}" for role, column in roles.items() if column)
+        warn(f"the list has no header, so it takes {taken}")
+    elif not names_input(inputs.title):
+        warn(f"{inputs.name} is taken for the inputs")
+    if tapes and accepts and tapes.holds_outcomes and not names_tape(tapes.title):
+        warn(f"{tapes.name} is taken for tapes, though its cells could be outcomes; call it tape or outcome")
+    for column in unused:
+        warn(f"{column.name} is not used; a list's columns are input, outcome, tape")
+    sense = outcomes.sense(warn) if outcomes and outcomes.has_header else ACCEPTS
+    return WordLayout(inputs.index, outcomes.index if outcomes else None, tapes.index if tapes else None, sense)
+
+
+def _input_evidence(column: WordColumn) -> int:
+    """How much speaks for the column as the inputs: 3 for a documented title, 2 for a like one, 1 for such as `w`."""
+    if names_input(column.title):
+        return 3 if own_role(column.title) else 2
+    return 1 if _LIKELY_INPUT_TITLE.fullmatch(title_key(column.title)) else 0
+
+
+def _likeliest_input(columns: list[WordColumn], *, accepts: bool) -> WordColumn:
+    """The column of the inputs where no title names it.
+
+    It is the first if the machine never accepts, else the one with the fewest cells that are no words.
+    """
+    free = [column for column in columns if not names_expectations(column.title) and not names_tape(column.title)]
+    if not free:
+        raise InputError("the table has no column input")
+    if not accepts:
+        return min(free, key=lambda column: column.is_incidental)
+    free = [column for column in free if column.filled] or free
+
+    def likelihood(column: WordColumn) -> tuple[bool, bool, int]:
+        # 0 and 1 may be words too, but more often they are outcomes or the numbers of the rows.
+        return not column.holds_outcomes, not column.is_incidental, column.words - column.filled
+
+    best = [column for column in free if likelihood(column) == max(map(likelihood, free))]
+    if len(best) > 1 and len([column for column in columns if column.filled]) > 2:
+        names = listing(column.title or column.name for column in best)
+        raise InputError(f"any of {names} could hold the words; give the right one the title input")
+    return best[0]
+
+
+def _tape_evidence(column: WordColumn, *, has_tape: bool, accepts: bool) -> int:
+    """How much speaks for the column as the tapes: 3 or 2 for a title of tapes, and 1 for tapes under another.
+
+    The cells 0 and 1 are tapes under `output`, but not under `expected`.
+    """
+    is_output = has_tape and names_output(column.title) and (column.holds_words or not column.holds_outcomes)
+    if is_output or names_tape(column.title):
+        return 3 if own_role(column.title) else 2
+    is_open = names_expectations(column.title) if column.title else not column.is_incidental
+    may_be_tapes = has_tape and is_open and "outcome" not in title_key(column.title) and not stated_sense(column.title)
+    return 1 if may_be_tapes and column.holds_words and not (accepts and column.holds_outcomes) else 0
+
+
+def _may_hold_expectations(column: WordColumn, inputs: WordColumn, *, has_tape: bool) -> bool:
+    """Whether an unused column may expect something. Under ``i,double`` even the first may hold the inputs."""
+    may_be_tapes = has_tape and column.holds_words
+    if column.is_incidental:
+        return may_be_tapes and not _input_evidence(inputs)
+    has_two_classes = len(column.values) == 2 < column.filled or column.values <= _CLASSES
+    is_alike = has_two_classes or column.holds_mostly_outcomes or may_be_tapes
+    return is_alike or not column.title or names_expectations(column.title)

@@ -29,6 +29,7 @@ class Sense(NamedTuple):
     no: str
 
     def negated(self) -> Sense:
+        """The sense under the opposite title, as `rejected` is to `accepted`."""
         return Sense(self.no, self.yes)
 
 
@@ -68,7 +69,7 @@ def parse_outcome(text: str, sense: Sense = ACCEPTS) -> str:
 
 
 def outcome_matches(expected: str, found: str) -> bool:
-    """A machine that accepts or rejects has halted too.
+    """Whether a run ended as expected. A machine that accepts or rejects has halted too.
 
     >>> outcome_matches("halted", "rejected"), outcome_matches("rejected", "halted")
     (True, False)

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from exactnda.bulk.listing import Job, open_list
+from exactnda.bulk.machine_list import Job, open_list
 from exactnda.bulk.records import Settings, to_line, verify_jobs
 from exactnda.replay.options import Options
 from exactnda.support.workers import Workers
