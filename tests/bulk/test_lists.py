@@ -232,3 +232,9 @@ def test_the_record_of_an_outcome_that_was_not_understood_is_made_again(batch, t
     assert "belongs to another" in batch(table.format("yes"), *resume).err
     assert batch(table.format("r"), *resume).code == 0
     assert json.loads(output.read_text())["published"] == {"outcome": "rejected", "match": True}
+
+
+def test_an_error_that_only_quotes_the_outcome_column_resumes(batch, tmp_path):
+    output = ("--output", tmp_path / "out.jsonl", "--resume")
+    first, again = (batch("a, column outcome: b\n", *output) for _ in range(2))
+    assert (again.code, again.err) == (first.code, first.err)

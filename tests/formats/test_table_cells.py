@@ -177,3 +177,19 @@ def test_a_formula_gives_its_stored_value():
     assert read(with_stored_value(data, "str", "")).machine == load("1RB1LB_1LA---").machine
     with pytest.raises(InputError, match="C3 is a formula without"):
         read(with_stored_value(data, "n", "0"))
+
+
+@pytest.mark.parametrize("rows", [[HEADER, *RULES], GRID])
+@pytest.mark.parametrize("dashes", ["---", "-"])
+@pytest.mark.parametrize("position", [2, 3, 9])
+def test_a_ruler_among_markdown_rows_loses_no_rule(rows, dashes, position):
+    ruler = [dashes] * len(rows[0])
+    assert read(markdown([*rows[:position], ruler, *rows[position:]])).machine == BB2
+
+
+@pytest.mark.parametrize(
+    "second", [markdown(GRID), markdown([HEADER, *RULES]), "\n" + markdown([["", "1", "0"], *GRID[1:]])]
+)
+def test_a_second_markdown_table_is_not_joined_to_the_first(second):
+    with pytest.raises(InputError, match="several tables"):
+        read(markdown(GRID) + second)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -112,26 +113,38 @@ def unbracketed(text: str) -> str:
 
 def markdown_tables(text: str) -> list[list[Row]]:
     """Each pipe table, after the lines of prose that stand between it and the one before."""
-    lines = [(f"line {n}", line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    is_ruler = [is_markdown_ruler(line) for _, line in lines]
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     tables: list[list[Row]] = []
     rows: list[Row] = []
-    inside = False
-    for n, (place, line) in enumerate(lines):
-        starts = n + 1 < len(lines) and is_ruler[n + 1] and "|" in line and not is_ruler[n]
-        if inside and (starts or "|" not in line):
+    header, last = "", 0
+    for (n, line), (_, below) in itertools.pairwise([*lines, (0, "")]):
+        starts = "|" in line and is_markdown_ruler(below) and not is_markdown_ruler(line)
+        if starts and header and n == last + 1 and _continues(header, line, below):
+            starts = False
+        if header and (starts or "|" not in line):
             tables.append(rows)
-            rows, inside = [], False
-        inside |= starts
-        if not inside:
-            rows.append(Row(place, [line.replace("`", "").replace("**", "").lstrip("-* ")]))
-        elif not is_ruler[n]:
-            rows.append(Row(place, [_unmarked(cell) for cell in markdown_cells(line)]))
-    if inside:
+            rows, header = [], ""
+        if starts:
+            header = line
+        if not header:
+            rows.append(Row(f"line {n}", [line.replace("`", "").replace("**", "").lstrip("-* ")]))
+        elif not is_markdown_ruler(line):
+            rows.append(Row(f"line {n}", [_unmarked(cell) for cell in markdown_cells(line)]))
+        last = n
+    if header:
         tables.append(rows)
     elif tables:
         tables[-1][:0] = rows  # Settings below the last table count as well.
     return [tidy(table) for table in tables]
+
+
+def _continues(header: str, line: str, ruler: str) -> bool:
+    """Whether a line that follows a table's row and has a ruler below it is one more row, and not a new header.
+
+    People draw rulers between groups of rules, and below the last. A new table has another width, or the same titles.
+    """
+    titles, cells = markdown_cells(header), markdown_cells(line)
+    return len(titles) in (len(cells), len(markdown_cells(ruler))) and cells[1:] != titles[1:]
 
 
 def _unmarked(cell: str) -> str:
