@@ -27,14 +27,14 @@ Result = TypeVar("Result")
 CONNECT_SECONDS = 4
 FIRST_WORKER_SECONDS = 20
 RECOUNT_SECONDS = 0.5
-POLL = 0.2
+POLL_SECONDS = 0.2
 
 MOST_PROCESSES_ON_WINDOWS = 61
 """Windows lets a process wait for only so many others, and Python refuses a larger pool there."""
 
 
 class ClusterError(InputError):
-    """The cluster cannot do the work, and trying again would not help."""
+    """Raised when the cluster cannot do the work, and trying again would not help."""
 
 
 def available_cores() -> int:
@@ -42,7 +42,7 @@ def available_cores() -> int:
 
 
 class Workers:
-    """Threads, for compiled loops that release the interpreter's lock."""
+    """A pool that runs jobs. This one has threads, for compiled loops that release the interpreter's lock."""
 
     remote = False
 
@@ -68,7 +68,7 @@ class Workers:
 
     def pause(self, futures: Collection[Future[Any]]) -> None:
         """Wait until one of these is done, but only for a moment."""
-        wait(futures, POLL, FIRST_COMPLETED)
+        wait(futures, POLL_SECONDS, FIRST_COMPLETED)
 
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument that many jobs take."""
@@ -90,7 +90,7 @@ class Workers:
 
 
 class Processes(Workers):
-    """Processes, for work that runs in Python. They end with their parent, however it ends."""
+    """A pool of processes, for work that runs in Python. They end with their parent, however it ends."""
 
     def __init__(self, count: int) -> None:
         super().__init__(min(count, MOST_PROCESSES_ON_WINDOWS) if sys.platform == "win32" else count)
@@ -102,7 +102,7 @@ class Processes(Workers):
         context = multiprocessing.get_context("spawn")
         self._closing = context.Pipe(duplex=False)
         try:
-            return ProcessPoolExecutor(self.count, context, initializer=_serve_until, initargs=(self._closing[0],))
+            return ProcessPoolExecutor(self.count, context, initializer=_exit_with_parent, initargs=(self._closing[0],))
         except (OSError, NotImplementedError, OverflowError) as error:  # As where there are no semaphores.
             raise InputError(f"this system cannot start a pool of {self.count:,} worker processes: {error}") from None
 
@@ -122,7 +122,9 @@ class Processes(Workers):
         super().close()
 
 
-def _serve_until(closing: Any) -> None:
+def _exit_with_parent(closing: Any) -> None:
+    """Set up a worker process, so that it exits as soon as the parent's end of this pipe closes."""
+
     def leave() -> None:
         with suppress(OSError):  # On Windows, a pipe that is closed already raises.
             closing.poll(None)
@@ -143,11 +145,12 @@ def fingerprint() -> str:
     return digest.hexdigest()
 
 
-_UNFIT = "the Dask worker "
+_UNFIT = "exactnda on a Dask worker"
+"""The `name` of the `ImportError` by which a worker says that it lacks our exactnda."""
 
 
-def _gate(version: str, code: str, opening: str) -> Callable[..., Any]:
-    """What a worker runs: it shows that it has our exactnda, and only then unpickles its job, if it has one.
+def _checked_job(version: str, code: str, unfit: str) -> Callable[..., Any]:
+    """The function that a Dask worker runs: it checks that it has our exactnda, and only then unpickles any job.
 
     A nested function travels whole. It uses none of this module's names, so it runs where there is no exactnda.
     """
@@ -172,7 +175,8 @@ def _gate(version: str, code: str, opening: str) -> Callable[..., Any]:
         if cause:
             worker = dask_worker or get_worker()
             name = "" if worker.name == worker.address else f"{worker.name} "
-            raise ImportError(f"{opening}{name}at {worker.address} {cause}; install the same exactnda on every worker")
+            advice = "install the same exactnda on every worker"
+            raise ImportError(f"the Dask worker {name}at {worker.address} {cause}; {advice}", name=unfit)
         return job[0](*job[1:]) if job else None
 
     return exactnda_job
@@ -200,7 +204,7 @@ class Cluster(Workers):
         except (OSError, ValueError, RuntimeError):
             raise InputError(f"no Dask scheduler answers at {quote(address, 100)}") from None
         self._place = f"the Dask scheduler at {quote(address, 100)}"
-        self._gate = _gate(__version__, fingerprint(), _UNFIT)
+        self._checked_job = _checked_job(__version__, fingerprint(), _UNFIT)
         self._warn, self._is_waiting = warn, False
         self._next_recount = 0.0
         try:
@@ -225,13 +229,13 @@ class Cluster(Workers):
             self._require_scheduler()
             if time.monotonic() >= deadline:
                 raise ClusterError(f"{self._place} has no workers")
-            time.sleep(POLL)
+            time.sleep(POLL_SECONDS)
         return threads
 
     def _examine_workers(self) -> None:
         """Refuse an unfit worker before any work is done. Each job examines its worker again, since others may join."""
         try:
-            answers = self._client.run(self._gate, on_error="return")
+            answers = self._client.run(self._checked_job, on_error="return")
         except (Exception, CancelledError):
             self._require_scheduler()
             return
@@ -257,7 +261,7 @@ class Cluster(Workers):
         raise ClusterError(f"{self._place} has gone away; start it again, and --resume continues saved work") from None
 
     @contextmanager
-    def _failures_named(self) -> Iterator[None]:
+    def _as_input_errors(self) -> Iterator[None]:
         try:
             yield
         except (Exception, CancelledError) as error:
@@ -275,11 +279,11 @@ class Cluster(Workers):
 
         self._recount()
         parts = [part if isinstance(part, Shared) else dumps(part) for part in (function, *arguments)]
-        with self._failures_named():
-            return self._executor.submit(self._gate, *parts)
+        with self._as_input_errors():
+            return self._executor.submit(self._checked_job, *parts)
 
     def _outcome(self, finished: Future[Result]) -> Result:
-        with self._failures_named():
+        with self._as_input_errors():
             return finished.result()
 
     def pause(self, futures: Collection[Future[Any]]) -> None:
@@ -290,7 +294,7 @@ class Cluster(Workers):
         self._recount()
 
     def share(self, value: Any) -> Any:
-        with self._failures_named():
+        with self._as_input_errors():
             return self._client.submit(bytes, pickle.dumps(value), pure=False)
 
     def restart(self) -> None:
@@ -303,5 +307,5 @@ class Cluster(Workers):
 
 
 def _refuse_unfit(answer: object) -> None:
-    if isinstance(answer, ImportError) and str(answer).startswith(_UNFIT):
+    if isinstance(answer, ImportError) and answer.name == _UNFIT:
         raise ClusterError(str(answer)) from None
