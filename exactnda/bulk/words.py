@@ -7,39 +7,59 @@ machine that declares no alphabet is widened once, for all its words.
 from __future__ import annotations
 
 import json
+import reprlib
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from typing import IO, Any
+from typing import Any
 
 from exactnda.bulk.outcomes import outcome_matches
 from exactnda.bulk.words_list import Case, WordList, list_name, read_cases
-from exactnda.bulk.words_replay import Replayer, ever_accepts, has_tape
 from exactnda.formats.document import Document
 from exactnda.formats.loading import Source, load
 from exactnda.formats.summary import summarize
 from exactnda.formats.tables.vocabulary import BLANKS
 from exactnda.machines.base import two_way_tape
-from exactnda.machines.words import Word, parse_word
+from exactnda.machines.words import Word, parse_word, show_word
 from exactnda.network import Network
 from exactnda.network.construction import MAX_UNITS
 from exactnda.prover.proof import Proof, prove
-from exactnda.replay.lockstep import Mismatch
+from exactnda.replay.lockstep import Conclusion, Mismatch, Replayer, conclude, short_repr
 from exactnda.replay.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
 from exactnda.support.errors import InputError
 from exactnda.support.files import MEGABYTE, PathLike
+from exactnda.support.html import html_table
 from exactnda.support.limits import BUDGET
 from exactnda.support.progress import Progress, Warn, silent
 from exactnda.verification.verify import acceptance_json, build
 
-STANDINGS = ("matching", "differing", "unchecked", "not run")
+MARKS = {"matching": "ok", "differing": "FAIL", "unchecked": "", "not run": "ERROR"}
+"""The headings that words are counted under, each with its mark in a table."""
+
+WIDEST = 40
+"""The most symbols of a word or a tape that a table shows."""
+
+NOTEBOOK_ROWS = 100
 
 
 @dataclass(frozen=True)
 class WordResult:
-    """One word's run. `match` is None where nothing was expected, or where `error` says why there was no run."""
+    """The run of one word of a list, and whether it ended as expected.
+
+    Attributes:
+        input: The word as the list gives it.
+        line: Its line in the file, or its place among words given in Python, counted from 1.
+        expected: The outcome that the list expects, if any.
+        expected_tape: The tape that the list expects, if any.
+        outcome: "accepted", "rejected", "halted" or "running". None after an `error` or a `mismatch`.
+        steps: How many steps were replayed with all levels in agreement. None after an `error`.
+        tape: The tape at the end, from its first to its last non-blank cell, if the machine has one.
+        match: Whether outcome and tape are as expected. None if nothing was expected, or after an `error`.
+        error: Why the word could not be run, such as a symbol that the machine does not know.
+        mismatch: The step at which the network, the NDA or the shift did not follow the machine, if there was one.
+    """
 
     input: str
     line: int
@@ -50,14 +70,15 @@ class WordResult:
     tape: Word | None = None
     match: bool | None = None
     error: str | None = None
-    mismatch: Mismatch | None = field(default=None, repr=False)
+    mismatch: Mismatch | None = None
 
     @property
     def standing(self) -> str:
-        """The one heading of the summary that it counts under."""
+        """The heading that the word is counted under: "matching", "differing", "unchecked" or "not run"."""
         return "not run" if self.error else {True: "matching", False: "differing", None: "unchecked"}[self.match]
 
     def to_json(self) -> dict[str, Any]:
+        """The word's entry under "words" in ``test --json``."""
         always = {"input": self.input, "outcome": self.outcome, "steps": self.steps, "match": self.match}
         where_present = {
             "line": self.line,
@@ -69,10 +90,55 @@ class WordResult:
         }
         return always | {key: value for key, value in where_present.items() if value is not None}
 
+    def __repr__(self) -> str:
+        names = ("input", "match", "error", "mismatch", "outcome", "expected", "tape", "expected_tape", "steps", "line")
+        return short_repr(self, names)
+
+
+def has_failed(word: WordResult) -> bool:
+    """Whether the word differs, could not be run, or has shown the network to be wrong."""
+    return bool(word.match is False or word.error or word.mismatch)
+
+
+def table_cells(word: WordResult) -> dict[str, str]:
+    """The word's row in a table, by column. The column without a title holds its mark."""
+    expected = [word.expected, None if word.expected_tape is None else f"tape {_shown(word.expected_tape)}"]
+    fault = word.mismatch and f"the {word.mismatch.level} goes wrong at step {word.mismatch.step:,}"
+    return {
+        "": MARKS["differing" if word.mismatch else word.standing],
+        "line": str(word.line),
+        "input": _shown(word.input),
+        "steps": "" if word.steps is None else f"{word.steps:,}",
+        "outcome": word.outcome or "",
+        "tape": "" if word.tape is None else _shown(word.tape),
+        "expected": ", ".join(filter(None, expected)),
+        "remark": fault or word.error or "",
+    }
+
+
+def _shown(word: str | Word) -> str:
+    return show_word(tuple(word), WIDEST) or "ε"
+
+
+def tally(counts: Counter[str]) -> str:
+    """The counts of words as text, such as "3 matching, 1 differing"."""
+    return ", ".join(f"{counts[standing]:,} {standing}" for standing in MARKS if counts[standing]) or "none"
+
+
+def has_tape(document: Document) -> bool:
+    """Whether a run leaves a tape to compare."""
+    return document.machine.tape(document.with_input(()).initial()) is not None
+
+
+def ever_accepts(document: Document) -> bool:
+    """Whether a run can end as accepted or rejected, and not only as halted."""
+    is_observed = any(observer.outcome != "halted" for observer in document.observers)
+    return is_observed or document.machine.accepts_by() is not None
+
 
 @dataclass
-class Survey:
-    """What one look through the list has found."""
+class ListStatistics:
+    """What is known of a list before any word is run: its sizes, what it expects, and the symbols that it brings."""
 
     count: int = 0
     last_line: int = 0
@@ -82,7 +148,7 @@ class Survey:
     expects_tapes: bool = False
     symbols: dict[str, None] = field(default_factory=dict)
 
-    def note(self, case: Case, document: Document) -> None:
+    def add(self, case: Case, document: Document) -> None:
         self.count += 1
         self.last_line = case.line
         self.longest_input = max(self.longest_input, len(case.input))
@@ -94,40 +160,45 @@ class Survey:
             self.symbols.update(dict.fromkeys(word))
 
 
-class Trial:
-    """A network with its proof, and the words that wait for it. `verdict` and `counts` follow `results`."""
+class WordTest:
+    """A test of one network on a list of words. Making it builds and proves; `results` then runs the words.
+
+    `conclusion`, `counts` and `mismatch` cover the words that `results` has given so far.
+    """
 
     def __init__(
         self,
         document: Document,
-        survey: Survey,
+        statistics: ListStatistics,
         cases: Iterable[Case],
         options: Options,
         network: Network | PathLike | None,
         progress: Progress,
     ) -> None:
-        self.survey, self._cases, self._open = survey, cases, document.open_alphabet
-        self.document = replace(_widened(document, tuple(survey.symbols)), open_alphabet=None).with_input(())
+        self.statistics, self._cases, self._open = statistics, cases, document.open_alphabet
+        self.document = replace(_widened(document, tuple(statistics.symbols)), open_alphabet=None).with_input(())
         progress("build", 0, None)
         self.built = build(self.document, options, network)
         self.proof = prove(self.built, options.budget, progress)
         self.has_tape = has_tape(self.document)
-        self.counts = Counter(dict.fromkeys(STANDINGS, 0))
+        self.counts = Counter(dict.fromkeys(MARKS, 0))
         self.mismatch: Mismatch | None = None
         self._replayer = Replayer(self.built, self.document, options, certified=self.proof.verdict == "certified")
         self.leaps = self._replayer.leaps
 
     @property
-    def verdict(self) -> str:
-        """On the network, not on the words. A replay that goes wrong refutes whatever the proof found."""
-        return "refuted" if self.mismatch else self.proof.verdict
+    def conclusion(self) -> Conclusion:
+        """The verdict on the network, not on the words, with its counterexample."""
+        return conclude(self.proof.verdict, self.proof.counterexample, self.mismatch)
 
     @property
     def passed(self) -> bool:
         """Whether the network is certified, every word has been run, and none differs."""
-        return self.verdict == "certified" and self.counts["matching"] + self.counts["unchecked"] == self.survey.count
+        good = self.counts["matching"] + self.counts["unchecked"]
+        return self.conclusion.verdict == "certified" and good == self.statistics.count
 
     def results(self) -> Iterator[WordResult]:
+        """Run the words, one at a time."""
         for case in self._cases:
             result = self._result(case)
             self.counts[result.standing] += 1
@@ -138,14 +209,15 @@ class Trial:
         listed = (case.input, case.line, case.outcome, case.tape)
         try:
             word, head = self._open.read(case.input) if self._open else (case.input, None)
-            end = self._replayer.run(self.document.with_input(word, head))
+            outcome, mismatch = self._replayer.run_input(self.document.with_input(word, head))
         except InputError as error:
             return WordResult(*listed, error=error.cause)
-        is_expected = case.outcome is not None or case.tape is not None
-        if end.mismatch:
-            return WordResult(*listed, steps=end.steps, match=False if is_expected else None, mismatch=end.mismatch)
-        match = outcome_matches(case.outcome or "halted", end.outcome) and self.tape_matches(case.tape, end.tape)
-        return WordResult(*listed, end.outcome, end.steps, end.tape, match if is_expected else None)
+        engine, is_expected = self._replayer.engine, case.outcome is not None or case.tape is not None
+        if mismatch:
+            return WordResult(*listed, steps=engine.steps, match=False if is_expected else None, mismatch=mismatch)
+        tape = self.built.machine.tape(engine.configuration()) if self.has_tape else None
+        match = outcome_matches(case.outcome or "halted", outcome) and self.tape_matches(case.tape, tape)
+        return WordResult(*listed, outcome, engine.steps, tape, match if is_expected else None)
 
     def tape_matches(self, expected: str | None, found: Word | None) -> bool:
         """Whether the text is this tape. Blanks at its ends do not count, and any usual sign is the blank."""
@@ -164,10 +236,10 @@ class Trial:
 
     def summary(self) -> dict[str, Any]:
         """All of the JSON but the words."""
-        example = self.proof.counterexample or (self.mismatch and self.mismatch.example)
+        verdict, example = self.conclusion
         return {
             "passed": self.passed,
-            "verdict": self.verdict,
+            "verdict": verdict,
             "counts": {standing.replace(" ", "_"): count for standing, count in self.counts.items()},
             "units": len(self.built.network.units),
             "encoding": self.built.encoding.kind,
@@ -192,13 +264,8 @@ def _widened(document: Document, symbols: Word) -> Document:
     return document.with_input(possible)
 
 
-def _kept(spool: IO[bytes]) -> Iterator[Case]:
-    spool.seek(0)
-    return (Case(*json.loads(line)) for line in spool)
-
-
 @contextmanager
-def open_trial(
+def open_word_test(
     document: Document,
     words: WordList,
     options: Options,
@@ -207,31 +274,41 @@ def open_trial(
     charset: str | None = None,
     warn: Warn,
     progress: Progress = silent,
-) -> Iterator[Trial]:
-    """Read the list, then build and prove."""
-    survey, takes_tapes = Survey(), has_tape(document)
+) -> Iterator[WordTest]:
+    """A `WordTest` on this list, which is read to its end before the network is built and proved."""
+    statistics, takes_tapes = ListStatistics(), has_tape(document)
     with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
         alphabet, accepts = document.input_alphabet, ever_accepts(document)
         for case in read_cases(words, alphabet, charset, warn, has_tape=takes_tapes, accepts=accepts):
             if case.tape is not None and not takes_tapes:
                 cause = "a tape is expected, but this machine has none"
                 raise InputError(cause, file=list_name(words), place=f"line {case.line}")
-            survey.note(case, document)
+            statistics.add(case, document)
             spool.write(json.dumps(case).encode() + b"\n")
-        if not survey.count:
+        if not statistics.count:
             raise InputError("the list has no words; write ε for the empty word", file=list_name(words))
-        yield Trial(document, survey, _kept(spool), options, network, progress)
+        spool.seek(0)
+        cases = (Case(*json.loads(line)) for line in spool)
+        yield WordTest(document, statistics, cases, options, network, progress)
 
 
 @dataclass(frozen=True)
 class WordResults:
-    """The result of `test_words`. `verdict` is on the network, and `warnings` are about the list."""
+    """The result of `test_words`. `passed` says whether the test as a whole has passed.
+
+    Attributes:
+        verdict: "certified", "refuted" or "undecided". It says whether the network follows the machine, and so it
+            is "certified" even where the machine gets a word wrong.
+        proof: The proof of the network.
+        words: The result of each word, in the order of the list.
+        warnings: What was doubtful or left out in reading the list.
+    """
 
     verdict: str
-    proof: Proof = field(repr=False)
-    words: tuple[WordResult, ...] = field(repr=False)
+    proof: Proof
+    words: tuple[WordResult, ...]
     warnings: tuple[str, ...]
-    _summary: dict[str, Any] = field(repr=False)
+    _summary: dict[str, Any]
 
     @property
     def failures(self) -> tuple[WordResult, ...]:
@@ -240,12 +317,32 @@ class WordResults:
 
     @property
     def passed(self) -> bool:
-        """Whether ``exactnda test`` would exit 0."""
+        """Whether the network is certified and there are no `failures`, so that ``exactnda test`` would exit 0."""
         return self.verdict == "certified" and not self.failures
 
     def to_json(self) -> dict[str, Any]:
         """What ``test --json`` prints."""
         return {"words": [word.to_json() for word in self.words], **self._summary}
+
+    def __repr__(self) -> str:
+        counts = Counter(word.standing for word in self.words)
+        shown = [f"passed={self.passed}", f"words=<{tally(counts)}>"]
+        if failures := [word.input for word in self.failures]:
+            shown.append(f"failures={reprlib.repr(failures)}")
+        shown.append(f"verdict={self.verdict!r}")
+        if self.warnings:
+            shown.append(f"warnings={self.warnings!r}")
+        return f"WordResults({', '.join(shown)})"
+
+    def _repr_html_(self) -> str:
+        """A table for a notebook. Failed words come first, so that a long list cannot hide them."""
+        rows = [table_cells(word) for word in sorted(self.words, key=has_failed, reverse=True)[:NOTEBOOK_ROWS]]
+        titles = [title for title in rows[0] if any(row[title] for row in rows)]
+        counts = Counter(word.standing for word in self.words)
+        caption = f"{'Passed' if self.passed else 'NOT PASSED'}: {tally(counts)}; the network is {self.verdict}"
+        if len(rows) < len(self.words):
+            caption += f"; {len(rows):,} of {len(self.words):,} words are shown"
+        return html_table(caption, titles, ([row[title] for title in titles] for row in rows))
 
 
 def test_words(
@@ -273,10 +370,12 @@ def test_words(
     """
     options = Options(steps, engine, encoding, max_units, budget, max_symbols=max_symbols, construction=construction)
     warnings: list[str] = []
-    with open_trial(load(machine), words, options, network, charset=charset, warn=warnings.append) as trial:
-        results = tuple(trial.results())
-    return WordResults(trial.verdict, trial.proof, results, tuple(warnings), trial.summary())
+    with open_word_test(load(machine), words, options, network, charset=charset, warn=warnings.append) as word_test:
+        results = tuple(word_test.results())
+    return WordResults(word_test.conclusion.verdict, word_test.proof, results, tuple(warnings), word_test.summary())
 
 
 # Or else pytest would take it for a test in every module that imports it.
 test_words.__test__ = False  # type: ignore[attr-defined]
+
+Trial = WordTest  # SHIM

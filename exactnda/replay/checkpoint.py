@@ -16,16 +16,17 @@ from exactnda.network import network_to_json
 from exactnda.network.construction import Construction
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, dump_json, parse_json, read_bytes, require_writable, write_whole
-from exactnda.support.progress import Warn, unheard
+from exactnda.support.progress import Warn
 from exactnda.support.tree import Node
 
 FORMAT, VERSION = "exactnda-checkpoint", 1
 
 SAVE_EVERY = 1_000_000_000
-"""Nanoseconds."""
+"""The least time between two saves, in nanoseconds."""
 
 
 def digest(value: Any) -> str:
+    """The SHA-256 of the value's JSON, in hexadecimal."""
     return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()
 
 
@@ -41,13 +42,7 @@ class Checkpoint:
     """
 
     def __init__(
-        self,
-        path: PathLike,
-        built: Construction,
-        document: Document,
-        start: Configuration,
-        resume: bool,
-        warn: Warn = unheard,
+        self, path: PathLike, built: Construction, document: Document, start: Configuration, resume: bool, warn: Warn
     ) -> None:
         self.path = os.fspath(path)
         outside = [[event.step, event.side, event.push, event.value] for event in document.schedule()]
@@ -72,6 +67,10 @@ class Checkpoint:
         if root["run"].text() != self.run:
             raise InputError("this checkpoint belongs to another machine, network or input")
         self.steps, self._reached = root["steps"].count(), root["configuration"].text()
+
+    def require_within(self, limit: int) -> None:
+        if self.steps > limit:
+            raise InputError(f"the checkpoint is at step {self.steps:,}, beyond --steps", file=self.path)
 
     def require_reached(self, steps: int, configuration: Configuration) -> None:
         if (steps, _of_configuration(configuration)) != (self.steps, self._reached):

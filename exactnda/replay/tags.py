@@ -14,7 +14,15 @@ MAX_LETTERS = 10_000_000
 
 
 class TagProbe:
-    """The rule for q7 on A fires once for each tag step, with the new word to its right."""
+    """Collects the words of a tag system while Minsky's machine runs it.
+
+    The rule for q7 on A fires once for each tag step, with the new word to its right.
+
+    Attributes:
+        system: The tag system.
+        words: The start word, and the word after each tag step so far.
+        problem: Why no further words were collected, if the system had not halted by then.
+    """
 
     def __init__(self, system: TagSystem, word: str) -> None:
         self.system = system

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 import exactnda
 from exactnda import InputError, test_words
-from exactnda.bulk import words, words_replay
+from exactnda.bulk import words
 from exactnda.bulk.words_list import read_cases
 from exactnda.machines import AutomatonRule, FiniteStateMachine
+from exactnda.replay import lockstep
 
 FLIP = "0 0 1 r 0\n0 1 0 r 0\n0 _ _ * halt\n0 * * r 0\n"
 
@@ -101,7 +102,7 @@ def test_each_word_runs_as_it_would_alone(texts, engine, encoding):
 
 
 def test_a_change_of_engine_within_a_word_loses_nothing(monkeypatch):
-    monkeypatch.setattr(words_replay, "FULL_WORK", 3000)
+    monkeypatch.setattr(lockstep, "FULL_WORK", 3000)
     result = test_words("even-ones", {"1" * n: n % 2 == 0 for n in range(12)})
     assert result.passed
     assert [word.steps for word in result.words] == list(range(12))
@@ -125,6 +126,34 @@ def test_a_wrong_network_fails_even_the_words_that_it_would_pass():
     result = test_words(machine, {"aa": True, "a": False}, network=exactnda.build_network(other))
     assert (result.verdict, result.passed) == ("refuted", False)
     assert [(word.match, word.mismatch and word.mismatch.step) for word in result.words] == [(False, 2), (True, None)]
+    assert "mismatch=Mismatch(step=2, level='network')" in repr(result.words[0])
+    assert "the network goes wrong at step 2" in result._repr_html_()
+
+
+def test_a_failed_test_does_not_look_like_a_pass():
+    result = test_words("anbn", {"ab": True, "aab": True, "<b>": False})
+    assert repr(result) == (
+        "WordResults(passed=False, words=<1 matching, 1 differing, 1 not run>, failures=['aab', '<b>'], "
+        "verdict='certified')"
+    )
+    assert repr(result.words[1]).startswith("WordResult(input='aab', match=False, outcome='rejected', expected='acc")
+    html = result._repr_html_()
+    assert "<caption>NOT PASSED: 1 matching, 1 differing, 1 not run; the network is certified" in html
+    assert html.index("<td>FAIL") < html.index("<td>ERROR") < html.index("<td>ok")
+    assert "<b>" not in html
+
+
+def test_a_passed_test_says_so():
+    result = test_words("anbn", {"ab": True})
+    assert repr(result) == "WordResults(passed=True, words=<1 matching>, verdict='certified')"
+    assert "<caption>Passed: 1 matching" in result._repr_html_()
+
+
+def test_a_long_list_is_shown_short_and_hides_no_failure():
+    result = test_words("even-ones", [("0", True)] * 300 + [("1" * 1001, True)] * 20)
+    assert len(repr(result)) < 350
+    html = result._repr_html_()
+    assert (html.count("<td>FAIL"), html.count("<td>ok"), "100 of 320 words" in html) == (20, 80, True)
 
 
 @pytest.mark.parametrize(("row", "code", "mark"), [("11,yes", 0, "ok"), ("1,yes", 1, "FAIL"), ("12,no", 2, "ERROR")])
@@ -137,12 +166,12 @@ def test_the_command(cli, saved, tmp_path, row, code, mark):
 
 
 def test_an_interrupted_list_keeps_the_output_file(cli, saved, monkeypatch):
-    def one_word(trial):
-        yield next(results(trial))
+    def one_word(word_test):
+        yield next(results(word_test))
         raise KeyboardInterrupt
 
-    results, kept = words.Trial.results, saved("old", "out.json")
-    monkeypatch.setattr(words.Trial, "results", one_word)
+    results, kept = words.WordTest.results, saved("old", "out.json")
+    monkeypatch.setattr(words.WordTest, "results", one_word)
     done = cli("test", "even-ones", saved("0\n1\n"), "--json", "--output", kept)
     printed = json.loads(done.out)
     assert (done.code, printed["interrupted"], len(printed["words"]), kept.read_text()) == (130, True, 1, "old")

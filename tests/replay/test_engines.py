@@ -13,9 +13,9 @@ from exactnda.network.construction import construct
 from exactnda.network.counterexample import machine_step
 from exactnda.network.nda import NDA, Affine, shift_to_nda
 from exactnda.prover.proof import prove
-from exactnda.replay.course import Course
-from exactnda.replay.engines.arrays import FastScout
-from exactnda.replay.engines.full import PlainScout
+from exactnda.replay.driver import RunDriver
+from exactnda.replay.engines.arrays import CompiledShiftEngine
+from exactnda.replay.engines.full import PlainShiftEngine
 from tests.helpers import TINY, built, first_wrong_step, goes_wrong, nudged, run, unit, weight
 from tests.strategies import CLASSES, encodings, turing_machines, with_tape
 
@@ -184,13 +184,13 @@ def test_a_sign_that_no_window_settles_is_decided_with_the_whole_numbers():
 @pytest.mark.parametrize(
     ("name", "steps"), [("1RB1LA_1LA1RB", 30_000), ("minsky-7-4", 2000), ("0LA0LA", 9000), ("anbncn", 99), ("anbn", 99)]
 )
-def test_the_compiled_scout_and_a_split_run_arrive_where_the_plain_one_does(name, steps):
+def test_the_compiled_shift_engine_and_a_split_run_arrive_where_the_plain_one_does(name, steps):
     construction, document, ends = built(name), load(name), []
-    for make in (PlainScout, FastScout):
-        course = Course(construction, document)
-        scout = make(course.rules)
-        course.begin(scout, document.initial())
-        ends.append((course.drive(scout, steps), scout.steps, scout.configuration()))
+    for make in (PlainShiftEngine, CompiledShiftEngine):
+        driver = RunDriver(construction, document)
+        engine = make(driver.rules)
+        driver.begin(engine, document.initial())
+        ends.append((driver.drive(engine, steps), engine.steps, engine.configuration()))
     split = run(construction, document, steps, "window", jobs=2)
     assert ends == [(split.outcome, split.steps, split.configuration)] * 2
 

@@ -11,13 +11,13 @@ from exactnda import build_network, load, trace, verify
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.network.construction import construct
 from exactnda.replay import lockstep
-from exactnda.replay.leaps import engine, leaper, tree
+from exactnda.replay.leaps import engine, leaper
 from exactnda.replay.options import Options
 from tests.helpers import built, check, nudged, rows, run
 from tests.strategies import turing_machines, with_tape
 
-TINY_TABLES = [(tree, "MOST_NODES", 3), (leaper, "WORK", 7), (leaper, "FIRST_BURST", 5), (leaper, "MARGIN", 2)]
-NEVER_PLAIN = [(tree, "MOST_NODES", 3), (leaper, "WORK", 1 << 40)]
+TINY_TABLES = [(leaper, "MOST_NODES", 3), (leaper, "WORK", 7), (leaper, "FIRST_BURST", 5), (leaper, "MARGIN", 2)]
+NEVER_PLAIN = [(leaper, "MOST_NODES", 3), (leaper, "WORK", 1 << 40)]
 
 
 def machine(*rules, blank="_"):
@@ -69,7 +69,7 @@ def test_a_leap_stops_at_exactly_its_step_and_says_what_was_compared(cli):
 
 
 def test_the_clock_starts_again_before_it_could_wrap(monkeypatch):
-    monkeypatch.setattr(tree, "INT_LIMIT", 5000)
+    monkeypatch.setattr(leaper, "INT_LIMIT", 5000)
     whole = leapt(COUNTER, "0" * 16, steps="all")
     assert (whole.steps, whole.outcome) == (4 * 2**16 - 3, "halted")
 

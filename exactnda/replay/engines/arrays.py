@@ -10,7 +10,7 @@ import numpy as np
 from exactnda.machines.words import Configuration, Stream, Words
 from exactnda.replay.engines import kernels
 from exactnda.replay.engines import layout as at
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
+from exactnda.replay.engines.base import Diverged, Engine, Rules, ShiftEngine, Stop
 
 MAX_NUMBERS = 1 << 23
 """What is kept about the cells met so far is forgotten when it comes to more integers than this."""
@@ -18,12 +18,15 @@ MAX_NUMBERS = 1 << 23
 SLACK = 2048
 """The least number of spare symbols below, and of free places above, each stack's top."""
 
-BREATH = 50_000_000
-"""Nanoseconds between returns to Python, for progress and Ctrl-C."""
+POLL_NANOSECONDS = 50_000_000
+"""The time between returns to Python, for progress and Ctrl-C."""
 
 
 class ArrayEngine(Engine):
-    """Each side is a row of digits with its nearest symbol last, over a stream that is not unrolled yet."""
+    """An engine that a compiled kernel steps.
+
+    Each side is a row of digits with its nearest symbol last, over a stream that is not unrolled yet.
+    """
 
     def __init__(self, rules: Rules) -> None:
         super().__init__(rules)
@@ -74,10 +77,7 @@ class ArrayEngine(Engine):
         for k, content in enumerate(contents):
             self.stacks[k, : len(content)] = content
             self.sides[k, at.TOP] = len(content)
-        self.forget_windows()
-
-    def forget_windows(self) -> None:
-        self.sides[:, at.LENGTH] = -1
+        self.sides[:, at.LENGTH] = -1  # Each side needs a fresh window.
 
     def _contents(self) -> list[np.ndarray]:
         return [self.stacks[k, :top] for k, top in enumerate(self.sides[:, at.TOP].tolist())]
@@ -111,7 +111,7 @@ class ArrayEngine(Engine):
             self.steps, self.moves = counters[:2].tolist()
             if reason == at.LIMIT:
                 if self.steps < until:
-                    slow = time.perf_counter_ns() - began > BREATH
+                    slow = time.perf_counter_ns() - began > POLL_NANOSECONDS
                     self._stride = max(self._stride // 2, 1) if slow else self._stride * 2
                 self.on_progress(self.steps, self.configuration)
             elif reason == at.MORE_TAPE:
@@ -121,11 +121,11 @@ class ArrayEngine(Engine):
             elif reason == at.NEW_CELL:
                 self._add_cell()
             else:
-                entry = self.rules[self.peek(self.depths)]
-                if not entry.faithful:
+                rule = self.rules[self.peek(self.depths)]
+                if not rule.faithful:
                     raise Diverged("shift")
-                if entry.pushed is None or (entry.watched and self.moves != first_move):
-                    return Stop.HALT if entry.pushed is None else Stop.WATCH
+                if rule.pushed is None or (rule.watched and self.moves != first_move):
+                    return Stop.HALT if rule.pushed is None else Stop.WATCH
                 self.step_exactly()
         return Stop.LIMIT
 
@@ -169,7 +169,9 @@ class ArrayEngine(Engine):
         raise NotImplementedError
 
 
-class FastScout(ArrayEngine, Scout):
+class CompiledShiftEngine(ArrayEngine, ShiftEngine):
+    """Steps the shift alone, in a compiled loop."""
+
     name = "shift"
 
     def run_kernel(self) -> int:

@@ -16,13 +16,15 @@ MAX_KEPT = 50_000
 
 
 class Stop(Enum):
+    """Why `Engine.advance` returned."""
+
     LIMIT = "the step count asked for is reached"
     HALT = "the cell has no rule"
     WATCH = "someone outside wants to see this cell before its step"
 
 
 class Diverged(Exception):
-    """The next step would differ at `level`. The engine still stands before that step."""
+    """Raised when the next step would differ at `level`. The engine still stands before that step."""
 
     def __init__(self, level: str) -> None:
         super().__init__(level)
@@ -30,22 +32,27 @@ class Diverged(Exception):
 
 
 class CutShort(Exception):
-    """The run ends here, though its machine has not stopped. The message says why."""
+    """Raised to end a run whose machine has not stopped. The message says why."""
 
 
 def outgrown(max_symbols: int) -> CutShort:
     return CutShort(f"the sides would grow by more than {max_symbols:,} symbols; see --max-symbols")
 
 
-class Entry(NamedTuple):
+class CellRule(NamedTuple):
+    """What an engine needs to know to take a step in one cell."""
+
     pushed: Words | None
+    """The words that replace the cell's; None if the shift has no rule here."""
     counted: bool
+    """Whether the move completes one of the user's transitions."""
     watched: bool
+    """Whether a probe or an observer wants to see the run before this step."""
     faithful: bool
     """Whether the machine's own step agrees with the shift here."""
 
 
-class Rules(dict[Words, Entry]):
+class Rules(dict[Words, CellRule]):
     """The shift's rule for each cell, compared with the machine when a run first meets it."""
 
     def __init__(
@@ -54,23 +61,25 @@ class Rules(dict[Words, Entry]):
         super().__init__()
         self.built, self.watched, self.count_all = built, watched, count_all
 
-    def __missing__(self, cell: Words) -> Entry:
+    def __missing__(self, cell: Words) -> CellRule:
         machine, pushed = self.built.machine, self.built.shift.rule(cell)
         if len(self) > MAX_KEPT:
             self.clear()
-        entry = self[cell] = Entry(
+        rule = self[cell] = CellRule(
             pushed,
             self.count_all or pushed is None or machine.completes(pushed),
             self.watched is not None and self.watched(cell),
             agrees_with_machine(machine.step, cell, pushed),
         )
-        return entry
+        return rule
 
 
 class Engine(ABC):
     """Holds a configuration and advances it. `steps` counts the user's transitions, `moves` the shift's."""
 
     name: str
+    exact_steps = 0
+    """How many steps the window engine could not decide, and took with the whole numbers."""
 
     def __init__(self, rules: Rules) -> None:
         self.rules, self.built = rules, rules.built
@@ -99,7 +108,7 @@ class Engine(ABC):
         """Step until `steps` reaches `until`. The first step is taken even if its cell is watched."""
 
     def advance_within(self, until: int, max_symbols: int) -> Stop:
-        """`advance`, but only as far as surely keeps the sides within `max_symbols`."""
+        """Advance towards `until`, but only as far as surely keeps the sides within `max_symbols`."""
         room = max_symbols - self.held()
         if room < 0:
             raise outgrown(max_symbols)
@@ -111,12 +120,13 @@ class Engine(ABC):
         return self.steps - self._taken_over
 
     def take_over(self, other: Engine) -> None:
+        """Go on from where another engine stands. Its steps do not count as compared."""
         self.load(other.configuration())
         self.steps, self.moves = other.steps, other.moves
         self._taken_over = other.steps
 
 
-class Scout(Engine):
+class ShiftEngine(Engine):
     """An engine that steps the shift alone. It verifies nothing; it finds out what lies ahead."""
 
     @abstractmethod

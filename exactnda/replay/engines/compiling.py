@@ -30,6 +30,7 @@ _LIBRARIES = ("builtins", "math", "numba", "numpy")
 
 
 def compiled(function: Function) -> Function:
+    """The function as a kernel, which is compiled at its first call and cached on disk."""
     dispatcher = numba.njit(nogil=True)(function)
     with suppress(Exception):  # As when neither the package's folder nor the user's cache can be written.
         dispatcher._cache = _HealingCache(function)
@@ -112,6 +113,8 @@ def _names_in(code: CodeType) -> tuple[str, ...]:
 
 
 class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """Numba's cache files, with a digest beside each piece of code that must match for it to be loaded."""
+
     def _seal(self, key: Any, code: bytes) -> bytes:
         # The index is written first, so after a failed write it may point to the code of another source or key.
         return hashlib.sha256(repr((self._version, self._source_stamp, key)).encode() + code).digest()
@@ -128,6 +131,8 @@ class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 
 
 class _HealingCache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's cache, in which any failure to load or save only means compiling again."""
+
     def _stamp(self) -> None:
         """Note what the kernel is made of. That is known only at its first call, when its helpers are all defined."""
         digest = hashlib.sha256(repr(ingredients(self._py_func)).encode()).digest()

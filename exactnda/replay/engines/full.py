@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from exactnda.machines.words import Configuration, Stream, Word, Words
 from exactnda.network import activations
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
+from exactnda.replay.engines.base import Diverged, Engine, Rules, ShiftEngine, Stop
 from exactnda.support.exact import ONE, ZERO, Point, Rational
 
 
 class _ListEngine(Engine):
-    """Each side is a list with its nearest symbol last, over the stream that has not been looked at yet."""
+    """An engine in plain Python. Each side is a list, nearest symbol last, over the stream that is not read yet."""
 
     def load(self, configuration: Configuration) -> None:
         self._stacks: list[list[str]] = [[] for _ in configuration]
@@ -68,7 +68,9 @@ class _ListEngine(Engine):
         """Step the other levels, and raise `Diverged` if one of them differs."""
 
 
-class PlainScout(_ListEngine, Scout):
+class PlainShiftEngine(_ListEngine, ShiftEngine):
+    """Steps the shift alone, without loading Numba."""
+
     name = "shift"
 
     def reach(self) -> list[int]:
@@ -80,7 +82,10 @@ class PlainScout(_ListEngine, Scout):
 
 
 class FullEngine(_ListEngine):
-    """`points` holds the shift's, the NDA's and the network's own point, and `values` every unit's value."""
+    """Steps shift, NDA and network on exact rationals, and compares their points after each step.
+
+    `points` holds the shift's, the NDA's and the network's own point, and `values` every unit's value.
+    """
 
     name = "full"
 
@@ -115,3 +120,6 @@ class FullEngine(_ListEngine):
             (low, width), (new_low, new_width) = interval(k, cell[k]), interval(k, pushed[k])
             result.append(new_low + (value - low) / width * new_width)
         return tuple(result)
+
+
+PlainScout = PlainShiftEngine  # SHIM

@@ -28,11 +28,13 @@ EXTRA_SYMBOLS = 40
 
 
 class DoesNotFit(ExactNDAError):
-    """The window engine cannot take this network. The message says why."""
+    """Raised when the window engine cannot take this network. The message says why."""
 
 
 @dataclass(frozen=True)
 class Program:
+    """A network in the form that the window kernels evaluate. `layout` names the fields of `code`."""
+
     code: Array
     starts: Array
     """Where each gate's record starts in `code`."""
@@ -48,6 +50,7 @@ class Program:
 
 
 def compile_program(built: Construction) -> Program:
+    """Scale the weights to integers, and choose the windows. Raises `DoesNotFit` if 64 bits are too few."""
     circuit, encoding, shift = built.circuit, built.encoding, built.shift
     stride = 1 + encoding.dimension + encoding.dimension % 2
     denominators, sizes = [1] * circuit.size, [1] * circuit.size

@@ -1,4 +1,4 @@
-"""One long run on many cores: the shift runs ahead, and workers replay the stretches behind it."""
+"""One long run on many cores: the shift runs ahead, and workers replay the segments behind it."""
 
 from __future__ import annotations
 
@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from exactnda.machines.words import Configuration, Words
 from exactnda.network.construction import Construction
-from exactnda.replay.engines.base import Diverged, Engine, Rules, Scout, Stop
-from exactnda.replay.engines.program import Program
+from exactnda.replay.engines.base import Diverged, Engine, Rules, ShiftEngine, Stop
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.workers import Workers
 
@@ -25,7 +24,7 @@ _worker = threading.local()
 
 
 def replay_segment(key: str, built: Construction | bytes, start: Configuration, moves: int) -> Configuration | None:
-    """A worker's job: where the verified run stands after so many shift steps; None if it went wrong."""
+    """The configuration after replaying `moves` shift steps from `start`; None if one goes wrong. Workers run this."""
     if getattr(_worker, "key", None) != key:
         construction = pickle.loads(built) if isinstance(built, bytes) else built
         _worker.engine, _worker.key = WindowEngine(Rules(construction, count_all=True)), key
@@ -37,21 +36,26 @@ def replay_segment(key: str, built: Construction | bytes, start: Configuration, 
         return None
 
 
-class _Mark(NamedTuple):
+class _Boundary(NamedTuple):
+    """Where one segment ends and the next starts."""
+
     steps: int
     moves: int
     configuration: Configuration
 
 
 class SegmentedEngine(Engine):
-    """A stretch counts only once a worker's exact end equals the next stretch's start."""
+    """Cuts a run into segments, which workers replay with the window engine while `ahead` finds the next ones.
+
+    A segment counts only once a worker's exact end equals the next segment's start. If it does not, the `local`
+    engine finds the step at fault.
+    """
 
     name = "window"
 
-    def __init__(self, rules: Rules, program: Program, workers: Workers, scout: Scout) -> None:
-        super().__init__(rules)
-        self._local = WindowEngine(rules, program)
-        self._scout = scout
+    def __init__(self, local: Engine, workers: Workers, ahead: ShiftEngine) -> None:
+        super().__init__(local.rules)
+        self._local, self._ahead = local, ahead
         self._workers, self._key = workers, uuid.uuid4().hex
         self._payload = self.built
         if workers.remote:
@@ -59,34 +63,34 @@ class SegmentedEngine(Engine):
             self._payload = workers.share(pickle.dumps(replace(self.built)))
 
     def load(self, configuration: Configuration) -> None:
-        self._scout.load(configuration)
+        self._ahead.load(configuration)
 
     def configuration(self) -> Configuration:
-        return self._scout.configuration()
+        return self._ahead.configuration()
 
     def peek(self, depths: tuple[int, ...]) -> Words:
-        return self._scout.peek(depths)
+        return self._ahead.peek(depths)
 
     def held(self) -> int:
-        return self._scout.held()
+        return self._ahead.held()
 
     def advance(self, until: int) -> Stop:
-        scout = self._scout
-        scout.steps, scout.moves = self.steps, self.moves
-        pending: deque[tuple[_Mark, _Mark, Future[Configuration | None]]] = deque()
-        mark, stop, failure = self._mark(), Stop.LIMIT, None
+        ahead = self._ahead
+        ahead.steps, ahead.moves = self.steps, self.moves
+        pending: deque[tuple[_Boundary, _Boundary, Future[Configuration | None]]] = deque()
+        boundary, stop, failure = self._boundary(), Stop.LIMIT, None
         try:
-            while scout.steps < until and stop is Stop.LIMIT and failure is None:
-                symbols = sum(len(stream.symbols) for stream in mark.configuration)
+            while ahead.steps < until and stop is Stop.LIMIT and failure is None:
+                symbols = sum(len(stream.symbols) for stream in boundary.configuration)
                 length = max(SEGMENT_STEPS, STEPS_PER_SYMBOL * symbols)
                 try:
-                    stop = scout.advance(min(until, scout.steps + length))
+                    stop = ahead.advance(min(until, ahead.steps + length))
                 except Diverged as error:
                     failure = error
-                start, mark = mark, self._mark()
-                job = (self._key, self._payload, start.configuration, mark.moves - start.moves)
-                pending.append((start, mark, self._workers.submit(replay_segment, *job)))
-                if stop is Stop.LIMIT and scout.steps < until and self.rules[scout.peek(self.depths)].watched:
+                start, boundary = boundary, self._boundary()
+                job = (self._key, self._payload, start.configuration, boundary.moves - start.moves)
+                pending.append((start, boundary, self._workers.submit(replay_segment, *job)))
+                if stop is Stop.LIMIT and ahead.steps < until and self.rules[ahead.peek(self.depths)].watched:
                     stop = Stop.WATCH
                 while pending and (len(pending) > 4 * self._workers.count or pending[0][2].done()):
                     self._accept(*pending.popleft())
@@ -99,17 +103,17 @@ class SegmentedEngine(Engine):
             raise failure
         return stop
 
-    def _mark(self) -> _Mark:
-        return _Mark(self._scout.steps, self._scout.moves, self._scout.configuration())
+    def _boundary(self) -> _Boundary:
+        return _Boundary(self._ahead.steps, self._ahead.moves, self._ahead.configuration())
 
-    def _accept(self, start: _Mark, end: _Mark, future: Future[Configuration | None]) -> None:
+    def _accept(self, start: _Boundary, end: _Boundary, future: Future[Configuration | None]) -> None:
         if self._workers.result(future) != end.configuration:
             self._locate(start, end)
         self.steps, self.moves = end.steps, end.moves
         self.on_progress(end.steps, lambda: end.configuration)
 
-    def _locate(self, start: _Mark, end: _Mark) -> None:
-        """Replay a failed stretch here, to stand before the very step that goes wrong."""
+    def _locate(self, start: _Boundary, end: _Boundary) -> None:
+        """Replay a failed segment here, to stand before the very step that goes wrong."""
         local = self._local
         local.load(start.configuration)
         local.steps, local.moves = start.steps, start.moves
@@ -117,7 +121,7 @@ class SegmentedEngine(Engine):
             while local.moves < end.moves and local.advance(end.steps + 1) is not Stop.HALT:
                 pass
         except Diverged:
-            self._scout.load(local.configuration())
+            self._ahead.load(local.configuration())
             self.steps, self.moves = local.steps, local.moves
             raise
         raise AssertionError(f"a worker's end of steps {start.steps:,} to {end.steps:,} is not the next one's start")

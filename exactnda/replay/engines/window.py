@@ -20,7 +20,7 @@ MAX_COORDINATES = 60
 
 
 def _reach(encoding: Encoding, side: int, depth: int) -> tuple[int, int]:
-    """(n, e), where what follows any window is worth at most n / 2^e. A dyadic rest stays below g / base."""
+    """A bound n / 2^e on the worth of what follows any window, as (n, e). A dyadic rest stays below g / base."""
     if not encoding.top(side, depth):
         return 0, 0
     if encoding.kind == "dyadic" and depth >= len(encoding.sides[side].head):
@@ -29,9 +29,10 @@ def _reach(encoding: Encoding, side: int, depth: int) -> tuple[int, int]:
 
 
 class WindowEngine(ArrayEngine):
-    """Whenever the kernel cannot vouch for a step, the full engine decides it with the whole numbers.
+    """Steps shift, NDA and network in a compiled loop, which reads only the symbols near the dot.
 
-    `exact_steps` counts those steps. The paper's networks need none.
+    Whenever the kernel cannot vouch for a step, the full engine decides it with the whole numbers. `exact_steps`
+    counts those steps. The paper's networks need none.
     """
 
     name = "window"
@@ -42,7 +43,6 @@ class WindowEngine(ArrayEngine):
             raise DoesNotFit(f"the point has more than {MAX_COORDINATES} coordinates")
         self.program = program or compile_program(rules.built)
         super().__init__(rules)
-        self.exact_steps = 0
         one, lengths = self.program.resolution, self.program.lengths
         self.powers = np.zeros((len(lengths), max(lengths) + 1), np.int64)
         self.units = self.powers.copy()
@@ -124,14 +124,14 @@ class WindowEngine(ArrayEngine):
         self._free = max(self._free, end)
 
     @cached_property
-    def _referee(self) -> FullEngine:
+    def _full_engine(self) -> FullEngine:
         return FullEngine(Rules(self.built, count_all=True))
 
     def step_exactly(self) -> None:
         counted = self.rules[self.peek(self.depths)].counted
-        self._referee.load(self.configuration())
-        self._referee.advance(self._referee.steps + 1)
-        self.load(self._referee.configuration())
+        self._full_engine.load(self.configuration())
+        self._full_engine.advance(self._full_engine.steps + 1)
+        self.load(self._full_engine.configuration())
         self.exact_steps += 1
         self.moves += 1
         if counted:

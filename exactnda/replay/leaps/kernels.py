@@ -20,7 +20,7 @@ import numpy as np
 from exactnda.replay.engines.compiling import compiled
 from exactnda.replay.engines.program import Array
 
-# `counters`. LOW and HIGH are the fence: the head must stay from LOW up to, but not at, HIGH.
+# `counters`. LOW and HIGH are the bounds: the head must stay from LOW up to, but not at, HIGH.
 HEAD, STATE, LEVEL, NODES, MOST_NODES, WORK, LOW, HIGH, SYMBOL_BITS, STATE_BITS, LEAF_ORDER = range(11)
 COUNTERS = 11
 
@@ -35,7 +35,7 @@ FRAME_COLUMNS = 8
 ENTERED, SAVED = range(2)
 
 # Why a loop returned.
-LIMIT, HALT, BREATH, NO_ROOM, FENCE, CYCLE = range(6)
+LIMIT, HALT, WORK_SPENT, NO_ROOM, OUT_OF_BOUNDS, CYCLE = range(6)
 
 # A node is one integer: its two halves, or for a leaf −1 minus its packed symbols.
 HALF_BITS = 31
@@ -113,7 +113,7 @@ def leap(
     reason = LIMIT
     while now < until:
         if counters[WORK] <= 0 or counters[NODES] > counters[MOST_NODES] or not low <= head < high:
-            reason = BREATH if counters[WORK] <= 0 else FENCE if not low <= head < high else NO_ROOM
+            reason = WORK_SPENT if counters[WORK] <= 0 else OUT_OF_BOUNDS if not low <= head < high else NO_ROOM
             break
         counters[WORK] -= 1
         order = leaf_order + level
@@ -176,7 +176,7 @@ def leap(
 
 @compiled
 def _has_returned(frames: Array, level: int, state: int, head: int) -> bool:
-    """The head has stayed in this frame since it was saved, so equal halves mean an equal configuration."""
+    """Whether the saved configuration has come back. The head has stayed in the frame, so its halves tell."""
     if frames[level, BOUNCES] == 0 or frames[level, SAVED_HEAD] != head or frames[level, SAVED_STATE] != state:
         return False
     if frames[level, SAVED_LEFT] != frames[level, LEFT] or frames[level, SAVED_RIGHT] != frames[level, RIGHT]:
@@ -187,7 +187,7 @@ def _has_returned(frames: Array, level: int, state: int, head: int) -> bool:
 
 @compiled
 def _saves(frames: Array, level: int, state: int, head: int) -> bool:
-    """Brent's method: saving after 1, 2, 4, … bounces finds a cycle of any length."""
+    """Save the configuration after 1, 2, 4, … bounces, and say if it did. That finds any cycle (Brent's method)."""
     frames[level, BOUNCES] += 1
     if frames[level, BOUNCES] & (frames[level, BOUNCES] - 1):
         return False
@@ -256,7 +256,7 @@ def step_plainly(
 ) -> tuple[int, int, int, int]:
     """One step at a time on a row of cells. Returns the reason, the state, the head and the steps taken.
 
-    It ends with FENCE where the head leaves the row, and with CYCLE where it meets the saved configuration.
+    It ends with OUT_OF_BOUNDS where the head leaves the row, and with CYCLE where it meets the saved configuration.
     """
     mask, size, differing = (1 << bits) - 1, cells.shape[0], 0
     for taken in range(most):
@@ -269,11 +269,11 @@ def step_plainly(
         if rule & 3 == 2:
             at += 1
             if at == size:
-                return FENCE, state, at, taken + 1
+                return OUT_OF_BOUNDS, state, at, taken + 1
         elif rule & 3 == 0:
             at -= 1
             if at < 0:
-                return FENCE, state, at, taken + 1
+                return OUT_OF_BOUNDS, state, at, taken + 1
         if at == saved_at and state == saved_state:
             # A cell that differed last time most likely still does, so the search goes on from there.
             searched = 0
