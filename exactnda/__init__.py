@@ -7,38 +7,53 @@
 """
 
 import importlib
+import sys
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from exactnda.version import __version__
 
 if TYPE_CHECKING:
     from exactnda.bulk.suite import run_suite
-    from exactnda.bulk.words import test_words
+    from exactnda.bulk.word_results import test_words
     from exactnda.formats.catalog import catalog_names
-    from exactnda.formats.loading import load
+    from exactnda.formats.loading import load, loads
     from exactnda.network import Network, write_network
-    from exactnda.network.exchange.reading import read_network
+    from exactnda.network.exchange import read_network
     from exactnda.reports.figures.plotting import plot
     from exactnda.reports.floats.audit import float_audit
     from exactnda.reports.matrix import weight_matrix
     from exactnda.reports.reporting import report
+    from exactnda.reports.tracing import trace
     from exactnda.support.errors import ExactNDAError, InputError
+    from exactnda.support.options import ConstructionName, EncodingName, EngineName, Outcome, Verdict
     from exactnda.verification.certificate import write_certificate
-    from exactnda.verification.tracing import trace
-    from exactnda.verification.verify import Interrupted, Verification, build_network, encode, verify
+    from exactnda.verification.checking import check
+    from exactnda.verification.exporting import convert, export
+    from exactnda.verification.result import Interrupted, Verification
+    from exactnda.verification.verify import build_network, encode, verify
 
 __all__ = [
+    "ConstructionName",
+    "EncodingName",
+    "EngineName",
     "ExactNDAError",
     "InputError",
     "Interrupted",
     "Network",
+    "Outcome",
+    "Verdict",
     "Verification",
     "__version__",
     "build_network",
     "catalog_names",
+    "check",
+    "convert",
     "encode",
+    "export",
     "float_audit",
     "load",
+    "loads",
     "plot",
     "read_network",
     "report",
@@ -51,28 +66,27 @@ __all__ = [
     "write_network",
 ]
 
-_HOMES = {
-    "run_suite": "bulk.suite",
-    "test_words": "bulk.words",
-    "catalog_names": "formats.catalog",
-    "write_certificate": "verification.certificate",
-    "weight_matrix": "reports.matrix",
-    "plot": "reports.figures.plotting",
-    "float_audit": "reports.floats.audit",
-    "load": "formats.loading",
-    "Network": "network",
-    "read_network": "network.exchange.reading",
-    "encode": "verification.verify",
-    "write_network": "network",
-    "report": "reports.reporting",
-    "ExactNDAError": "support.errors",
-    "InputError": "support.errors",
-    "trace": "verification.tracing",
-    "Interrupted": "verification.verify",
-    "Verification": "verification.verify",
-    "build_network": "verification.verify",
-    "verify": "verification.verify",
+_MODULES = {
+    "bulk.suite": ("run_suite",),
+    "bulk.word_results": ("test_words",),
+    "formats.catalog": ("catalog_names",),
+    "formats.loading": ("load", "loads"),
+    "network": ("Network", "write_network"),
+    "network.exchange": ("read_network",),
+    "reports.figures.plotting": ("plot",),
+    "reports.floats.audit": ("float_audit",),
+    "reports.matrix": ("weight_matrix",),
+    "reports.reporting": ("report",),
+    "reports.tracing": ("trace",),
+    "support.errors": ("ExactNDAError", "InputError"),
+    "support.options": ("ConstructionName", "EncodingName", "EngineName", "Outcome", "Verdict"),
+    "verification.certificate": ("write_certificate",),
+    "verification.checking": ("check",),
+    "verification.exporting": ("convert", "export"),
+    "verification.result": ("Interrupted", "Verification"),
+    "verification.verify": ("build_network", "encode", "verify"),
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 
 def __dir__() -> list[str]:
@@ -91,3 +105,10 @@ if not TYPE_CHECKING:
             if error.name != f"{__name__}.{name}":
                 raise
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    class _FormerWords(ModuleType):
+        """``exactnda.words``, from which programs had to take `Side` before that was in `exactnda.machines`."""
+
+        Side = property(lambda self: __getattr__("machines").Side)
+
+    sys.modules[f"{__name__}.words"] = _FormerWords(f"{__name__}.words")

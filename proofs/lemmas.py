@@ -16,8 +16,10 @@ from sympy import Rational, symbols, sympify
 
 from exactnda.machines.shift import VersatileShift
 from exactnda.machines.words import Side
-from exactnda.network import build, nda
+from exactnda.network import nda, paper
+from exactnda.network.builder import BIAS
 from exactnda.network.encoding import Encoding
+from exactnda.support.options import EncodingName
 from proofs.claims import Claim
 from proofs.symbolic import SymbolicSide, branch, interval, point
 
@@ -27,7 +29,7 @@ alpha, slack, edge, excess = symbols("alpha slack xi z", nonnegative=True)
 beta, slope, gate, width = symbols("beta lambda G width", positive=True)
 t = alpha / (alpha + beta)
 
-KINDS = ("goedel", "cantor")
+KINDS: tuple[EncodingName, ...] = ("goedel", "cantor")
 PLAIN, REFINED = SymbolicSide((), g), SymbolicSide((n,), g)
 
 
@@ -76,15 +78,15 @@ def branches_compose(wrong: bool) -> Iterator[Claim]:
     yield Claim(image - point("goedel", REFINED, (q, w), t))
 
 
-def _input(wiring: build._Wiring, unit: int, values: dict[int, Any]) -> Any:
+def _input(wiring: paper.PaperBuilder, unit: int, values: dict[int, Any]) -> Any:
     """What the unit's synapses add up to."""
-    known = {build.BIAS: 1} | values
+    known = {BIAS: 1} | values
     return sum(sympify(weight) * known[source] for source, weight in wiring.inputs[unit])
 
 
-def _switch_inputs(kind: str, x: Any) -> list[Any]:
+def _switch_inputs(kind: EncodingName, x: Any) -> list[Any]:
     """The inputs at x of the units that the builder wires for one edge."""
-    wiring = build._Wiring(gate)
+    wiring = paper.PaperBuilder(gate)
     (source,) = wiring.layer(["x"])
     (switch,) = wiring.switches(source, [edge], width if kind == "cantor" else mpq(0), "b")
     return [_input(wiring, unit, {source: x}) for unit, _ in switch]
@@ -106,7 +108,9 @@ def two_ramps(wrong: bool) -> Iterator[Claim]:
         yield Claim(-silent, ">=")
 
 
-def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any = None) -> Iterator[tuple[bool, Any]]:
+def _cell_inputs(
+    kind: EncodingName, sides: int, affine: nda.Affine, x: Any, spare: Any = None
+) -> Iterator[tuple[bool, Any]]:
     """For each cell that may hold the point and each cell's unit: whether they are the same, and the unit's input.
 
     Each side has a first, a middle and a last interval. The switches have the values that the lemmas above give.
@@ -115,15 +119,16 @@ def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any =
     encoding, depths = Encoding(kind, (Side((), ("a", "b", "c")),) * sides), (1,) * sides
     table = nda.NDA(encoding, VersatileShift(encoding.sides, depths, ()))
     table.branches.update(dict.fromkeys(table.branches, (affine,) * sides))
-    wiring = build._Wiring(gate if spare is None else build._gate_weight([table]) + spare)
+    wiring = paper.PaperBuilder(gate if spare is None else paper._gate_weight([table]) + spare)
     names = [f"x{k}" for k in range(sides)]
     layer = wiring.layer(names)
     units = wiring.table(table, layer, names)[-1]
+    selecting = [n for n, unit in enumerate(wiring.units) if unit.layer == "BSL"]
     on, off = (_switch_inputs(kind, edge + excess), (0, 0)) if kind == "cantor" else ((1,), (0,))
     cells = list(itertools.product(range(3), repeat=sides))
     for holding in cells:
         switches = [value for j in holding for i in range(3) for value in (on if i <= j else off)]
-        values = dict.fromkeys(layer, x) | dict(zip(wiring.open["BSL"], switches, strict=True))
+        values = dict.fromkeys(layer, x) | dict(zip(selecting, switches, strict=True))
         for cell, unit in zip(cells, units, strict=True):
             yield cell == holding, _input(wiring, unit, values)
 
@@ -131,7 +136,8 @@ def _cell_inputs(kind: str, sides: int, affine: nda.Affine, x: Any, spare: Any =
 def other_cells_are_silent(wrong: bool) -> Iterator[Claim]:
     """With h/d at the builder's bound or above, no other cell's unit has a positive input on [0, 1]."""
     affine = nda.Affine(slope, gate - slope - slack)
-    for kind, sides in (("goedel", 1), ("goedel", 2), ("goedel", 3), ("cantor", 2)):
+    cases: list[tuple[EncodingName, int]] = [("goedel", 1), ("goedel", 2), ("goedel", 3), ("cantor", 2)]
+    for kind, sides in cases:
         found = _cell_inputs(kind, sides, affine, 1 - t, slack - slope if wrong else slack)
         for total in dict.fromkeys(total.expand() for own, total in found if not own):
             yield Claim(-total, ">=")

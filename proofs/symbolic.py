@@ -10,6 +10,7 @@ from unittest.mock import patch
 from sympy import Expr, sympify
 
 from exactnda.network import encoding, nda
+from exactnda.support.options import EncodingName
 
 
 class SymbolicSide(NamedTuple):
@@ -38,24 +39,24 @@ def _symbolic_numbers() -> Iterator[None]:
         yield
 
 
-def _encoding(kind: str, side: SymbolicSide) -> encoding.Encoding:
+def _encoding(kind: EncodingName, side: SymbolicSide) -> encoding.Encoding:
     sides: Any = (side,)
     return encoding.Encoding(kind, sides)
 
 
-def interval(kind: str, side: SymbolicSide, word: tuple[Any, ...]) -> tuple[Any, Any]:
+def interval(kind: EncodingName, side: SymbolicSide, word: tuple[Any, ...]) -> tuple[Any, Any]:
     """The lower edge and the width that `Encoding.interval` gives."""
     with _symbolic_numbers():
         return _encoding(kind, side).interval(0, word)
 
 
-def point(kind: str, side: SymbolicSide, word: tuple[Any, ...], rest: Any) -> Any:
+def point(kind: EncodingName, side: SymbolicSide, word: tuple[Any, ...], rest: Any) -> Any:
     """ψ of the word, followed by a sequence whose own value is `rest`."""
     low, width = interval(kind, side, word)
     return low + width * rest
 
 
-def branch(kind: str, side: SymbolicSide, popped: tuple[Any, ...], pushed: tuple[Any, ...]) -> nda.Affine:
+def branch(kind: EncodingName, side: SymbolicSide, popped: tuple[Any, ...], pushed: tuple[Any, ...]) -> nda.Affine:
     """The map that `shift_to_nda` gives this side."""
     nda._pop_then_push.cache_clear()
     with _symbolic_numbers():

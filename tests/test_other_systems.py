@@ -13,7 +13,7 @@ import types
 import pytest
 
 from exactnda import InputError
-from exactnda.bulk.results import open_results
+from exactnda.bulk.batch import open_results
 from exactnda.cli import process
 from exactnda.replay import checkpoint
 from exactnda.support import files, workers
@@ -145,7 +145,7 @@ def test_a_file_system_that_cannot_sync_or_has_no_modes(tmp_path, monkeypatch, c
 
 
 def test_a_closed_pipe_on_windows(cli, monkeypatch):
-    monkeypatch.setattr("exactnda.cli.verify.emit", refusal(errno.EINVAL))
+    monkeypatch.setattr("exactnda.cli.proving.emit", refusal(errno.EINVAL))
     assert cli("verify", "bb2").code == 2
     monkeypatch.setattr(process, "sys", types.SimpleNamespace(**{**vars(sys), **vars(WINDOWS)}))
     assert cli("verify", "bb2").code == 141

@@ -4,7 +4,7 @@ import textwrap
 import pytest
 from sympy import symbols, sympify
 
-from exactnda.network import build, encoding, nda
+from exactnda.network import encoding, nda, paper
 from proofs import lemmas
 from proofs.__main__ import main
 from proofs.claims import Claim
@@ -32,12 +32,12 @@ def test_no_claim_is_settled_as_soon_as_it_is_written(lemma):
         (encoding.Encoding, "base", "self.spread * ", "", lemmas.cells_are_apart),
         (nda, "_pop_then_push", "base - number", "base + number", lemmas.branch_pops_and_pushes),
         (nda.Affine, "then", "other.slope * self.offset", "self.offset", lemmas.branches_compose),
-        (build._Wiring, "switches", "ONE, -edge", "ONE, edge", lemmas.one_step),
-        (build._Wiring, "switches", "2 / gap", "1 / gap", lemmas.two_ramps),
-        (build._Wiring, "switches", "mpq(1, 2)", "mpq(2, 3)", lemmas.own_cell_steps),
-        (build, "_gate_weight", "slope + offset for", "offset for", lemmas.other_cells_are_silent),
-        (build._Wiring, "gate", "(i + 1, -1)", "(i + 1, 0)", lemmas.other_cells_are_silent),
-        (build._Wiring, "table", "affine.offset - h", "affine.offset", lemmas.own_cell_steps),
+        (paper.PaperBuilder, "switches", "ONE, -edge", "ONE, edge", lemmas.one_step),
+        (paper.PaperBuilder, "switches", "2 / gap", "1 / gap", lemmas.two_ramps),
+        (paper.PaperBuilder, "switches", "mpq(1, 2)", "mpq(2, 3)", lemmas.own_cell_steps),
+        (paper, "_gate_weight", "slope + offset for", "offset for", lemmas.other_cells_are_silent),
+        (paper.PaperBuilder, "gate", "(i + 1, -1)", "(i + 1, 0)", lemmas.other_cells_are_silent),
+        (paper.PaperBuilder, "table", "affine.offset - h", "affine.offset", lemmas.own_cell_steps),
     ],
 )
 def test_a_wrong_formula_in_the_code_is_caught(monkeypatch, owner, name, right, wrong, lemma):

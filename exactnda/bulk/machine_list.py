@@ -28,7 +28,7 @@ from exactnda.bulk.rows import (
     read_lines,
     read_rows,
 )
-from exactnda.bulk.words_replay import ever_accepts, has_tape
+from exactnda.bulk.words import ever_accepts, has_tape
 from exactnda.formats import oneline
 from exactnda.formats.catalog import catalog_names
 from exactnda.formats.document import Document

@@ -7,38 +7,50 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from exactnda.bulk.listing import Job
-from exactnda.bulk.published import HALTING_STEP, expected_of, lacks_halting_step, matches, step_limit, whole_number
+from exactnda.bulk.machine_list import (
+    HALTING_STEP,
+    Job,
+    expected_of,
+    lacks_halting_step,
+    matches,
+    step_limit,
+    whole_number,
+)
 from exactnda.formats.document import Document
 from exactnda.formats.loading import load_among
 from exactnda.formats.registry import MAX_BYTES
-from exactnda.replay.options import Options
 from exactnda.support.errors import InputError
 from exactnda.support.files import read_bytes
-from exactnda.verification.verify import prepare, run
+from exactnda.support.options import Options, ReadOptions
+from exactnda.verification.verify import run, with_run
 
 
 @dataclass(frozen=True)
 class Settings:
-    """All that a record depends on, besides its own line."""
+    """All that a record depends on, besides its own line: the options of the batch, as the user gave them."""
 
-    options: Options
-    reading: dict[str, Any]
-    input: str | None = None
-    head: int | None = None
+    given: Mapping[str, Any]
+
+    @cached_property
+    def options(self) -> Options:
+        return Options(many=True, **self.given)
 
     def stamp(self, job: Job) -> str:
         """A digest by which a resumed batch knows its own records. The listed outcome is no part of it."""
         o = self.options
         limit = 2**62 if o.steps == "all" else o.limit  # As released digests have it.
-        given = [limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, self.input, self.head]
-        given += [o.construction] * (o.construction == "compact")
-        reading = {key: value for key, value in self.reading.items() if value is not None}
+        given = [limit, o.engine, o.encoding or "goedel", o.max_units, o.budget, o.input, o.head]
+        if o.construction == "compact":
+            given.append(o.construction)
+        reading = {name: self.given[name] for name in ReadOptions.names() if name in self.given}
+        if "from_format" in reading:
+            reading["format"] = reading.pop("from_format")
         digest = hashlib.sha256(json.dumps([given, reading, job.machine, job.cells], sort_keys=True).encode())
         if isinstance(job.sent, bytes):
             digest.update(job.sent)
@@ -57,7 +69,7 @@ def packed(job: Job, settings: Settings) -> Job:
         if os.path.isfile(job.source) and not job.source.startswith("catalog:"):
             job = job._replace(sent=read_bytes(job.source, MAX_BYTES))
         elif not job.fault:
-            job = job._replace(sent=load_among(job.source, **settings.reading))
+            job = job._replace(sent=load_among(job.source, settings.options))
     except Exception as error:
         job = job._replace(sent=error)
     return job._replace(stamp=settings.stamp(job))
@@ -67,12 +79,12 @@ def _document(job: Job, settings: Settings) -> Document:
     if isinstance(job.sent, Exception):
         raise job.sent
     if not isinstance(job.sent, bytes):
-        return job.sent or load_among(job.source, **settings.reading)
+        return job.sent or load_among(job.source, settings.options)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "machine")
         copy.write_bytes(job.sent)
         try:
-            return replace(load_among(copy, **settings.reading), name=job.source)
+            return replace(load_among(copy, settings.options), name=job.source)
         except InputError as error:
             error.file = job.source
             raise
@@ -109,8 +121,9 @@ def _outcome(job: Job, settings: Settings) -> dict[str, Any]:
         options = settings.options
         if "steps" in expected:
             options = replace(options, steps=step_limit(expected, options.limit))
-        head = whole_number(job, "head") if "head" in job.cells else settings.head
-        document, _ = prepare(_document(job, settings), job.cells.get("input", settings.input), head)
+        head = whole_number(job, "head") if "head" in job.cells else options.head
+        options = replace(options, input=job.cells.get("input", options.input), head=head)
+        document, _ = with_run(_document(job, settings), options)
         record = run(document, options).to_json()
         if expected:
             match = matches(expected, record["replay"])

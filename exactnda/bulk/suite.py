@@ -11,14 +11,25 @@ from typing import Any
 from exactnda.formats.catalog import catalog_names
 from exactnda.formats.document import Document, KnownRun
 from exactnda.formats.loading import load
-from exactnda.support.progress import Progress, silent
-from exactnda.verification.verify import Verification, verify
+from exactnda.support.errors import require_choice
+from exactnda.support.progress import Notice, Progress, silent
+from exactnda.verification.result import Verification
+from exactnda.verification.verify import verify
 
 TIERS = ("quick", "default", "long")
 
 
 @dataclass(frozen=True)
 class SuiteRow:
+    """One known run of a catalog entry, as `run_suite` has verified it.
+
+    Attributes:
+        name: The entry's name.
+        run: The run's name, options and known figures.
+        result: What `verify` gave.
+        milliseconds: How long that took.
+    """
+
     name: str
     run: KnownRun
     result: Verification
@@ -26,6 +37,7 @@ class SuiteRow:
 
     @property
     def figures(self) -> dict[str, Any]:
+        """The figures that the run gave, under the names that known figures have."""
         replay, tag = self.result.replay, self.result.tag
         return {
             "units": self.result.units,
@@ -54,7 +66,11 @@ class SuiteRow:
         number = [run.name for run in self.result.document.known_runs].index(self.run.name) + 1
         return "-".join([self.name, str(number), *re.findall(r"\w+", self.run.name.lower(), re.ASCII)])
 
+    def __repr__(self) -> str:
+        return f"<SuiteRow {self.name}, {self.run.name}: {'; '.join(self.misses) or 'certified, with its figures'}>"
+
     def to_json(self) -> dict[str, Any]:
+        """The row's entry in ``suite --json``."""
         found = {key: value for key, value in self.figures.items() if key != "tape" or key in self.run.figures}
         return {
             "name": self.name,
@@ -72,7 +88,23 @@ class SuiteRow:
 
 
 def run_suite(tier: str = "default", progress: Progress = silent) -> Iterator[SuiteRow]:
-    """Every known run of the catalog up to this tier."""
+    """Verify the catalog's known runs, and yield a row for each as soon as it is done.
+
+    Args:
+        tier: quick, default or long. Each includes those before it.
+        progress: As for `verify`.
+
+    Yields:
+        A `SuiteRow`, whose `misses` are empty if the run is certified and gives its known figures.
+
+    Raises:
+        InputError: There is no such tier.
+
+    >>> row = next(run_suite("quick"))
+    >>> row.result.verdict, row.misses
+    ('certified', [])
+    """
+    require_choice("tier", tier, TIERS)
     for name in catalog_names():
         document = load(f"catalog:{name}")
         for run in document.known_runs:
@@ -84,13 +116,17 @@ def run_known(document: Document, run: KnownRun, progress: Progress = silent) ->
     options: Mapping[str, Any] = run.options
     # One step beyond the known count is enough to show a miss, and a wrong machine cannot run for ever.
     limit = options.get("limit", run.figures.get("steps", 100_000) + 1)
+
+    def labelled(task: str, done: int, total: int | None) -> None:
+        progress(task if isinstance(task, Notice) else f"{document.name}: {task}", done, total)
+
     began = time.perf_counter_ns()
     result = verify(
         document,
         options.get("input"),
         steps=limit,
         set_unit=options.get("set", ()),
-        progress=lambda task, done, total: progress(f"{document.name}: {task}", done, total),
+        progress=labelled,
         **{
             key: options[key]
             for key in ("head", "repeat", "engine", "tag", "encoding", "construction", "until")

@@ -7,7 +7,6 @@ machine that declares no alphabet is widened once, for all its words.
 from __future__ import annotations
 
 import json
-import reprlib
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -16,32 +15,27 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactnda.bulk.outcomes import outcome_matches
-from exactnda.bulk.words_list import Case, WordList, list_name, read_cases
+from exactnda.bulk.word_list import Case, WordList, list_name, read_cases
 from exactnda.formats.document import Document
-from exactnda.formats.loading import Source, load
+from exactnda.formats.loading import Source, read_source
 from exactnda.formats.summary import summarize
 from exactnda.formats.tables.vocabulary import BLANKS
 from exactnda.machines.base import two_way_tape
 from exactnda.machines.words import Word, parse_word, show_word
-from exactnda.network import Network
-from exactnda.network.construction import MAX_UNITS
-from exactnda.prover.proof import Proof, prove
+from exactnda.prover.proof import prove
 from exactnda.replay.lockstep import Conclusion, Mismatch, Replayer, conclude, short_repr
-from exactnda.replay.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
 from exactnda.support.errors import InputError
-from exactnda.support.files import MEGABYTE, PathLike
-from exactnda.support.html import html_table
-from exactnda.support.limits import BUDGET
-from exactnda.support.progress import Progress, Warn, silent
-from exactnda.verification.verify import acceptance_json, build
+from exactnda.support.files import MEGABYTE, PathLike, require_outputs
+from exactnda.support.options import Options, Outcome
+from exactnda.support.progress import Progress, Warn
+from exactnda.verification.result import acceptance_json
+from exactnda.verification.verify import announce_warnings, build
 
 MARKS = {"matching": "ok", "differing": "FAIL", "unchecked": "", "not run": "ERROR"}
 """The headings that words are counted under, each with its mark in a table."""
 
 WIDEST = 40
 """The most symbols of a word or a tape that a table shows."""
-
-NOTEBOOK_ROWS = 100
 
 
 @dataclass(frozen=True)
@@ -65,7 +59,7 @@ class WordResult:
     line: int
     expected: str | None = None
     expected_tape: str | None = None
-    outcome: str | None = None
+    outcome: Outcome | None = None
     steps: int | None = None
     tape: Word | None = None
     match: bool | None = None
@@ -163,7 +157,8 @@ class ListStatistics:
 class WordTest:
     """A test of one network on a list of words. Making it builds and proves; `results` then runs the words.
 
-    `conclusion`, `counts` and `mismatch` cover the words that `results` has given so far.
+    `conclusion`, `counts` and `mismatch` cover the words that `results` has given so far. `own_alphabet` is the
+    machine's before the list widens it.
     """
 
     def __init__(
@@ -172,13 +167,13 @@ class WordTest:
         statistics: ListStatistics,
         cases: Iterable[Case],
         options: Options,
-        network: Network | PathLike | None,
         progress: Progress,
     ) -> None:
+        self.own_alphabet = document.input_alphabet
         self.statistics, self._cases, self._open = statistics, cases, document.open_alphabet
         self.document = replace(_widened(document, tuple(statistics.symbols)), open_alphabet=None).with_input(())
         progress("build", 0, None)
-        self.built = build(self.document, options, network)
+        self.built = build(self.document, options)
         self.proof = prove(self.built, options.budget, progress)
         self.has_tape = has_tape(self.document)
         self.counts = Counter(dict.fromkeys(MARKS, 0))
@@ -266,20 +261,21 @@ def _widened(document: Document, symbols: Word) -> Document:
 
 @contextmanager
 def open_word_test(
-    document: Document,
-    words: WordList,
-    options: Options,
-    network: Network | PathLike | None = None,
-    *,
-    charset: str | None = None,
-    warn: Warn,
-    progress: Progress = silent,
+    machine: Source, words: WordList, options: Options, output: PathLike | None, warn: Warn, progress: Progress
 ) -> Iterator[WordTest]:
-    """A `WordTest` on this list, which is read to its end before the network is built and proved."""
+    """A `WordTest` on this list, which is read to its end before the network is built and proved.
+
+    `warn` hears the doubts about the list. `output` is refused now if it would overwrite one of the inputs.
+    """
+    if machine == words == "-":
+        raise InputError("the machine and the words cannot both come from standard input")
+    require_outputs([output], [machine, words, options.network])
+    document = read_source(machine, options, shares_charset=True)
+    announce_warnings(document, progress)
     statistics, takes_tapes = ListStatistics(), has_tape(document)
     with tempfile.SpooledTemporaryFile(MEGABYTE) as spool:
         alphabet, accepts = document.input_alphabet, ever_accepts(document)
-        for case in read_cases(words, alphabet, charset, warn, has_tape=takes_tapes, accepts=accepts):
+        for case in read_cases(words, alphabet, options.charset, warn, has_tape=takes_tapes, accepts=accepts):
             if case.tape is not None and not takes_tapes:
                 cause = "a tape is expected, but this machine has none"
                 raise InputError(cause, file=list_name(words), place=f"line {case.line}")
@@ -289,93 +285,4 @@ def open_word_test(
             raise InputError("the list has no words; write ε for the empty word", file=list_name(words))
         spool.seek(0)
         cases = (Case(*json.loads(line)) for line in spool)
-        yield WordTest(document, statistics, cases, options, network, progress)
-
-
-@dataclass(frozen=True)
-class WordResults:
-    """The result of `test_words`. `passed` says whether the test as a whole has passed.
-
-    Attributes:
-        verdict: "certified", "refuted" or "undecided". It says whether the network follows the machine, and so it
-            is "certified" even where the machine gets a word wrong.
-        proof: The proof of the network.
-        words: The result of each word, in the order of the list.
-        warnings: What was doubtful or left out in reading the list.
-    """
-
-    verdict: str
-    proof: Proof
-    words: tuple[WordResult, ...]
-    warnings: tuple[str, ...]
-    _summary: dict[str, Any]
-
-    @property
-    def failures(self) -> tuple[WordResult, ...]:
-        """The words that differ, or could not be run."""
-        return tuple(word for word in self.words if word.match is False or word.error)
-
-    @property
-    def passed(self) -> bool:
-        """Whether the network is certified and there are no `failures`, so that ``exactnda test`` would exit 0."""
-        return self.verdict == "certified" and not self.failures
-
-    def to_json(self) -> dict[str, Any]:
-        """What ``test --json`` prints."""
-        return {"words": [word.to_json() for word in self.words], **self._summary}
-
-    def __repr__(self) -> str:
-        counts = Counter(word.standing for word in self.words)
-        shown = [f"passed={self.passed}", f"words=<{tally(counts)}>"]
-        if failures := [word.input for word in self.failures]:
-            shown.append(f"failures={reprlib.repr(failures)}")
-        shown.append(f"verdict={self.verdict!r}")
-        if self.warnings:
-            shown.append(f"warnings={self.warnings!r}")
-        return f"WordResults({', '.join(shown)})"
-
-    def _repr_html_(self) -> str:
-        """A table for a notebook. Failed words come first, so that a long list cannot hide them."""
-        rows = [table_cells(word) for word in sorted(self.words, key=has_failed, reverse=True)[:NOTEBOOK_ROWS]]
-        titles = [title for title in rows[0] if any(row[title] for row in rows)]
-        counts = Counter(word.standing for word in self.words)
-        caption = f"{'Passed' if self.passed else 'NOT PASSED'}: {tally(counts)}; the network is {self.verdict}"
-        if len(rows) < len(self.words):
-            caption += f"; {len(rows):,} of {len(self.words):,} words are shown"
-        return html_table(caption, titles, ([row[title] for title in titles] for row in rows))
-
-
-def test_words(
-    machine: Source,
-    words: WordList,
-    *,
-    steps: int | str = DEFAULT_STEPS,
-    engine: str = "auto",
-    encoding: str | None = None,
-    construction: str | None = None,
-    network: Network | PathLike | None = None,
-    max_units: int = MAX_UNITS,
-    budget: int = BUDGET,
-    max_symbols: int = MAX_SYMBOLS,
-    charset: str | None = None,
-) -> WordResults:
-    """Prove the machine's network once, and replay each word.
-
-    `words` is the path of a list, a mapping from words to outcomes, or any iterable of words and of tuples
-    (word, outcome) or (word, outcome, tape). The other arguments are the options of ``exactnda test``.
-
-    >>> result = test_words("anbn", {"aabb": True, "aab": "accept"})
-    >>> result.verdict, [word.match for word in result.words]
-    ('certified', [True, False])
-    """
-    options = Options(steps, engine, encoding, max_units, budget, max_symbols=max_symbols, construction=construction)
-    warnings: list[str] = []
-    with open_word_test(load(machine), words, options, network, charset=charset, warn=warnings.append) as word_test:
-        results = tuple(word_test.results())
-    return WordResults(word_test.conclusion.verdict, word_test.proof, results, tuple(warnings), word_test.summary())
-
-
-# Or else pytest would take it for a test in every module that imports it.
-test_words.__test__ = False  # type: ignore[attr-defined]
-
-Trial = WordTest  # SHIM
+        yield WordTest(document, statistics, cases, options, progress)

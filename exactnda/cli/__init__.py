@@ -1,7 +1,7 @@
 """The command line: parse, call, print. Nothing else in the package prints.
 
-Way in: `process.main`, which runs `app`. Each command has a module, and
-`options` holds the options that they share.
+Way in: `process.main`, which runs `app`. The commands are in `proving`, `reporting`, `exporting`, `catalog` and
+`batch`. `options` turns a command's signature into Typer's options.
 """
 
 from exactnda.cli.process import main

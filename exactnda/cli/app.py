@@ -8,26 +8,26 @@ from typing import Annotated
 
 import typer
 
-from exactnda.cli import audit, batch, catalog, check, convert, experiments, export, plot, report, test, trace, verify
+from exactnda.cli import batch, catalog, exporting, proving, reporting
 from exactnda.cli.exit_codes import BAD_INPUT
 from exactnda.cli.help import GroupedCommands, GroupedOptions
-from exactnda.cli.options import spread_groups
+from exactnda.cli.options import for_typer
 from exactnda.version import __version__
 
 COMMANDS: dict[str, Callable[..., int | None]] = {
     "suite": catalog.suite,
-    "verify": verify.verify,
-    "test": test.test,
-    "check": check.check,
-    "trace": trace.trace,
-    "report": report.report,
-    "plot": plot.plot,
-    "audit": audit.audit,
-    "export": export.export,
-    "convert": convert.convert,
+    "verify": proving.verify,
+    "test": proving.test,
+    "check": proving.check,
+    "trace": proving.trace,
+    "report": reporting.report,
+    "plot": reporting.plot,
+    "audit": reporting.audit,
+    "export": exporting.export,
+    "convert": exporting.convert,
     "batch": batch.batch,
-    "gait": experiments.gait,
-    "erp": experiments.erp,
+    "gait": reporting.gait,
+    "erp": reporting.erp,
     "list": catalog.list_catalog,
 }
 
@@ -83,7 +83,7 @@ def run(arguments: Sequence[str]) -> int:
     app.callback()(_root)
     # Declaring a command's options takes time that a short run would notice.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name, cls=GroupedOptions)(spread_groups(COMMANDS[name], guard))
+        app.command(name, cls=GroupedOptions)(for_typer(COMMANDS[name], guard))
     try:
         app(arguments, prog_name="exactnda")
     except _Escape as escape:

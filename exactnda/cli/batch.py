@@ -7,27 +7,16 @@ import os
 import sys
 from collections import Counter
 from contextlib import ExitStack
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from exactnda.cli.options import (
-    ConstructionName,
-    EncodingName,
-    EngineName,
-    Head,
-    Input,
-    MaxUnits,
-    Reading,
-    Scheduler,
-    Steps,
-    option,
-)
-from exactnda.cli.output import check_output, progress_bar, warn
-from exactnda.network.construction import MAX_UNITS
-from exactnda.replay.options import DEFAULT_STEPS, Options
+from exactnda.cli.exit_codes import BAD_INPUT, EXIT_CODES, INTERNAL_ERROR, INTERRUPTED
+from exactnda.cli.options import option
+from exactnda.cli.output import progress_bar, warn
 from exactnda.support.errors import InputError
-from exactnda.support.files import require_writable
+from exactnda.support.files import require_outputs, require_writable
+from exactnda.support.options import InputOptions, ReadOptions, ReplayOptions, takes_options
 
 _HEADINGS = {
     "matching": "give their published figures",
@@ -39,49 +28,43 @@ _HEADINGS = {
     "bad input": "could not be read",
     "failed": "met an internal error",
 }
-_EXIT_CODES = {"refuted": 1, "differing": 1, "one short": 1, "failed": 70, "bad input": 2, "undecided": 3}
+_EXIT_CODES = {
+    **dict.fromkeys(("refuted", "differing", "one short"), EXIT_CODES["refuted"]),
+    "failed": INTERNAL_ERROR,
+    "bad input": BAD_INPUT,
+    "undecided": EXIT_CODES["undecided"],
+}
 
 
+@takes_options(ReadOptions, InputOptions, ReplayOptions, "encoding", "construction", "max_units")
 def batch(
     file: Annotated[str, typer.Argument(metavar="FILE", help="One machine a line, or a table with a machine column.")],
     *,
     jobs: Annotated[int | None, option("--jobs", "N", "Worker processes.  [default: one for each core]")] = None,
-    scheduler: Scheduler = None,
+    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None,
     output: Annotated[str | None, option("--output", "FILE", "Write the JSON Lines here.")] = None,
     resume: Annotated[bool, option("--resume", None, "Continue the output file after a crash.")] = False,
     overwrite: Annotated[bool, option("--overwrite", None, "Replace an existing output file.")] = False,
-    steps: Steps = str(DEFAULT_STEPS),
-    engine: EngineName = "auto",
-    encoding: EncodingName = None,
-    construction: ConstructionName = None,
-    input: Input = None,
-    head: Head = None,
-    max_units: MaxUnits = MAX_UNITS,
-    reading: Reading,
     as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True,
+    **options: Any,
 ) -> int:
     """Verify many machines on all cores. Writes one JSON object a line, in the list's order."""
-    from exactnda.bulk.dispatch import records_of
-    from exactnda.bulk.listing import open_list
+    from exactnda.bulk.batch import open_results, records_of, skip_finished
+    from exactnda.bulk.machine_list import open_list
     from exactnda.bulk.records import Settings
-    from exactnda.bulk.results import open_results, skip_finished
     from exactnda.support.workers import Cluster, Processes, available_cores
 
     if jobs is not None and jobs < 1:
         raise InputError("--jobs must be at least 1")
     if resume and (overwrite or output is None or (os.path.exists(output) and not os.path.isfile(output))):
         raise InputError("--resume needs the --output file to continue, and no --overwrite")
-    settings = Settings(
-        Options(steps, engine, encoding, max_units, many=True, construction=construction),
-        reading.keywords(),
-        input,
-        head,
-    )
-    check_output(output, file)
+    settings = Settings(options)
+    charset = settings.options.charset
+    require_outputs([output], [file])
     if overwrite and output is not None and os.path.isfile(output) and os.path.isfile(file):
-        require_writable(output, (job.source for job in open_list(file, reading.charset)))
+        require_writable(output, (job.source for job in open_list(file, charset)))
     label = "standard input" if file == "-" else file
-    listed = open_list(file, reading.charset, lambda doubt: warn(f"{label}: {doubt}"))
+    listed = open_list(file, charset, lambda doubt: warn(f"{label}: {doubt}"))
     if (first := next(listed, None)) is None:
         raise InputError("the list names no machine", file=file)
     listed = itertools.chain([first], listed)
@@ -105,7 +88,7 @@ def batch(
                 progress("machines", counts.total(), None)
     except KeyboardInterrupt:
         print(f"interrupted{'; --resume continues' if output else ''}. {_summary(counts)}", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     except OSError as error:
         if isinstance(error, BrokenPipeError) or output is None:
             raise

@@ -6,18 +6,20 @@ from pathlib import Path
 from typing import Annotated
 
 from exactnda.bulk.suite import SuiteRow, run_suite
+from exactnda.cli.exit_codes import INTERRUPTED
 from exactnda.cli.options import AsJson, Output, option
-from exactnda.cli.output import check_output, emit, emit_json, progress_bar
+from exactnda.cli.output import emit, emit_json, progress_bar
 from exactnda.formats.catalog import catalog_names
 from exactnda.formats.loading import load
 from exactnda.support.errors import InputError
+from exactnda.support.files import require_outputs
 from exactnda.support.terminal import columns
 from exactnda.verification.certificate import write_certificate
 
 
-def list_catalog(as_json: AsJson = False, output: Output = None) -> None:
+def list_catalog(json: AsJson = False, output: Output = None) -> None:
     """List the bundled machines. With --json, also their sources."""
-    check_output(output)
+    require_outputs([output])
     entries = [
         {
             "name": d.name,
@@ -28,7 +30,7 @@ def list_catalog(as_json: AsJson = False, output: Output = None) -> None:
         }
         for d in (load(f"catalog:{name}") for name in catalog_names())
     ]
-    if as_json:
+    if json:
         emit_json(entries, output)
     else:
         keys = ("name", "class", "description")
@@ -39,13 +41,13 @@ def suite(
     quick: Annotated[bool, option("--quick", None, "Only the runs that take moments.")] = False,
     long: Annotated[bool, option("--long", None, "Also the runs of more than 50 million steps.")] = False,
     certificates: Annotated[str | None, option("--certificates", "FOLDER", "Write a certificate for each row.")] = None,
-    as_json: AsJson = False,
+    json: AsJson = False,
     output: Output = None,
 ) -> int:
     """Certify the catalog, and compare with the known figures."""
     if quick and long:
         raise InputError("choose --quick or --long, not both")
-    check_output(output)
+    require_outputs([output])
     if certificates is not None:
         try:
             Path(certificates).mkdir(parents=True, exist_ok=True)
@@ -63,7 +65,7 @@ def suite(
     except KeyboardInterrupt:
         output = None
     passed = sum(not row.misses for row in rows)
-    if as_json:
+    if json:
         content = {"ok": finished and passed == len(rows), "interrupted": not finished}
         emit_json({**content, "rows": [row.to_json() for row in rows]}, output)
     else:
@@ -72,7 +74,7 @@ def suite(
             summary += " (in a row that leaps, most steps follow from the proof)"
         ending = f"\n{summary}{'.' if finished else '; interrupted.'}\n"
         emit(_table(rows) + ending, output)
-    return 130 if not finished else int(passed < len(rows))
+    return int(passed < len(rows)) if finished else INTERRUPTED
 
 
 def _table(rows: list[SuiteRow]) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from exactnda.support.options import FLAGS, GROUPS, LimitOptions, NetworkOptions, ReplayOptions
+
 COMMAND_GROUPS = {
     "Prove and run": ("verify", "trace", "test", "batch"),
     "Check a claim": ("check", "suite", "audit"),
@@ -13,16 +15,14 @@ COMMAND_GROUPS = {
     "Machines and networks": ("list", "convert", "export"),
 }
 
-OWN = "Options"
-OPTION_GROUPS = {
-    "The run": "--input --head --steps --skip --engine",
-    "The network": "--encoding --construction --network",
-    "Output": "--format --precision --json --output --certificate --certificates",
-    "Reading the machine's file": "--from --start --blank --accept --charset --sheet --determinize",
-    "Endless input, outside input and observers": "--repeat --tag --push --set --until",
-    "Many cores and long runs": "--jobs --scheduler --checkpoint --resume",
+OWN, OUTPUT = "Options", "Output"
+HEADINGS = {
+    **{FLAGS[name].name: group.heading for group in GROUPS for name in group.names()},
+    **dict.fromkeys(("--format", "--precision", "--json", "--output", "--certificate", "--certificates"), OUTPUT),
+    "--skip": ReplayOptions.heading,
 }
-LIMITS = "Limits"
+"""The heading that each flag stands under, if it is not `OWN`."""
+FIRST_HEADINGS = ("Arguments", OWN, ReplayOptions.heading, NetworkOptions.heading, OUTPUT)
 
 EXAMPLES = {
     "verify": ("verify even-ones --input 1001", "verify 1RB1LB_1LA1RZ --certificate proof.json"),
@@ -48,10 +48,8 @@ def _write_examples(formatter: Any, examples: tuple[str, ...]) -> None:
             formatter.write(f"  exactnda {example}\n")
 
 
-def _group_of(flag: str) -> str:
-    if flag.startswith("--max-") or flag == "--budget":
-        return LIMITS
-    return next((title for title, flags in OPTION_GROUPS.items() if flag in flags.split()), OWN)
+def _heading_of(flag: str) -> str:
+    return LimitOptions.heading if flag.startswith("--max-") else HEADINGS.get(flag, OWN)
 
 
 class GroupedOptions(TyperCommand):
@@ -65,11 +63,12 @@ class GroupedOptions(TyperCommand):
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         _write_examples(formatter, EXAMPLES[str(self.name)])
-        groups: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", OWN, *OPTION_GROUPS, LIMITS)}
+        groups: dict[str, list[tuple[str, str]]] = {title: [] for title in (*FIRST_HEADINGS, *HEADINGS.values())}
+        groups[LimitOptions.heading] = groups.pop(LimitOptions.heading)
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
                 is_argument = parameter.param_type_name == "argument"
-                groups["Arguments" if is_argument else _group_of(parameter.opts[0])].append(record)
+                groups["Arguments" if is_argument else _heading_of(parameter.opts[0])].append(record)
         for title, records in groups.items():
             if records:
                 with formatter.section(title):

@@ -4,35 +4,25 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from exactnda.support.errors import listing, printable
-from exactnda.support.files import dump_json, extension, require_writable, write_whole
+from exactnda.support.errors import printable
+from exactnda.support.files import dump_json, write_whole
 from exactnda.support.progress import Notice, Progress
 
-PATIENCE = 400_000_000
-"""Nanoseconds of work before a progress bar appears."""
-
-
-def check_output(path: str | None, *inputs: str | None) -> None:
-    """Refuse an unusable output before the work starts."""
-    if path is not None:
-        require_writable(path, ("/dev/stdin" if name == "-" else name for name in inputs if name))
+QUIET_NANOSECONDS = 400_000_000
+"""The time of work before a progress bar appears."""
 
 
 def warn(message: str) -> None:
     print(printable(f"warning: {message}"), file=sys.stderr)
 
 
-def implied_format(path: str | None, by_extension: Mapping[str, str], default: str) -> str:
-    """The format that the output's name asks for. An extension that names none gets a warning."""
-    found = extension(path)
-    if found and found not in by_extension:
-        known = listing(f".{name}" for name in by_extension)
-        warn(f"{path}: the extension names no format of this command ({known}), so {default} is written; see --format")
-    return by_extension.get(found, default)
+def note(*messages: str) -> None:
+    for message in messages:
+        print(f"note: {message}", file=sys.stderr)
 
 
 def emit(content: str | bytes, path: str | None) -> None:
@@ -52,7 +42,7 @@ def emit_json(value: Any, path: str | None) -> None:
 def progress_bar(wanted: bool = True) -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal and the work turns out to be long. A `Notice` is always shown."""
     has_bar = wanted and sys.stderr.isatty()
-    due = time.monotonic_ns() + PATIENCE
+    due = time.monotonic_ns() + QUIET_NANOSECONDS
     bar: Any = None
     current = ""
 

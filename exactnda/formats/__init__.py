@@ -1,5 +1,5 @@
 """Readers and writers of machine files: one module for each format.
 
 Way in: `registry.read_document` recognises the format and gives a `document.Document`: the machine, its
-input, and what was assumed in reading it. `writers` goes the other way.
+input, and what was assumed in reading it. `registry.writer` goes the other way, and `loading` finds the file.
 """

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from exactnda.formats.common import end_marker, finite_automaton
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.machines import AutomatonRule, FiniteStateMachine, Machine, PushdownAutomaton, TuringMachine, TuringRule
 from exactnda.machines.subsets import NondeterministicAutomaton
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
 
 _MODES = {"final_state": "final", "empty_stack": "empty", "both": "either"}
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from exactnda.formats.document import Document, OpenAlphabet, ReadOptions
+from exactnda.formats.document import Document, OpenAlphabet
 from exactnda.machines import (
     Automaton,
     AutomatonRule,
@@ -24,6 +24,7 @@ from exactnda.machines.base import Nondeterministic
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote, suggestion
+from exactnda.support.options import ReadOptions
 
 AnyAutomaton = TypeVar("AnyAutomaton", Automaton, NondeterministicAutomaton)
 

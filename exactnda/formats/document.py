@@ -10,27 +10,10 @@ from typing import Any
 
 from exactnda.machines import DottedShift, Machine
 from exactnda.machines.environment import Event, Observer
-from exactnda.machines.subsets import MAX_STATES
 from exactnda.machines.words import Configuration, Word, parse_word
 from exactnda.support import fields
-from exactnda.support.errors import InputError, listing, located
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a file may leave open, as the user settled it. A reader takes up those that concern it."""
-
-    start: str | None = None
-    blank: str | None = None
-    accept: str | None = None
-    charset: str | None = None
-    sheet: str | None = None
-    determinize: bool = False
-    max_states: int = MAX_STATES
-
-    def for_any_machine(self) -> ReadOptions:
-        """Only the options that settle nothing about a particular file."""
-        return ReadOptions(determinize=self.determinize, max_states=self.max_states)
+from exactnda.support.errors import InputError, listing, located, printable
+from exactnda.support.html import html_text
 
 
 @dataclass(frozen=True)
@@ -44,6 +27,11 @@ class OpenAlphabet:
     own: frozenset[str]
     """The input symbols that it has without them."""
 
+    def notes_on(self, word: Word) -> list[str]:
+        """A note on the symbols that this input brings, if there are any."""
+        fresh = [symbol for symbol in dict.fromkeys(word) if symbol not in self.own]
+        return [f"the alphabet takes from the input {listing(fresh)}, which no rule names"] if fresh else []
+
 
 @dataclass(frozen=True)
 class KnownRun:
@@ -55,11 +43,29 @@ class KnownRun:
     tier: str = "quick"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Document:
-    """A machine, its input, and what was assumed in reading it.
+    """A machine as `load` returns it: with its input, and with what was assumed in reading it.
 
-    The input is in place at the start, or else is pushed once `arrival` steps are done.
+    It can stand wherever a function takes a machine. A notebook shows it as the machine's table.
+
+    Attributes:
+        machine: The machine itself.
+        name: The path, the catalog name or the one-line table that it was read from.
+        format: The format that it was read in.
+        description: What the file says of the machine.
+        source: Where the file says that the machine was published.
+        input: The word that a run starts from, unless another is given.
+        head: The head's place in the input, from 0.
+        repeat: A word that follows the input for ever.
+        arrival: If it is not 0, the input is not in place at the start, and is pushed after so many steps.
+        events: Further input from outside, during the run.
+        observers: Conditions on which the run is ended from outside.
+        assumptions: What the file left open, and how it was settled.
+        warnings: Signs that the file may not have been read as it was meant.
+        published: Figures that the source gives, such as a unit count.
+        known_runs: Runs with the figures that they must give.
+        derived: The rewritings that were part of reading the file, and are therefore trusted.
     """
 
     machine: Machine
@@ -77,11 +83,19 @@ class Document:
     warnings: tuple[str, ...] = ()
     published: Mapping[str, Any] = field(default_factory=dict)
     known_runs: tuple[KnownRun, ...] = ()
-    open_alphabet: OpenAlphabet | None = field(default=None, compare=False, repr=False)
+    open_alphabet: OpenAlphabet | None = field(default=None, compare=False)
     derived: tuple[str, ...] = ()
-    """The rewritings that were part of reading the file, and are therefore trusted."""
-    left_open: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    left_open: frozenset[str] = field(default=frozenset(), compare=False)
     """The fields of `ReadOptions`, and `format`, for which the reader assumes a value unless the user gives one."""
+
+    def __repr__(self) -> str:
+        name = f"{self.name}: " if self.name else ""
+        warnings = "".join(f"; warning: {warning}" for warning in self.warnings)
+        return f"<Document {printable(name + self.machine.describe() + warnings)}>"
+
+    def _repr_html_(self) -> str:
+        remarks = [*(f"Note: {note}" for note in self.assumptions), *(f"Warning: {text}" for text in self.warnings)]
+        return self.machine._repr_html_() + "".join(f"<p>{html_text(remark)}</p>\n" for remark in remarks)
 
     @property
     def input_alphabet(self) -> Word:
@@ -111,9 +125,8 @@ class Document:
         if self.open_alphabet is not None:
             word, head = self.open_alphabet.read(text) if isinstance(text, str) else (tuple(text), None)
             machine = self.open_alphabet.widen(word)
-            notes = [note for note in self.assumptions if not note.startswith(_WIDENED)]
-            if fresh := [symbol for symbol in dict.fromkeys(word) if symbol not in self.open_alphabet.own]:
-                notes.append(f"{_WIDENED} {listing(fresh)}, which no rule names")
+            outdated = self.open_alphabet.notes_on(self.input)
+            notes = [*(note for note in self.assumptions if note not in outdated), *self.open_alphabet.notes_on(word)]
             return replace(self, machine=machine, input=word, head=head or 0, assumptions=tuple(notes))
         dotted = isinstance(self.machine, DottedShift) and "." not in self.input_alphabet
         if dotted and isinstance(text, str) and text.count(".") == 1:
@@ -136,6 +149,3 @@ class Document:
         """All input from outside, in order of time."""
         arriving = [Event(self.arrival, self.machine.input_index(), self.input)] if self.arrival else []
         return tuple(sorted([*arriving, *self.events], key=lambda event: event.step))
-
-
-_WIDENED = "the alphabet takes from the input"

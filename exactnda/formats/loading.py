@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
-from exactnda.formats import automata_lib, oneline
+from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.catalog import catalog_names, entry_text
-from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.native import reader as native
+from exactnda.formats.document import Document
 from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
+from exactnda.formats.text import stated_charset
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
-from exactnda.machines.subsets import MAX_STATES, SubsetAutomaton
-from exactnda.support.errors import InputError, located, quote, require_choice, suggestion
+from exactnda.machines.subsets import SubsetAutomaton
+from exactnda.support.errors import InputError, located, quote, suggestion
 from exactnda.support.files import PathLike, read_bytes
+from exactnda.support.options import ReadOptions, takes_options
 
 
 class ForeignMachine(Protocol):
@@ -30,79 +32,101 @@ Source: TypeAlias = Document | Machine | ForeignMachine | PathLike
 _PREFIX = "catalog:"
 
 
-def load(
-    source: Source,
-    *,
-    format: str | None = None,
-    start: str | None = None,
-    blank: str | None = None,
-    accept: str | None = None,
-    charset: str | None = None,
-    sheet: str | None = None,
-    determinize: bool | None = None,
-    max_states: int | None = None,
-) -> Document:
-    """Read a machine from a file, a catalog name, a one-line table, ``-`` or an object of automata-lib.
+@takes_options(ReadOptions)
+def load(source: Source, **options: Any) -> Document:
+    """Read a machine from a file, from the catalog or from a one-line table.
 
-    A file wins over a catalog entry of the same name; ``catalog:NAME`` always means the entry.
+    A file wins over a catalog entry of the same name; ``catalog:NAME`` always means the entry. The format is
+    recognised by the file's content. Every function that takes a machine calls this one, with the same options.
+
+    Args:
+        source: A path, a catalog name, a one-line table such as ``1RB1LB_1LA1RZ``, ``-`` for standard input, a
+            machine of this package or of automata-lib, or an earlier result of this function.
+        **options
+
+    Returns:
+        A `Document`. Look at its `assumptions` and `warnings` to see that the file was read as it was meant.
+
+    Raises:
+        InputError: The source is missing or malformed, or an option does not fit it.
 
     >>> load("bb5").machine.describe()
     'Turing machine, 6 states, 2 symbols, 10 rules'
     """
-    options = _options(start, blank, accept, charset, sheet, determinize, max_states)
-    if not isinstance(source, (str, os.PathLike)):
-        if options != options.for_any_machine():
-            raise InputError("a machine that is already built cannot be read with other options")
-        if isinstance(source, (Document, Machine)):
-            return source if isinstance(source, Document) else Document(source)
-        return automata_lib.convert(source, options)
-    document = _read(source, options, format, shared=False)
-    if accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
+    return read_source(source, ReadOptions(**options))
+
+
+@takes_options(ReadOptions)
+def loads(text: str | bytes, *, name: str = "", **options: Any) -> Document:
+    """Read a machine from the text of a file, in any format that `load` reads.
+
+    Args:
+        text: What the file would hold. It is never taken for a path or a catalog name. `charset` concerns only bytes.
+        name: What to call the machine in results and in errors.
+        **options
+
+    Returns:
+        A `Document`, as `load` does.
+
+    Raises:
+        InputError: The text is malformed, or an option does not fit it.
+
+    >>> table = '''
+    ... state, 0,    1
+    ... ->*even, even, odd
+    ... odd,   odd,  even
+    ... '''
+    >>> loads(table, name="parity")
+    <Document parity: finite-state machine, 2 states, 2 input symbols, 4 rules>
+    """
+    reading = ReadOptions(**options)
+    with located(file=name):
+        if isinstance(text, str):
+            # A lone surrogate passes here, so that the reader of bytes refuses it in its own words.
+            text, reading = text.encode("utf-8", "surrogatepass"), replace(reading, charset="utf-8")
+        if not isinstance(text, bytes):
+            raise InputError(f"loads takes text or bytes, not a {type(text).__name__}; load takes a path")
+        return _settled(replace(read_document(_within_limit(text), reading), name=name), reading)
+
+
+def read_source(source: Source, options: ReadOptions, *, shares_charset: bool = False) -> Document:
+    """Return what `load` does. If it `shares_charset` with another file, a file that shows its own keeps that."""
+    options = ReadOptions.of(options)
+    if isinstance(source, (str, os.PathLike)):
+        read = _read_in_own_charset if shares_charset else read_document
+        return _settled(_read(source, options, read, among=False), options)
+    charset = None if shares_charset else options.charset
+    if replace(options, from_format=None, charset=charset) != options.for_any_machine():
+        raise InputError("a machine that is already built cannot be read with other options")
+    if isinstance(source, (Document, Machine)):
+        return source if isinstance(source, Document) else Document(source)
+    return automata_lib.convert(source, options)
+
+
+def load_among(source: Source, options: ReadOptions | None = None) -> Document:
+    """Read one of several machines that share their options. It takes only the options that it leaves open.
+
+    A warning says where the machine keeps a start, a blank or a way of accepting other than the one given.
+
+    >>> load_among("bb2", ReadOptions(blank="B")).machine == load("bb2").machine
+    True
+    """
+    options = ReadOptions.of(options or ReadOptions())
+    if isinstance(source, (str, os.PathLike)):
+        document = _read(source, options, read_among, among=True)
+    else:
+        document = read_source(source, options.for_any_machine())
+    return replace(document, warnings=(*document.warnings, *_not_taken(document.machine, options)))
+
+
+def _settled(document: Document, options: ReadOptions) -> Document:
+    if options.accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
         raise InputError("--accept empty needs a machine with a stack", file=document.name)
     return document
 
 
-def load_among(
-    source: Source,
-    *,
-    format: str | None = None,
-    start: str | None = None,
-    blank: str | None = None,
-    accept: str | None = None,
-    charset: str | None = None,
-    sheet: str | None = None,
-    determinize: bool | None = None,
-    max_states: int | None = None,
-) -> Document:
-    """`load` for one of several machines that share these options: it takes only those that it leaves open.
-
-    A warning says where the machine keeps a start, a blank or a way of accepting other than the one given.
-
-    >>> load_among("bb2", blank="B").machine == load("bb2").machine
-    True
-    """
-    options = _options(start, blank, accept, charset, sheet, determinize, max_states)
-    document = _read(source, options, format, shared=True) if isinstance(source, (str, os.PathLike)) else load(source)
-    return replace(document, warnings=(*document.warnings, *_not_taken(document.machine, options)))
-
-
-def _options(
-    start: str | None,
-    blank: str | None,
-    accept: str | None,
-    charset: str | None,
-    sheet: str | None,
-    determinize: bool | None,
-    max_states: int | None,
-) -> ReadOptions:
-    if accept is not None:
-        require_choice("way of accepting", accept, ("final", "empty"))
-    if start == "":
-        raise InputError("--start needs the name of a state")
-    if max_states is not None and (type(max_states) is not int or max_states < 1):
-        raise InputError("--max-states must be a whole number of at least 1")
-    blank = " " if blank == "" else blank
-    return ReadOptions(start, blank, accept, charset, sheet, bool(determinize), max_states or MAX_STATES)
+def _read_in_own_charset(data: bytes, options: ReadOptions) -> Document:
+    return read_document(data, replace(options, charset=None) if stated_charset(data) else options)
 
 
 def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
@@ -120,21 +144,22 @@ def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
     ]
 
 
-def _read(source: PathLike, options: ReadOptions, format: str | None, *, shared: bool) -> Document:
+def _read(
+    source: PathLike, options: ReadOptions, read: Callable[[bytes, ReadOptions], Document], *, among: bool
+) -> Document:
     text = os.fspath(source)
     label = "standard input" if text == "-" else text.removeprefix(_PREFIX)
-    read_file = read_among if shared else read_document
     with located(file=label):
-        format = format and format_name(format)
-        document = _read_name(text, options, shared=shared) if isinstance(source, str) else None
+        if options.from_format:
+            format_name(options.from_format)
+        document = _read_name(text, options, shared=among) if isinstance(source, str) else None
         if document is None:
-            data = _standard_input() if source == "-" else read_bytes(text, MAX_BYTES)
-            document = read_file(data, options, format)
+            data = _within_limit(sys.stdin.buffer.read(MAX_BYTES + 1)) if source == "-" else read_bytes(text, MAX_BYTES)
+            document = read(data, options)
     return replace(document, name=label)
 
 
-def _standard_input() -> bytes:
-    data = sys.stdin.buffer.read(MAX_BYTES + 1)
+def _within_limit(data: bytes) -> bytes:
     if len(data) > MAX_BYTES:
         raise InputError(f"the input is larger than the limit of {MAX_BYTES >> 20} MB")
     return data

@@ -7,9 +7,10 @@ import string
 from dataclasses import replace
 
 from exactnda.formats.common import chosen_start, turing_machine
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.machines import TuringRule
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import ReadOptions
 
 _LOOSE = re.compile(r"(?:[0-9][A-Za-z][A-Za-z]|---)[0-9A-Za-z_-]*")
 _ADDRESS = re.compile(r"<?(?:https?://)?(?:\w+\.)?bbchallenge\.org/(?:wiki/)?([\w-]*)(?:[/?&#]\S*|>)?", re.IGNORECASE)

@@ -1,4 +1,7 @@
-"""Recognise a file's format by its content, and hand it to its reader."""
+"""The file formats, one `Format` record each, and the reading and writing that goes by those records.
+
+To add a format, write a module with its functions and add its record to `FORMATS`.
+"""
 
 from __future__ import annotations
 
@@ -6,25 +9,56 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
-from exactnda.formats import jflap, oneline, tables, textbook
+from exactnda.formats import dot, jflap, native, oneline, tables, textbook, typeset, writers
 from exactnda.formats.common import few
-from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.native import reader as native
+from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett, turingmachine_io
 from exactnda.formats.simulators import turingmachinesimulator as simulator
+from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.text import decode, stated_charset
-from exactnda.formats.typeset import reader as typeset
+from exactnda.formats.typeset.writer import write_latex
 from exactnda.support.errors import InputError, require_choice, settled_by
 from exactnda.support.files import MEGABYTE
+from exactnda.support.options import ReadOptions
 
 MAX_BYTES = 32 * MEGABYTE
 
+_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
+"""The options that go to one of several files only when its reader asks for them."""
 
-class Reader(NamedTuple):
-    recognize: Callable[[str], bool]
-    read: Callable[[str, ReadOptions], Document]
+_TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
+
+
+def _never(text: str) -> bool:
+    return False
+
+
+class Format(NamedTuple):
+    """A format of machine files. It can be read, written, or both.
+
+    Attributes:
+        names: What ``--from`` takes. The first is the name that results show, and that ``convert --format`` takes.
+        recognize: Whether a text is in this format. Without it, the format is read only when it is named.
+        read: Makes a document of the decoded text, or raises an `InputError` with the place and the cause.
+        write: Returns a document's text, or raises an `InputError` if the format cannot hold the machine.
+        extensions: The extensions, besides the name, for which `convert` writes it. Reading ignores extensions.
+        read_as: In place of `read`, the name of another format whose reader takes these files.
+        write_fragment: As `write`, but for inclusion in another document.
+        is_marked: Whether a recognised text names its own format, so that a list's ``--from`` does not concern it.
+        may_be_textbook: Whether a recognised text that `read` refuses is tried as a textbook's tuples and arrows.
+    """
+
+    names: tuple[str, ...]
+    recognize: Callable[[str], bool] = _never
+    read: Callable[[str, ReadOptions], Document] | None = None
+    write: Callable[[Document], str] | None = None
+    extensions: tuple[str, ...] = ()
+    read_as: str | None = None
+    write_fragment: Callable[[Document], str] | None = None
+    is_marked: bool = False
+    may_be_textbook: Callable[[str], bool] = _never
 
 
 def _read_table(text: str, options: ReadOptions, layout: str) -> Document:
@@ -33,73 +67,111 @@ def _read_table(text: str, options: ReadOptions, layout: str) -> Document:
     return tables.read(text, options, layout)
 
 
-# The first that recognises the text reads it. Tables take any text, and say what they miss.
-READERS = {
-    "jflap": Reader(jflap.recognize, jflap.read),
-    "native": Reader(native.recognize, native.read),
-    "oneline": Reader(oneline.recognize_file, oneline.read),
-    "turingmachine.io": Reader(turingmachine_io.recognize, turingmachine_io.read),
-    "turingmachinesimulator": Reader(simulator.recognize, simulator.read),
-    "textbook": Reader(textbook.is_unmistakable, textbook.read),
-    "morphett": Reader(
-        lambda text: morphett.recognize(text) and not tables.has_header(morphett.other_lines(text)), morphett.read
+def _written_table(write: Callable[[Document], str]) -> Callable[[Document], str]:
+    return lambda document: writers.checked_table(write, read_document, document)
+
+
+def _is_morphett(text: str) -> bool:
+    return morphett.recognize(text) and not tables.has_header(morphett.other_lines(text))
+
+
+def _has_arrows(text: str) -> bool:
+    return textbook.recognize(text) and textbook.has_arrows(text)
+
+
+def _refuse_tursi(text: str, options: ReadOptions) -> NoReturn:
+    """Its rules look like five plain columns, and the lines that say how to run them like comments."""
+    line = text.count("\n", 0, next(_TURSI.finditer(text)).start()) + 1
+    raise InputError(
+        "this is a file of the simulator Tursi, whose #! commands are not supported; without them, "
+        "--from quintuples with --start and --blank reads rules that use no wildcard",
+        place=f"line {line}",
+    )
+
+
+# The first that recognises a text reads it. "table" takes any text and says what it misses, so others stand above it.
+FORMATS = (
+    Format(
+        ("latex", "tex"),
+        typeset.recognize,
+        read_as="textbook",
+        write=write_latex,
+        write_fragment=partial(write_latex, fragment=True),
+        extensions=("tex",),
+        is_marked=True,
     ),
-    **{layout: Reader(lambda text: True, partial(_read_table, layout=layout)) for layout in tables.LAYOUTS},
-    **{order: Reader(lambda text: False, partial(textbook.read, order=order)) for order in textbook.ORDERS},
-}
+    Format(("jflap", "jff"), jflap.recognize, jflap.read, is_marked=True),
+    Format(("native",), native.recognize, native.read, is_marked=True, may_be_textbook=_has_arrows),
+    Format(("toml",), read_as="native", write=native.write_toml),
+    Format(("json",), read_as="native", write=native.write_json),
+    Format(("oneline", "bbchallenge"), oneline.recognize_file, oneline.read, writers.write_oneline),
+    Format(
+        ("turingmachine.io", "yaml", "turingmachine_io", "turingmachine-io"),
+        turingmachine_io.recognize,
+        turingmachine_io.read,
+        may_be_textbook=_has_arrows,
+    ),
+    Format(
+        ("turingmachinesimulator", "turingmachinesimulator.com"),
+        simulator.recognize,
+        simulator.read,
+        may_be_textbook=_has_arrows,
+    ),
+    Format(("textbook", "grammar"), textbook.is_unmistakable, textbook.read),
+    Format((), lambda text: bool(_TURSI.search(text)), _refuse_tursi),
+    Format(("morphett", "morphett.info"), _is_morphett, morphett.read, may_be_textbook=_has_arrows),
+    Format(
+        ("table", "xlsx"), lambda text: True, partial(_read_table, layout="table"), may_be_textbook=textbook.recognize
+    ),
+    Format(("tsv",), read_as="table", write=_written_table(writers.write_tsv)),
+    Format(("csv",), read_as="table", write=_written_table(writers.write_csv)),
+    Format(("markdown", "md"), read_as="table", write=_written_table(writers.write_markdown), extensions=("md",)),
+    *(Format((layout,), read=partial(_read_table, layout=layout)) for layout in tables.LAYOUTS if layout != "table"),
+    *(Format((order,), read=partial(textbook.read, order=order)) for order in textbook.ORDERS),
+    Format(("dot",), write=dot.write_dot, extensions=("gv",)),
+)
 
-_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
-"""The options that go to one of several files only when its reader asks for them."""
-
-_TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
-
-ALIASES = {
-    **dict.fromkeys(("csv", "tsv", "xlsx", "markdown", "md"), "table"),
-    **dict.fromkeys(("toml", "json"), "native"),
-    **dict.fromkeys(("yaml", "turingmachine_io", "turingmachine-io"), "turingmachine.io"),
-    "turingmachinesimulator.com": "turingmachinesimulator",
-    "morphett.info": "morphett",
-    "bbchallenge": "oneline",
-    "jff": "jflap",
-    **dict.fromkeys(("latex", "tex", "grammar"), "textbook"),
-}
+READERS = {one.names[0]: one.read for one in FORMATS if one.names and one.read}
+WRITTEN = {one.names[0]: one for one in sorted(FORMATS, key=lambda one: one.names) if one.write}
+EXTENSIONS = {extension: name for name, one in WRITTEN.items() for extension in (name, *one.extensions)}
+_READ_AS = {name: one.read_as or one.names[0] for one in FORMATS for name in one.names}
 
 
 def format_name(given: str) -> str:
-    return require_choice("format", ALIASES.get(given.lower(), given.lower()), READERS)
+    """The name in `READERS` of the format that the user has named."""
+    return require_choice("format", _READ_AS.get(given.lower(), given.lower()), READERS)
 
 
-def _recognize(text: str) -> str:
-    if typeset.recognize(text):
-        return "textbook"
-    name = next(name for name, reader in READERS.items() if reader.recognize(text))
-    # Its rules look like five plain columns, and the lines that say how to run them like comments.
-    if name in ("morphett", *tables.LAYOUTS) and (command := _TURSI.search(text)):
-        line = text.count("\n", 0, command.start()) + 1
-        raise InputError(
-            "this is a file of the simulator Tursi, whose #! commands are not supported; without them, "
-            "--from quintuples with --start and --blank reads rules that use no wildcard",
-            place=f"line {line}",
-        )
-    return name
+def writer(format: str, *, fragment: bool = False) -> Callable[[Document], str]:
+    """The function that gives a document's text in this format."""
+    chosen = WRITTEN[require_choice("format", format, WRITTEN)]
+    if write := chosen.write_fragment if fragment else chosen.write:
+        return write
+    raise InputError("--fragment goes with --format latex")
 
 
 def _read_recognized(text: str, options: ReadOptions) -> tuple[str, Document]:
     """Tuples and arrows are loose notation, so they are tried only on a text that its likelier reader refuses."""
-    name = _recognize(text)
+    found = next(one for one in FORMATS if one.recognize(text))
     try:
-        return name, READERS[name].read(text, options)
+        document = (found.read or READERS[_READ_AS[found.names[0]]])(text, options)
     except InputError as error:
-        if name in ("jflap", "textbook", "oneline") or not textbook.recognize(text):
+        if not found.may_be_textbook(text):
             raise
-        # These readers know their own text, unless it has the arrows that none of them uses.
-        if name != "table" and not textbook.has_arrows(text):
+        try:
+            with settled_by(error.settled_by):
+                return "textbook", textbook.read(text, options)
+        except InputError:
+            # The bars of a Markdown table pass for a grammar's alternatives, but the table's own error is the true one.
+            if markdown_tables(text):
+                raise error from None
             raise
-        with settled_by(error.settled_by):
-            return "textbook", textbook.read(text, options)
+    return _READ_AS[found.names[0]], document
 
 
 def read_document(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
+    """Read a file's bytes in this format, else in that of the options, else in the one that is recognised."""
+    format = format or options.from_format
     name = format and format_name(format)
     warnings: list[str] = []
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -111,26 +183,27 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
     else:
         text, warnings = decode(data, options.charset)
         with settled_by(_format_unless_stated(text)):
-            name, document = (name, READERS[name].read(text, options)) if name else _read_recognized(text, options)
+            name, document = (name, READERS[name](text, options)) if name else _read_recognized(text, options)
     return replace(document, format=name, warnings=few([*warnings, *document.warnings]))
 
 
 def _format_unless_stated(text: str) -> Iterator[str]:
     """The option `format`, unless the text names its format or its columns."""
-    is_marked = jflap.recognize(text) or native.recognize(text) or typeset.recognize(text)
+    is_marked = any(one.recognize(text) for one in FORMATS if one.is_marked)
     if not is_marked and not tables.has_header(text.split("\n")):
         yield "format"
 
 
-def read_among(data: bytes, options: ReadOptions, format: str | None = None) -> Document:
+def read_among(data: bytes, options: ReadOptions) -> Document:
     """Read a file that shares its options with others: it takes only those that it leaves open."""
+    format = options.from_format and format_name(options.from_format)
     try:
         own = _read_with_open_options(data, options, None)
     except InputError as error:
-        if format is None or "format" not in error.settled_by:
+        if not format or "format" not in error.settled_by:
             raise
         return _read_with_open_options(data, options, format)
-    if format in (None, own.format) or "format" not in own.left_open:
+    if not format or format == own.format or "format" not in own.left_open:
         return own
     try:
         return _read_with_open_options(data, options, format)

@@ -9,17 +9,14 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 
-from exactnda.formats.document import Document, ReadOptions
-from exactnda.formats.dot import write_dot  # SHIM
-from exactnda.formats.native import write_json, write_toml  # SHIM
-from exactnda.formats.registry import read_document  # SHIM
+from exactnda.formats.document import Document
 from exactnda.formats.tables.draft import names_in
-from exactnda.formats.typeset.writer import write_latex  # SHIM
 from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.subsets import states_to_rebuild
 from exactnda.machines.words import show_word
 from exactnda.support import delimited
-from exactnda.support.errors import InputError, require_choice
+from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
 
 _USE_NATIVE = "--format toml holds any machine"
 _MARKUP = re.compile(r"(?=[\x00-\x7f])[^\w\s.,'-]|_")
@@ -182,20 +179,3 @@ def _behaviour(document: Document) -> object:
     written = m.written_form()
     names = set(written.states), set(written.symbols[1:])
     return set(written.rules), names, written.start, written.accept, m.accept_by, m.stacks, document.input
-
-
-# SHIM: all from here on
-WRITERS: dict[str, Callable[[Document], str]] = {
-    "toml": write_toml,
-    "json": write_json,
-    "tsv": partial(checked_table, write_tsv, read_document),
-    "csv": partial(checked_table, write_csv, read_document),
-    "markdown": partial(checked_table, write_markdown, read_document),
-    "oneline": write_oneline,
-    "dot": write_dot,
-    "latex": write_latex,
-}
-
-
-def write_document(document: Document, format: str) -> str:
-    return WRITERS[require_choice("format", format, WRITERS)](document)

@@ -15,6 +15,7 @@ from exactnda.machines.table import one_or_each
 from exactnda.machines.words import Configuration, Side, Stream, Word, Words, show_rule_word, show_symbol
 from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import Outcome
 
 ACCEPTS_BY = {"final": "final state", "empty": "empty stack", "either": "final state or by empty stack"}
 """Each value of `Automaton.accept_by`, as it ends the sentence "it accepts by"."""
@@ -223,7 +224,7 @@ class Automaton(WrittenAutomaton, Machine):
         contents = enumerate(self._join(self.start, word, self.stacks))
         return tuple(self.sides[k].stream(content, repeat if k == 1 else ()) for k, content in contents)
 
-    def outcome(self, cell: Words) -> str:
+    def outcome(self, cell: Words) -> Outcome:
         return "halted" if self.endless else "accepted" if self._accepts(cell) else "rejected"
 
     def accepts_by(self) -> str | None:

@@ -20,6 +20,7 @@ from exactnda.machines.words import (
     show_symbol,
 )
 from exactnda.support.errors import InputError, listing, quote, suggestion
+from exactnda.support.options import Outcome
 
 Step: TypeAlias = Callable[[Words], Words | None]
 Key = TypeVar("Key")
@@ -42,7 +43,7 @@ class Writer(NamedTuple):
     components: tuple[int, ...] = ()
 
 
-OUTCOMES = ("halted", "accepted", "rejected")
+OUTCOMES: tuple[Outcome, ...] = ("halted", "accepted", "rejected")
 
 
 class Machine(WrittenMachine):
@@ -170,7 +171,7 @@ class Machine(WrittenMachine):
         """The number of the side that holds the input."""
         return 1
 
-    def outcome(self, cell: Words) -> str:
+    def outcome(self, cell: Words) -> Outcome:
         """What it means that the machine stops in this cell: halted, accepted or rejected."""
         return "halted"
 

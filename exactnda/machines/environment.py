@@ -9,6 +9,7 @@ from exactnda.machines.base import OUTCOMES, Machine
 from exactnda.machines.words import Word, parse_word
 from exactnda.support.errors import InputError, listing, located, quote, require_choice
 from exactnda.support.exact import Rational, rational
+from exactnda.support.options import Outcome
 
 _CONDITION = re.compile(r"\s*([^<>=]+?)\s*(<=|>=|<|>|=)\s*(.*?)\s*", re.DOTALL)
 
@@ -39,7 +40,7 @@ class Observer:
 
     conditions: tuple[Condition, ...]
     text: str
-    outcome: str = "halted"
+    outcome: Outcome = "halted"
 
 
 def coordinate_name(side: int) -> str:

@@ -22,6 +22,7 @@ from exactnda.machines.table import RuleLayout
 from exactnda.machines.words import Configuration, Side, Word, Words, show_symbol, show_word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.options import Outcome
 
 
 @dataclass(frozen=True)
@@ -218,7 +219,7 @@ class Grammar(Machine):
         require_input(word + repeat, head, self.blank)
         return self.sides[0].stream((self.start,)), self.sides[1].stream(word, repeat)
 
-    def outcome(self, cell: Words) -> str:
+    def outcome(self, cell: Words) -> Outcome:
         return "accepted" if cell[0][0] == cell[1][0] == self.blank else "rejected"
 
     def accepts_by(self) -> str:

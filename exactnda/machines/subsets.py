@@ -17,8 +17,8 @@ from exactnda.machines.base import Machine, counted, grouped, numbered, numbered
 from exactnda.machines.words import Word
 from exactnda.support import fields
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import MAX_STATES
 
-MAX_STATES = 50_000
 WORK_PER_STATE = 200
 """So many items may be moved for each state that is allowed, which bounds the time for large sets and alphabets."""
 

@@ -13,6 +13,7 @@ from exactnda.machines.table import RuleLayout, one_or_each
 from exactnda.machines.words import Configuration, Side, Word, Words, show_rule_word, show_symbol
 from exactnda.support import fields
 from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.options import Outcome
 
 MOVES = {"L": -1, "R": 1, "S": 0}
 
@@ -116,7 +117,7 @@ class TuringMachine(TapeMachine):
     symbols: tuple[Word, ...] = ()
     accept: frozenset[str] = frozenset()
     reject: frozenset[str] = frozenset()
-    otherwise: str = "halted"
+    otherwise: Outcome = "halted"
     aliases: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
@@ -221,7 +222,7 @@ class TuringMachine(TapeMachine):
     def initial(self, word: Word, head: int = 0, repeat: Word = ()) -> Configuration:
         return self._starting((self.start,), word, head, repeat)
 
-    def outcome(self, cell: Words) -> str:
+    def outcome(self, cell: Words) -> Outcome:
         state = cell[0][0]
         return "accepted" if state in self.accept else "rejected" if state in self.reject else self.otherwise
 

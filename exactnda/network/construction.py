@@ -13,13 +13,11 @@ from exactnda.machines.shift import Shift
 from exactnda.network import Network, count_units, nda_to_network
 from exactnda.network.circuit import HEAVISIDE, Circuit, unroll
 from exactnda.network.compact import shift_to_network
-from exactnda.network.encoding import ENCODINGS, Encoding, shared_encoding
+from exactnda.network.encoding import Encoding, shared_encoding
 from exactnda.network.nda import PiecewiseMap, shift_to_nda
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, quote, require_choice
-
-MAX_UNITS = 2_000_000
-CONSTRUCTIONS = ("paper", "compact")
+from exactnda.support.options import CONSTRUCTIONS, ENCODINGS, MAX_UNITS, ConstructionName, EncodingName
 
 ORDINARY_BITS = 4096
 LONG_NUMBERS = 100
@@ -46,7 +44,7 @@ class Construction:
     shift: Shift = field(repr=False)
     nda: PiecewiseMap = field(repr=False)
     network: Network
-    kind: str | None = None
+    kind: ConstructionName | None = None
 
     @property
     def encoding(self) -> Encoding:
@@ -73,10 +71,10 @@ class Construction:
 
 def construct(
     machine: Machine,
-    encoding: str | None = None,
+    encoding: EncodingName | None = None,
     network: Network | None = None,
     max_units: int = MAX_UNITS,
-    construction: str | None = None,
+    construction: ConstructionName | None = None,
 ) -> Construction:
     """Build every level, or every level but the network if one is given.
 

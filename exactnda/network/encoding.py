@@ -13,8 +13,8 @@ from gmpy2 import gcd, mpq, mpz
 from exactnda.machines.words import Configuration, Side, Stream, Word, show_word
 from exactnda.support.errors import InputError, listing, require_choice
 from exactnda.support.exact import ONE, ZERO, Point, Rational, shorten
+from exactnda.support.options import ENCODINGS, EncodingName
 
-ENCODINGS = ("goedel", "cantor", "dyadic", "cylinder")
 WITH_GAPS = ("cantor", "dyadic")
 
 MAX_PERIOD = 100_000
@@ -58,7 +58,7 @@ class Encoding:
     5/6
     """
 
-    kind: str
+    kind: EncodingName
     sides: tuple[Side, ...]
 
     def __post_init__(self) -> None:
@@ -260,7 +260,7 @@ class Encoding:
 
 
 @lru_cache(maxsize=8)
-def shared_encoding(kind: str, sides: tuple[Side, ...]) -> Encoding:
+def shared_encoding(kind: EncodingName, sides: tuple[Side, ...]) -> Encoding:
     """One object for equal encodings, so that a batch of like machines works out each interval once."""
     return Encoding(kind, sides)
 

@@ -6,17 +6,15 @@ from functools import cache
 from typing import Any
 
 from exactnda.machines.words import Side
-from exactnda.network.encoding import ENCODINGS, Encoding
+from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network, Unit
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
 from exactnda.support.files import PathLike, dump_json, write_whole
+from exactnda.support.options import ENCODINGS, MAX_DIGITS
 from exactnda.support.tree import Node
 
 FORMAT, VERSION = "exactnda-network", 2
-
-MAX_MEGABYTES = 1024
-MAX_DIGITS = 100_000
 
 
 def network_to_json(network: Network) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from exactnda.prover.links import BrokenLink, Links
 from exactnda.prover.regions import Box, Budget, BudgetSpent, inner_point, tighten
 from exactnda.support.collector import without_collector
 from exactnda.support.exact import ZERO, Rational
-from exactnda.support.limits import BUDGET
+from exactnda.support.options import BUDGET, Verdict
 from exactnda.support.progress import Progress, silent
 
 CELLS_PER_CUT = 20
@@ -48,7 +48,7 @@ class Proof:
         boxes: How many blocks of cells were examined.
     """
 
-    verdict: str
+    verdict: Verdict
     cells: int
     stages: int = 1
     counterexample: Counterexample | None = None

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.formats.native.writer import machine_to_tree
+from exactnda.formats.native import machine_to_tree
 from exactnda.machines.words import Configuration
 from exactnda.network import network_to_json
 from exactnda.network.construction import Construction

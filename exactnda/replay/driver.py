@@ -20,8 +20,8 @@ from exactnda.network.construction import Construction
 from exactnda.network.encoding import Encoding
 from exactnda.replay.engines.base import CutShort, Diverged, Engine, Rules, ShiftEngine
 from exactnda.replay.engines.full import PlainShiftEngine
-from exactnda.replay.options import FOREVER, MAX_SYMBOLS, Options
 from exactnda.support.errors import InputError, located
+from exactnda.support.options import FOREVER, MAX_SYMBOLS, Options, Outcome
 from exactnda.support.progress import Progress, silent
 
 SHORT_RUN = 50_000
@@ -125,7 +125,7 @@ class RunDriver:
             self.reach = [a + b for a, b in zip(self.reach, engine.reach(), strict=True)]
         return end
 
-    def drive(self, engine: Engine, limit: int, pause: int | None = None) -> str:
+    def drive(self, engine: Engine, limit: int, pause: int | None = None) -> Outcome:
         """Run to the end or the limit and return the outcome; or to the step `pause`, before its input."""
         seen = None
         while engine.steps != pause:
@@ -157,7 +157,7 @@ class RunDriver:
                 break
         return "running"
 
-    def _outcome_at_limit(self, engine: Engine) -> str:
+    def _outcome_at_limit(self, engine: Engine) -> Outcome:
         """The outcome of a run that has used up its steps: "running", unless the machine as written has stopped.
 
         A split automaton can begin a rule that the written one already sees does not fit.

@@ -15,20 +15,18 @@ from exactnda.replay.checkpoint import Checkpoint
 from exactnda.replay.driver import Leg, Probe, RunDriver, run_ahead, starting_point, why_no_leap
 from exactnda.replay.engines.base import Diverged, Engine
 from exactnda.replay.engines.full import FullEngine
-from exactnda.replay.options import FOREVER, Options
 from exactnda.support.exact import Point
+from exactnda.support.options import FOREVER, Options, Outcome, Verdict
 from exactnda.support.progress import Notice, Progress, Warn, silent
-
-from exactnda.replay.driver import SHORT_RUN as SCOUTING_STEPS, check_start, legs_of  # isort: skip  # SHIM
-
-__all__ = ["SCOUTING_STEPS", "check_start", "legs_of", "starting_point"]  # SHIM
-scout_for = RunDriver.shift_engine  # SHIM
 
 FULL_WORK = 1_500_000
 """Synapses times steps that the full engine gets through while Numba would still be loading."""
 
 WARM_STEPS = 10
 """Steps that it gets through while the window engine is set up, once Numba is loaded."""
+
+LEAP_TASK = "leap"
+"""The name under which a leap reports its progress."""
 
 LONG_RUN = 10_000_000
 """After so many steps, the progress of a run that could leap says so."""
@@ -85,7 +83,7 @@ class Replay:
     engine: str
     steps: int
     shift_steps: int
-    outcome: str
+    outcome: Outcome
     state: str | None
     tape: Word | None
     nonblank: int | None
@@ -129,11 +127,11 @@ def short_repr(result: object, names: tuple[str, ...]) -> str:
 class Conclusion(NamedTuple):
     """What proof and replay together say of a network."""
 
-    verdict: str
+    verdict: Verdict
     counterexample: Counterexample | None
 
 
-def conclude(verdict: str, counterexample: Counterexample | None, mismatch: Mismatch | None) -> Conclusion:
+def conclude(verdict: Verdict, counterexample: Counterexample | None, mismatch: Mismatch | None) -> Conclusion:
     """Join a proof's verdict and counterexample with a replay's mismatch.
 
     A replay that goes wrong refutes whatever the proof found. Where both have a counterexample, the proof's stands.
@@ -198,7 +196,7 @@ class Replayer:
             nonlocal verified
             verified = steps
             advice = " (--engine leap is far quicker)" if steps > LONG_RUN and not self._why_no_leap else ""
-            progress("leap" if self.leaps else "replay" + advice, steps, total)
+            progress(LEAP_TASK if self.leaps else "replay" + advice, steps, total)
             if checkpoint:
                 checkpoint.save(steps, configuration)
 
@@ -228,7 +226,7 @@ class Replayer:
             notes.append(f"the checkpoint is out of date: {checkpoint.failure}")
         return self._report(driver, outcome, mismatch, notes)
 
-    def run_input(self, document: Document) -> tuple[str, Mismatch | None]:
+    def run_input(self, document: Document) -> tuple[Outcome, Mismatch | None]:
         """Run a document that differs from the first only in its input. Returns the outcome, and any mismatch.
 
         All inputs share one engine and its table of rules; only a leap starts afresh. Under ``auto`` that is the
@@ -280,7 +278,7 @@ class Replayer:
         workers = Cluster(self.options.scheduler, warn) if self.options.scheduler else Workers(self.options.jobs)
         return SegmentedEngine(window, stack.enter_context(workers), driver.shift_engine(FOREVER))
 
-    def _drive(self, driver: RunDriver, limit: int, pause: int | None = None) -> tuple[str, Mismatch | None]:
+    def _drive(self, driver: RunDriver, limit: int, pause: int | None = None) -> tuple[Outcome, Mismatch | None]:
         """Take the engine to the run's end. Returns the outcome, and any mismatch."""
         built, engine, mismatch = self.built, self.engine, None
         try:
@@ -292,7 +290,7 @@ class Replayer:
             raise AssertionError("the replay's points are not the encoding of its configuration")
         return outcome, mismatch
 
-    def _report(self, driver: RunDriver, outcome: str, mismatch: Mismatch | None, notes: list[str]) -> Replay:
+    def _report(self, driver: RunDriver, outcome: Outcome, mismatch: Mismatch | None, notes: list[str]) -> Replay:
         machine, encoding, engine = self.built.machine, self.built.encoding, self.engine
         end = driver.close_leg(engine)
         # A cylinder holds only as much of an endless tape as the run looks at.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -12,14 +11,12 @@ from typing import NamedTuple
 
 from gmpy2 import lcm, mpq, mpz
 
-from exactnda.machines.shift import Cascade
 from exactnda.network import Network
-from exactnda.network.build import carriers
 from exactnda.network.construction import Construction
-from exactnda.reports.names import PAPER_LAYERS, layer_labels
-from exactnda.reports.names import in_order as in_order  # SHIM: the alias only
+from exactnda.network.paper import count_units
 from exactnda.reports.tables.model import Math, bits_below
 from exactnda.support.exact import ZERO, Rational
+from exactnda.verification.names import PAPER_LAYERS, in_order, layer_labels
 
 _LATEX = {"·": r"\cdot ", "Σ": r"\sum ", "Π": r"\prod "}
 
@@ -71,7 +68,7 @@ def take_census(network: Network) -> Census:
     )
 
 
-class UnitCount(NamedTuple):
+class WorkedCount(NamedTuple):
     """A number of units: as a formula in letters, with a machine's numbers filled in, and worked out."""
 
     general: Math
@@ -82,13 +79,13 @@ class UnitCount(NamedTuple):
 class Formula(NamedTuple):
     """The units of the paper's construction by layer, and a legend for the letters."""
 
-    layers: dict[str, UnitCount]
+    layers: dict[str, WorkedCount]
     legend: Math
 
     @property
-    def total(self) -> UnitCount:
+    def total(self) -> WorkedCount:
         values = [term.value for term in self.layers.values()]
-        return UnitCount(Math("", ""), _math(_sum(values)), sum(values))
+        return WorkedCount(Math("", ""), _math(_sum(values)), sum(values))
 
 
 def _math(text: str) -> Math:
@@ -109,17 +106,9 @@ def _times(factor: int, text: str) -> str:
 
 def unit_formula(built: Construction) -> Formula:
     """The units that the paper's construction needs, from the machine's alphabets alone and not from the network."""
-    corners, ramps, sides = built.encoding.corners, 1 + built.encoding.has_gaps, len(built.encoding.sides)
-    tables = built.machine.partitions()
-    intervals = [count for table in tables for count in table]
-    products = [(len(table), *table) for table in tables]
-    copies = 1
-    if isinstance(built.shift, Cascade):
-        stages = built.shift.stages
-        copies += len(stages)
-        intervals += [stage.sides[stage.selector].count(1) for stage in stages if stage.selector is not None]
-        relays = sum(all(carriers(stage, k)) for stage in stages for k in range(sides))
-        products += [(relays,)] if relays else []
+    count = count_units(built.machine, built.encoding)
+    corners, ramps = count.corners, count.switch_units
+    if count.copies > 1:
         general = "d·(s + 1)", "Σn_k + m", "Σd_c·Πn_k + r"
         legend = (
             "$d$ is the number of sides and $s$ that of stages. A component has $d_c$ sides, with $n_k$ intervals on "
@@ -133,13 +122,13 @@ def unit_formula(built: Construction) -> Formula:
     if ramps > 1:
         legend += " The factor 2 is for the two ramps that replace each Heaviside unit."
     parts = {
-        "MCL": (corners, _product([sides, copies] if copies > 1 else [sides]), sides * copies),
-        "BSL": (ramps, _sum(intervals), sum(intervals)),
-        "LTL": (corners, _sum(list(map(_product, products))), sum(map(math.prod, products))),
-        "bias": (1, "1", 1),
+        "MCL": (corners, _product([count.sides, count.copies] if count.copies > 1 else [count.sides])),
+        "BSL": (ramps, _sum(count.intervals)),
+        "LTL": (corners, _sum(list(map(_product, count.products)))),
+        "bias": (1, "1"),
     }
     layers = {
-        layer: UnitCount(_math(_times(factor, symbols)), _math(_times(factor, numbers)), factor * value)
-        for symbols, (layer, (factor, numbers, value)) in zip((*general, "1"), parts.items(), strict=True)
+        layer: WorkedCount(_math(_times(factor, symbols)), _math(_times(factor, numbers)), count.layers[layer])
+        for symbols, (layer, (factor, numbers)) in zip((*general, "1"), parts.items(), strict=True)
     }
     return Formula(layers, Math(legend.replace("$", ""), legend))

@@ -19,6 +19,7 @@ from exactnda.network.observables import mean_activation
 from exactnda.prover.proof import prove
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ZERO, Rational
+from exactnda.support.options import ConstructionName
 from exactnda.verification.tracing import Snapshot, follow
 
 GAITS: dict[tuple[str, ...], str] = {("q1", "q3", "q2", "q4"): "walk", ("q1", "q2", "q3", "q4"): "gallop"}
@@ -74,7 +75,7 @@ class ParserRun:
     """The first step that diagnoses an error, and the first that repairs the parse, if the run has them."""
 
 
-def _certified(name: str, construction: str | None = None) -> tuple[Document, Construction]:
+def _certified(name: str, construction: ConstructionName | None = None) -> tuple[Document, Construction]:
     """A catalog entry with its network, proved before any experiment runs on it."""
     document = load(f"catalog:{name}")
     built = construct(document.machine, construction=construction)
@@ -90,7 +91,7 @@ def _snapshots(built: Construction, document: Document, steps: int) -> list[Snap
     return snapshots
 
 
-def gait(steps: int = 40, construction: str | None = None) -> list[GaitStep]:
+def gait(steps: int = 40, construction: ConstructionName | None = None) -> list[GaitStep]:
     """The run of the gait generator under a stimulus that rises from 0 towards 1.
 
     The paper's c_y is set to t/steps before step t + 1.
@@ -114,7 +115,9 @@ def gait(steps: int = 40, construction: str | None = None) -> list[GaitStep]:
     ]
 
 
-def synthetic_erp(trials: int = 100, seed: int = 0, steps: int = 12, construction: str | None = None) -> list[ErpPoint]:
+def synthetic_erp(
+    trials: int = 100, seed: int = 0, steps: int = 12, construction: ConstructionName | None = None
+) -> list[ErpPoint]:
     """The garden-path parser's mean activation at each step, for each word order.
 
     Each trial presents the sentence at t = 2, with a random continuation behind a blank on the parse and the input.

@@ -8,11 +8,16 @@ from typing import Any
 from exactnda.formats.loading import Source
 from exactnda.network import Network
 from exactnda.support.errors import InputError
-from exactnda.verification.verify import Verification, build_network
+from exactnda.support.options import ConstructionName, EncodingName
+from exactnda.verification.result import Verification
+from exactnda.verification.verify import build_network
 
 
 def weight_matrix(
-    machine: Source | Verification | Network, *, encoding: str | None = None, construction: str | None = None
+    machine: Source | Verification | Network,
+    *,
+    encoding: EncodingName | None = None,
+    construction: ConstructionName | None = None,
 ) -> Any:
     """Return a network's exact weights as a sparse sympy matrix.
 

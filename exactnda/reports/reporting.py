@@ -9,39 +9,33 @@ from functools import cached_property
 from typing import Any
 
 from exactnda.formats.loading import Source
-from exactnda.network import Network
-from exactnda.reports.comparison import comparison
+from exactnda.machines.base import counted
 from exactnda.reports.floats.audit import FloatAudit, audit_run
-from exactnda.reports.sections import Subject
+from exactnda.reports.sections import Subject, comparison
 from exactnda.reports.tables.model import Table, json_value, sentence
-from exactnda.reports.tables.writers import Tabular
-from exactnda.support.errors import InputError, require_choice
-from exactnda.support.files import PathLike
+from exactnda.reports.tables.rendering import Style, Tabular, choose_style
+from exactnda.support.errors import InputError, printable, require_choice
+from exactnda.support.files import PathLike, require_outputs, write_whole
+from exactnda.support.options import ONE_RUN, Verdict, takes_options
+from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified
-from exactnda.verification.verify import Verification, acceptance_json
+from exactnda.verification.result import Verification, acceptance_json
 
 SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 
 
-def section_names(given: str | Iterable[str]) -> list[str]:
+def _section_names(given: str | Iterable[str]) -> list[str]:
     """Names of tables, each given alone or in a list with commas."""
     names = [name.strip() for text in ([given] if isinstance(given, str) else given) for name in text.split(",")]
     return [require_choice("table", name, (*SECTIONS, "all")) for name in names]
 
 
-def choose_sections(machines: int, include: Sequence[str], only: Sequence[str]) -> tuple[str, ...]:
+def _choose_sections(machines: int, include: Sequence[str], only: Sequence[str]) -> tuple[str, ...]:
     usual = ("comparison",) if machines > 1 else ("units", "summary", "constructions", "values")
     names = {*(only or usual), *include}
     if "all" in names:
         names |= {*usual, *SECTIONS[1:]}
     return tuple(name for name in SECTIONS if name in names)
-
-
-def require_machines(count: int, network: object) -> None:
-    if not count:
-        raise InputError("name at least one machine")
-    if count > 1 and network is not None:
-        raise InputError("--network goes with one machine, not with several")
 
 
 @dataclass(frozen=True)
@@ -65,7 +59,11 @@ class Wording:
 
 
 class Report(Tabular):
-    """The result of `report`."""
+    """The result of `report`: tables on one machine's network, or on several.
+
+    ``print(result)`` shows what ``exactnda report`` prints, `render` gives any other format, and a notebook shows
+    the tables.
+    """
 
     def __init__(
         self,
@@ -73,12 +71,17 @@ class Report(Tabular):
         sections: Sequence[str],
         arguments: Sequence[str] | None,
         wording: Wording,
+        style: Style,
     ) -> None:
         self.subjects, self.sections, self.arguments = list(map(Subject, results)), sections, arguments
-        self.wording = wording
+        self.wording, self.style = wording, style
+
+    def __repr__(self) -> str:
+        verdicts = (f"{one.name}: {one.result.verdict}, {counted(one.result.units, 'unit')}" for one in self.subjects)
+        return f"<Report on {printable('; '.join(verdicts))}>"
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Verdict:
         """The worst verdict of any machine."""
         return max((s.result.verdict for s in self.subjects), key=("certified", "undecided", "refuted").index)
 
@@ -137,42 +140,63 @@ class Report(Tabular):
         }
 
 
+@takes_options(*ONE_RUN)
 def report(
     *machines: Source | Verification,
     include: str | Iterable[str] = (),
     only: str | Iterable[str] = (),
-    input: str | Sequence[str] | None = None,
-    head: int | None = None,
     steps: int | str | None = None,
-    encoding: str | None = None,
-    construction: str | None = None,
-    network: Network | PathLike | None = None,
     caption: str | None = None,
     label: str | None = None,
     names: Sequence[str] = (),
+    format: str | None = None,
+    fragment: bool = False,
+    output: PathLike | None = None,
+    progress: Progress = silent,
+    **options: Any,
 ) -> Report:
-    """Prove each machine's network, and count its units and weights.
+    """Prove each machine's network, and give its unit counts and weights as tables.
 
-    A machine is anything that `verify` takes or returns. The other arguments are the options of ``exactnda report``.
+    Args:
+        *machines: Anything that `verify` takes or returns. Several give a table that compares them, and each takes
+            only those reading options that its file leaves open.
+        include: Tables to add: comparison, units, summary, constructions, values, numbering, branches, weights,
+            audit, or all.
+        only: Tables to give in place of the usual ones.
+        steps: The most steps to replay; 2,000 by default.
+        caption: The first table's caption, as plain text.
+        label: Its LaTeX label.
+        names: Each machine's name in a comparison.
+        format: How the result is printed: text, markdown, latex, csv or json. By default the extension of `output`
+            says which, and else it is text.
+        fragment: Whether it is printed as LaTeX without a preamble.
+        output: A file to write the printed result to.
+        progress: As for `verify`.
+        **options
+
+    Returns:
+        A `Report`. Its `render` gives any format, and its `verdict` says whether the networks are certified.
+
+    Raises:
+        InputError: A machine or an option cannot be used, or the file cannot be written.
 
     >>> report("cpg").to_json()["units"]
     {'total': 25, 'MCL': 2, 'BSL': 6, 'LTL': 16, 'bias': 1}
     """
-    require_machines(len(machines), network)
-    added, chosen = section_names(include), section_names(only)
-    sections = choose_sections(len(machines), added, chosen)
+    style = choose_style(format, fragment, output, warner(progress))
+    added, chosen = _section_names(include), _section_names(only)
+    if not machines:
+        raise InputError("name at least one machine")
+    if len(machines) > 1 and "network" in options:
+        raise InputError("--network goes with one machine, not with several")
+    sections = _choose_sections(len(machines), added, chosen)
     wording = Wording(caption, label, [names] if isinstance(names, str) else names)
     wording.require_fit(len(machines), sections)
-    options: dict[str, object] = {
-        "--input": input,
-        "--head": head,
-        "--encoding": encoding,
-        "--construction": construction,
-    }
-    options |= {"--network": network, "--steps": steps}
-    return Report(
-        [verified(machine, input, head, steps, encoding, construction, network) for machine in machines],
-        sections,
-        arguments_for("report", machines, {**options, "--include": added, "--only": chosen, **wording.flags()}),
-        wording,
-    )
+    require_outputs([output], [*machines, options.get("network")])
+    if steps is not None:
+        options["steps"] = steps
+    arguments = arguments_for("report", machines, options, {"--include": added, "--only": chosen, **wording.flags()})
+    result = Report(verified(machines, options, progress), sections, arguments, wording, style)
+    if output is not None:
+        write_whole(output, str(result))
+    return result

@@ -12,15 +12,16 @@ from exactnda.machines.environment import coordinate_name
 from exactnda.machines.shift import Cascade, Shift
 from exactnda.machines.words import Words, visible
 from exactnda.network import Network
-from exactnda.network.construction import CONSTRUCTIONS, Construction, construct
-from exactnda.network.exchange.rnn.layout import Size, rnn_size
+from exactnda.network.construction import Construction, construct
+from exactnda.network.exchange.rnn.ticks import RNNSize, rnn_size
 from exactnda.network.nda import NDA, CascadeNDA
 from exactnda.reports.cells import list_cells
 from exactnda.reports.census import Census, take_census, unit_formula
-from exactnda.reports.names import ENCODING_NAMES, LAYER_ROLES, PAPER_LAYERS, in_order, spell_out
-from exactnda.reports.tables.model import Cell, Math, Row, Table, short_name, spaced
+from exactnda.reports.tables.model import Cell, Math, Table, TableRow, short_name, spaced
 from exactnda.support.errors import InputError
-from exactnda.verification.verify import Verification
+from exactnda.support.options import CONSTRUCTIONS, ConstructionName
+from exactnda.verification.names import ENCODING_NAMES, LAYER_ROLES, PAPER_LAYERS, in_order, spell_out
+from exactnda.verification.result import Verification
 
 MOST_UNITS = 30_000
 """The most units of a paper's network that is built only to be counted."""
@@ -41,10 +42,10 @@ class Subject:
         return take_census(self.network)
 
     @cached_property
-    def rnn(self) -> Size | None:
+    def rnn(self) -> RNNSize | None:
         return rnn_size(self.network)
 
-    def _rnn_rows(self) -> list[Row]:
+    def _rnn_rows(self) -> list[TableRow]:
         if self.rnn is None:
             return [("plain RNN", "none: it needs ramps only, as with --encoding dyadic")]
         return [("plain RNN units", self.rnn.units), ("plain RNN ticks", self.rnn.ticks)]
@@ -61,7 +62,7 @@ class Subject:
         """The units in each layer, beside the formula and any published counts."""
         formula, layers = unit_formula(self.built), self.census.layers
         terms = formula.layers
-        rows: list[Row] = [
+        rows: list[TableRow] = [
             (layer, count, None, None) for layer, count in (*layers.items(), ("total", self.census.units))
         ]
         notes: list[str | Math]
@@ -92,7 +93,7 @@ class Subject:
         ending = f"differs at step {replay.mismatch.step:,}" if replay.mismatch else replay.outcome
         no_h = "none in a compact network" if self.built.kind else "not known for a given network"
         leapt = f" ({replay.compared:,} compared, the others by the proof)" if replay.engine == "leap" else ""
-        rows: list[Row] = [
+        rows: list[TableRow] = [
             ("machine", self.result.document.machine.describe()),
             ("encoding", ENCODING_NAMES[self.built.encoding.kind]),
             ("construction", self.built.kind or "a given network"),
@@ -120,12 +121,11 @@ class Subject:
 
     def constructions(self) -> Table:
         """The sizes under both constructions. Any network but the verified one is built and counted, not proved."""
-        own = self.built.kind or "given"
-        rows: list[Row] = []
+        rows: list[TableRow] = []
         notes = ["Depth is the number of groups of units that one step updates in turn."]
-        for kind in dict.fromkeys((*CONSTRUCTIONS, own)):
-            if kind == own:
-                rows.append((kind, *_sizes(self.network, self.census), self.result.verdict))
+        for kind in dict.fromkeys((*CONSTRUCTIONS, self.built.kind)):
+            if kind is None or kind == self.built.kind:
+                rows.append((kind or "given", *_sizes(self.network, self.census), self.result.verdict))
             else:
                 row, remarks = _other_construction(self.built, kind)
                 rows.append(row)
@@ -146,7 +146,7 @@ class Subject:
     def numbering(self) -> Table:
         """The paper's γ: the number and digit of each state and symbol."""
         encoding = self.built.encoding
-        rows: list[Row] = []
+        rows: list[TableRow] = []
         starts = []
         for k, (name, side) in enumerate(zip(self.built.machine.side_names, encoding.sides, strict=True)):
             for position, alphabet in enumerate((*side.head, side.tail)):
@@ -161,7 +161,7 @@ class Subject:
         """Each cell of the NDA, with its rule and its affine map."""
         nda, shift, names = self.built.nda, self.built.shift, self.built.machine.side_names
         columns: dict[str, str | Math]
-        rows: list[Row] = []
+        rows: list[TableRow] = []
         note = "A rule replaces the cell's words, each written nearest symbol first; a coordinate x becomes λ·x + a."
         if isinstance(nda, NDA) and len(names) == 2:
             columns = {"number": "No.", "cell": "Cell", "rule": "Rule"}
@@ -216,11 +216,11 @@ def _words(words: Words) -> str:
     return " ; ".join(map(spaced, words))
 
 
-def _sizes(network: Network, census: Census) -> Row:
+def _sizes(network: Network, census: Census) -> TableRow:
     return census.units, census.synapses, network.depth, census.bits
 
 
-def _other_construction(built: Construction, kind: str) -> tuple[Row, list[str]]:
+def _other_construction(built: Construction, kind: ConstructionName) -> tuple[TableRow, list[str]]:
     """The row for a construction that was not verified, and a note on any entries that it lacks."""
     machine, blank = built.machine.compact(), (None,) * 4
     if kind == "paper":
@@ -245,7 +245,7 @@ def comparison(subjects: Sequence[Subject], names: Sequence[str] = ()) -> Table:
     shown = {layer for s in compact for layer in s.census.layers if layer in LAYER_ROLES}
     layers = in_order(shown if len(compact) == len(subjects) else {*shown, *PAPER_LAYERS})
     rnn = {"rnn_units": "RNN units", "rnn_ticks": "RNN ticks"} if any(s.rnn for s in subjects) else {}
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for subject, name in zip(subjects, names, strict=True):
         census, document = subject.census, subject.result.document
         summary = summarize(document)

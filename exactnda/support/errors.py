@@ -5,16 +5,30 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+Choice = TypeVar("Choice", bound=str)
 
 
 class ExactNDAError(Exception):
-    """Base of every error that exactnda raises on purpose."""
+    """The base class of every error that exactnda raises on purpose.
+
+    >>> issubclass(InputError, ExactNDAError)
+    True
+    """
 
 
 class InputError(ExactNDAError):
-    """Something the user gave cannot be used. Reads as ``file, place: cause``.
+    """The error for a file, a machine or an option that cannot be used. It reads as ``file, place: cause``.
 
-    `settled_by` names the reading options that the file leaves open, and that might therefore remove the error.
+    Attributes:
+        cause: What is wrong.
+        place: The line, cell or key at fault. It may be empty.
+        file: The file at fault. It may be empty.
+        settled_by: The reading options that the file leaves open, and that might therefore remove the error.
+
+    >>> print(InputError("the move must be L, R or S", place="line 7", file="adder.csv"))
+    adder.csv, line 7: the move must be L, R or S
     """
 
     def __init__(self, cause: str, *, place: str = "", file: str = "", settled_by: Iterable[str] = ()) -> None:
@@ -89,7 +103,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"; did you mean {quote(by_case[near[0]])}?" if near else ""
 
 
-def require_choice(what: str, value: str, valid: Iterable[str]) -> str:
+def require_choice(what: str, value: str, valid: Iterable[Choice]) -> Choice:
     """Return `value` if it is valid, else refuse it and list the valid ones."""
     choices = list(valid)
     if value not in choices:

@@ -10,12 +10,13 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from exactnda.support.errors import InputError, quote
+from exactnda.support.errors import InputError, listing, quote
+from exactnda.support.progress import Warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -106,6 +107,23 @@ def _has_records(value: Any) -> bool:
         and len(value) > 0
         and (isinstance(value[0], dict) or (isinstance(value[0], list) and len(value) > 8))
     )
+
+
+def implied_format(path: PathLike | None, by_extension: Mapping[str, str], default: str, warn: Warn) -> str:
+    """Return the format that an output's name asks for. An extension that names none gets a warning."""
+    found = extension(path)
+    if found and found not in by_extension:
+        known = listing(f".{name}" for name in by_extension)
+        warn(f"{path}: the extension names no format of this command ({known}), so {default} is written; see --format")
+    return by_extension.get(found, default)
+
+
+def require_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[object] = ()) -> None:
+    """Apply `require_writable` to each output that is given. Of the inputs, only paths and ``-`` matter."""
+    files = ["/dev/stdin" if given == "-" else given for given in inputs if isinstance(given, (str, os.PathLike))]
+    for path in outputs:
+        if path is not None:
+            require_writable(path, files)
 
 
 def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:

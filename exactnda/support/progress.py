@@ -16,6 +16,11 @@ class Notice(str):
     """A warning that is given to a `Progress` in place of a task's name. The numbers are those of the current task."""
 
 
+def warner(progress: Progress) -> Warn:
+    """Return a function that sends warnings through `progress`, for use before any task has begun."""
+    return lambda message: progress(Notice(message), 0, None)
+
+
 def silent(task: str, done: int, total: int | None) -> None:
     """Report nothing."""
 

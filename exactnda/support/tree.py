@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
-from exactnda.support.errors import InputError, listing, located, quote, suggestion
+from exactnda.support.errors import Choice, InputError, listing, located, quote, suggestion
 from exactnda.support.exact import Rational, rational
 from exactnda.support.files import NumberText
 
@@ -70,10 +70,10 @@ class Node:
     def flag(self) -> bool:
         return bool(self._expect(bool, "true or false"))
 
-    def choice(self, valid: Collection[str]) -> str:
+    def choice(self, valid: Collection[Choice]) -> Choice:
         if self.text() not in valid:
             raise self.fail(f"{quote(self.value)} is not one of {listing(valid, 30)}")
-        return self.text()
+        return cast(Choice, self.value)
 
     def rational(self) -> Rational:
         if type(self.value) not in (int, NumberText):

@@ -6,19 +6,19 @@ import hashlib
 import json
 from typing import Any
 
-from exactnda.formats.native.writer import machine_to_tree, written_to_tree
+from exactnda.formats.native import machine_to_tree
 from exactnda.machines import Machine
 from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.machines.words import Configuration, front
 from exactnda.network import network_to_json
 from exactnda.support.files import PathLike, dump_json, write_whole
-from exactnda.verification.verify import Verification
+from exactnda.verification.result import Verification
 
 FORMAT = "exactnda-certificate"
 
 
 def certificate_to_json(result: Verification) -> dict[str, Any]:
-    """It states a claim and holds no verdict, so that of a refuted network fails the checker."""
+    """Return the certificate's content."""
     built = result.construction
 
     def outcome(end: Configuration) -> str:
@@ -42,7 +42,7 @@ def certificate_to_json(result: Verification) -> dict[str, Any]:
 
 def _machines(machine: Machine) -> dict[str, Any]:
     """The machine as written and, if the network is for another, that one too."""
-    trees = {"machine": written_to_tree(machine)}
+    trees = {"machine": machine_to_tree(machine.written_form())}
     for kind in machine.derived():
         trees["derived"] = {"kind": kind, "machine": machine_to_tree(machine)}
     if isinstance(machine, SubsetAutomaton):
@@ -53,8 +53,25 @@ def _machines(machine: Machine) -> dict[str, Any]:
 def write_certificate(result: Verification, path: PathLike) -> str:
     """Write the machine, network and run of `result` as a certificate, for ``exactnda check`` to judge.
 
-    The file is written whole or not at all, and the same input gives the same bytes whichever engine ran.
-    Returns the digest of machine and network, which the checker prints too.
+    The file states a claim and holds no verdict, so that of a refuted network fails the check. It is written whole or
+    not at all, and the same input gives the same bytes whichever engine ran.
+
+    Args:
+        result: What `verify` returned.
+        path: The file to write.
+
+    Returns:
+        The SHA-256 digest of machine and network, which the checker prints too.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    >>> import tempfile
+    >>> from exactnda import check, verify
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     digest = write_certificate(verify("bb2"), f"{folder}/bb2.json")
+    ...     digest in check(f"{folder}/bb2.json").text
+    True
     """
     certificate = certificate_to_json(result)
     write_whole(path, dump_json(certificate) + "\n")

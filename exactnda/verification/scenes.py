@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactnda.machines import Machine
-from exactnda.machines.rulebook import Rulebook  # SHIM
 from exactnda.machines.words import Configuration, Stream, Word, show_symbol
 from exactnda.support.errors import printable
 from exactnda.support.exact import Point, Rational
@@ -25,14 +24,16 @@ class TapeView(NamedTuple):
 
     name: str
     left: Word
-    head: str
+    under: Word
+    """The symbol under the head. An empty stack or input has none."""
     right: Word
+
+    @property
+    def head(self) -> str:
+        return f"[{self.under[0]}]" if self.under else "ε"
 
     def text(self) -> str:
         return " ".join([*self.left[::-1], self.head, *self.right])
-
-
-Strip = TapeView  # SHIM
 
 
 class Scene(NamedTuple):
@@ -55,7 +56,6 @@ class Narrator:
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
-        self.book = Rulebook(machine)  # SHIM
 
     def scene(self, step: int, configuration: Configuration, points: tuple[Point, Point, Point]) -> Scene:
         """The scene at this step. `points` are those of the machine, the map and the network, in that order."""
@@ -71,11 +71,11 @@ class Narrator:
         if machine.has_tape:
             for k in range(0, len(cells), 2):
                 head, *right = cells[k + 1] or (show_symbol(machine.sides[k + 1].blank),)
-                yield TapeView("tape" if len(cells) == 2 else f"tape {k // 2 + 1}", cells[k], f"[{head}]", tuple(right))
+                yield TapeView("tape" if len(cells) == 2 else f"tape {k // 2 + 1}", cells[k], (head,), tuple(right))
             return
         for name, side, symbols in zip(machine.side_names, machine.sides, cells, strict=True):
             if len(side.tail) > 1 or not side.head:
-                yield TapeView(printable(name), (), f"[{symbols[0]}]" if symbols else "ε", symbols[1:])
+                yield TapeView(printable(name), (), symbols[:1], symbols[1:])
 
     def _cells(self, k: int, stream: Stream) -> Word:
         side = self.machine.sides[k]

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from exactnda.machines.words import Words
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP
-from exactnda.network.construction import MAX_UNITS, Construction
+from exactnda.network.construction import Construction
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
+from exactnda.support.options import MAX_UNITS
 
 _EXACT = "; sat: the model's point is a counterexample."
 _HULL = (

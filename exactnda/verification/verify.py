@@ -1,168 +1,155 @@
-"""Proof and replay together, and the verdict that they give."""
+"""The main path: read a machine, build its network, prove it right, and replay one run.
+
+`verify` is `prepare` and then `run`, which is `build`, `prove` and `replay`. Every other command uses these steps too.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.formats.loading import Source, load
-from exactnda.formats.summary import summarize
+from exactnda.formats.loading import Source, load, load_among, read_source
+from exactnda.formats.summary import warnings_of
 from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
 from exactnda.network import Network
-from exactnda.network.capacity import Capacity, capacity
-from exactnda.network.capacity.precision import is_binary
-from exactnda.network.construction import MAX_UNITS, Construction, construct
-from exactnda.network.counterexample import Counterexample
+from exactnda.network.construction import Construction, NetworkMismatch, construct, require_modest_numbers
 from exactnda.network.encoding import Encoding
-from exactnda.network.exchange.reading import read_any
-from exactnda.network.growth import require_modest_numbers
-from exactnda.prover.proof import Proof, prove
-from exactnda.replay.lockstep import Replay, check_start, replay, starting_point
-from exactnda.replay.options import DEFAULT_STEPS, MAX_SYMBOLS, Options
+from exactnda.network.exchange import read_any
+from exactnda.prover.proof import prove
+from exactnda.replay.driver import check_start, starting_point
+from exactnda.replay.lockstep import LEAP_TASK, replay
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import InputError, located
 from exactnda.support.exact import Point
-from exactnda.support.files import PathLike
-from exactnda.support.limits import BUDGET
-from exactnda.support.progress import Progress, silent
-from exactnda.verification.notebook import verification_html
+from exactnda.support.files import PathLike, require_outputs, write_whole
+from exactnda.support.options import DEFAULT_STEPS, GROUPS, InputOptions, Options, ReadOptions, takes_options
+from exactnda.support.progress import Progress, silent, warner
+from exactnda.verification.certificate import write_certificate
+from exactnda.verification.result import Interrupted, Verification
 
 
-@dataclass(frozen=True)
-class Verification:
-    """The result of `verify`."""
+@takes_options(*GROUPS)
+def verify(
+    machine: Source,
+    input: str | Sequence[str] | None = None,
+    *,
+    certificate: PathLike | None = None,
+    output: PathLike | None = None,
+    json: bool = False,
+    progress: Progress = silent,
+    **options: Any,
+) -> Verification:
+    """Prove that a network follows its machine on every configuration, and replay one run.
 
-    document: Document = field(repr=False)
-    construction: Construction = field(repr=False)
-    proof: Proof
-    replay: Replay
-    tag: TagProbe | None = field(default=None, repr=False)
+    The network is built from the machine, unless one is given. A refuted network is a result, not an error.
 
-    @property
-    def verdict(self) -> str:
-        """certified, refuted or undecided. A replay that goes wrong refutes whatever the proof found."""
-        return "refuted" if self.replay.mismatch else self.proof.verdict
+    Args:
+        machine: Anything that `load` takes.
+        input: The word that the run starts from, as text or as a list of symbols. By default, the file's own.
+        certificate: A file to write the claim to, for `check` to judge.
+        output: A file to write the printed result to.
+        json: Whether the result is printed as JSON.
+        progress: Called now and then with the name of the task, the work done, and the total or None.
+        **options
 
-    @property
-    def counterexample(self) -> Counterexample | None:
-        return self.proof.counterexample or (self.replay.mismatch.example if self.replay.mismatch else None)
+    Returns:
+        A `Verification`, whose `verdict` is certified, refuted or undecided.
 
-    @property
-    def network(self) -> Network:
-        return self.construction.network
+    Raises:
+        InputError: The machine, the network or an option cannot be used, or a limit is exceeded.
+        Interrupted: On Ctrl-C, with what was established by then.
 
-    @property
-    def units(self) -> int:
-        return len(self.network.units)
-
-    @cached_property
-    def capacity(self) -> Capacity:
-        """How many symbols a side may hold, so that floats round nothing."""
-        return capacity(self.network)
-
-    @property
-    def is_for_floats(self) -> bool:
-        """Whether the network may be meant to run in floats, so that its capacity belongs beside the verdict."""
-        if self.network.encoding.kind == "dyadic":
-            return True
-        return self.construction.kind is None and all(is_binary(w.denominator) for _, _, w in self.network.weights())
-
-    def to_json(self) -> dict[str, Any]:
-        """What ``verify --json`` prints."""
-        return {
-            "verdict": self.verdict,
-            "units": self.units,
-            "encoding": self.network.encoding.kind,
-            "construction": self.construction.kind,
-            "depth": self.network.depth,
-            "proof": self.proof.to_json(),
-            "replay": self.replay.to_json(),
-            "counterexample": self.counterexample and self.counterexample.to_json(),
-            **({"capacity": self.capacity.to_json()} if self.is_for_floats else {}),
-            **({"tag": self.tag.to_json()} if self.tag else {}),
-            **acceptance_json(self.construction),
-            "understood": summarize(self.document, self.construction.machine),
-        }
-
-    def _repr_html_(self) -> str:
-        return verification_html(self.to_json())
-
-
-def acceptance_json(built: Construction) -> dict[str, list[str]]:
-    """The key `outside_claim`, where there is something to say under it."""
-    return {"outside_claim": built.outside_claim} if built.outside_claim else {}
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `verify`, with what was established by then."""
-
-    def __init__(self, units: int | None, proof: Proof | None, steps: int, leapt: bool = False) -> None:
-        super().__init__()
-        self.units, self.proof, self.steps = units, proof, steps
-        self.leapt = leapt
-        """Whether most of those steps rest on the proof, and were not compared."""
-
-    def to_json(self) -> dict[str, Any]:
-        example = self.proof and self.proof.counterexample
-        return {
-            "verdict": self.proof.verdict if self.proof else "undecided",
-            "interrupted": True,
-            "units": self.units,
-            "proof": self.proof and self.proof.to_json(),
-            "replay": {"steps": self.steps, "outcome": "running", "mismatch": None}
-            | ({"engine": "leap"} if self.leapt else {}),
-            "counterexample": example and example.to_json(),
-        }
+    >>> result = verify("1RB1LB_1LA1RZ")
+    >>> result.verdict, result.units, result.replay.steps, result.replay.nonblank
+    ('certified', 35, 6, 4)
+    """
+    chosen = Options(input=input, **options)
+    written = [path for path in (output, certificate, chosen.checkpoint) if path is not None]
+    if len(set(map(os.path.realpath, written))) < len(written):
+        raise InputError("--output, --certificate and --checkpoint must be different files")
+    require_outputs(written, [machine, chosen.network])
+    document, tag = prepare(machine, chosen, progress)
+    result = replace(run(document, chosen, progress, tag), _prints_json=json)
+    if certificate is not None:
+        result = replace(result, digest=write_certificate(result, certificate))
+    if output is not None:
+        write_whole(output, str(result))
+    return result
 
 
 def prepare(
-    machine: Source,
-    input: str | Sequence[str] | None = None,
-    head: int | None = None,
-    repeat: str | Sequence[str] | None = None,
-    push: Iterable[str] = (),
-    set_unit: Iterable[str] = (),
-    until: Iterable[str] = (),
-    tag: str | None = None,
+    machine: Source, options: Options, progress: Progress = silent, *, among_several: bool = False
 ) -> tuple[Document, TagProbe | None]:
-    """The document with the user's input, outside events and observers in it."""
-    document, probe = load(machine), None
+    """Read the machine, and put the user's input, outside events and observers into its document."""
+    document = load_among(machine, options) if among_several else read_source(machine, options)
+    announce_warnings(document, progress)
+    return with_run(document, options)
+
+
+def announce_warnings(document: Document, progress: Progress) -> None:
+    """Pass on the doubts about a machine before the work on it begins."""
+    if progress is not silent:
+        for warning in warnings_of(document):
+            warner(progress)(f"{document.name}: {warning}" if document.name else warning)
+
+
+def with_run(document: Document, options: Options) -> tuple[Document, TagProbe | None]:
+    """Return the document with the run that the options describe, and the watcher of a tag system if there is one."""
+    input, head, probe = options.input, options.head, None
     with located(file=document.name):
-        if tag is not None:
+        if options.tag is not None:
             TagProbe.require_minsky(document.machine, load("catalog:minsky-7-4").machine)
-            if not isinstance(input, str) or head is not None or repeat is not None:
+            if not isinstance(input, str) or head is not None or options.repeat is not None:
                 raise InputError("a tag system takes its word from --input, and no --head or --repeat")
             with located(place="tag system"):
-                probe = TagProbe(TagSystem.parse(tag), input)
+                probe = TagProbe(TagSystem.parse(options.tag), input)
                 input, head = probe.system.tape(input)
-        document = document.with_input(input, head, repeat)
-        events = [parse_event(document.machine, text, sets=False) for text in _several(push)]
-        events += [parse_event(document.machine, text, sets=True) for text in _several(set_unit)]
+        document = document.with_input(input, head, options.repeat)
+        events = [parse_event(document.machine, text, sets=False) for text in options.push]
+        events += [parse_event(document.machine, text, sets=True) for text in options.set_unit]
         with located(place="--until"):
-            observers = tuple(parse_observer(document.machine, text) for text in _several(until))
+            observers = tuple(parse_observer(document.machine, text) for text in options.until)
         if events or observers:
             document = replace(document, events=(*document.events, *events), observers=document.observers + observers)
         document.initial()
     return document, probe
 
 
-def _several(texts: Iterable[str]) -> Iterable[str]:
-    return [texts] if isinstance(texts, str) else texts
+def run(document: Document, options: Options, progress: Progress = silent, tag: TagProbe | None = None) -> Verification:
+    """Build, prove and replay."""
+    built, proof, steps, leapt = None, None, 0, False
+
+    def tracking(task: str, done: int, total: int | None) -> None:
+        nonlocal steps, leapt
+        steps, leapt = done, task == LEAP_TASK
+        progress(task, done, total)
+
+    try:
+        progress("build", 0, None)
+        built = build(document, options)
+        proof = prove(built, options.budget, progress)
+        progress("replay", 0, None)
+        replayed = replay(built, document, options, tracking, tag, certified=proof.verdict == "certified")
+        return Verification(document, built, proof, replayed, tag)
+    except KeyboardInterrupt:
+        stopped = Interrupted(len(built.network.units) if built else None, proof, steps, leapt)
+        stopped.document = document
+        raise stopped from None
 
 
-def build(document: Document, options: Options, network: Network | PathLike | None = None) -> Construction:
+def build(document: Document, options: Options) -> Construction:
     """Construct every level, with errors that name the file at fault."""
+    network = options.network
     if network is None or isinstance(network, Network):
         given = network
     else:
         given = read_any(
             network,
-            lambda: _own_encoding(document, options.encoding),
+            lambda: _own_encoding(document, options),
             options.max_megabytes,
             options.max_digits,
             options.max_units,
@@ -173,113 +160,54 @@ def build(document: Document, options: Options, network: Network | PathLike | No
             require_modest_numbers(built.circuit, options.max_digits)
         check_start(built, document)
     except InputError as error:
-        from_file = error.place.startswith(("encoding", "weights")) and isinstance(network, (str, os.PathLike))
+        from_file = isinstance(error, NetworkMismatch) and isinstance(network, (str, os.PathLike))
         error.file = error.file or (str(network) if from_file else document.name)
         raise
     return built
 
 
-def _own_encoding(document: Document, kind: str | None) -> Encoding:
-    return Encoding(kind or "goedel", document.machine.compact().sides)
+def _own_encoding(document: Document, options: Options) -> Encoding:
+    return Encoding(options.encoding or "goedel", document.machine.compact().sides)
 
 
-def encode(
-    machine: Source,
-    input: str | Sequence[str] | None = None,
-    *,
-    head: int | None = None,
-    encoding: str | None = None,
-    network: Network | None = None,
-) -> Point:
-    """The point at which the machine starts on this input. A `network` brings its own encoding and numbering.
+@takes_options(ReadOptions, "encoding", "construction", "max_units")
+def build_network(machine: Source, **options: Any) -> Network:
+    """Return the machine's network, which is not yet proved right.
+
+    Args:
+        machine: Anything that `load` takes.
+        **options
+
+    Raises:
+        InputError: The machine or an option cannot be used, or the network would have more than `max_units`.
+
+    >>> len(build_network("minsky-7-4").units)
+    259
+    """
+    chosen = Options(**options)
+    return build(read_source(machine, chosen), chosen).network
+
+
+@takes_options(ReadOptions, InputOptions, "encoding", "network")
+def encode(machine: Source, input: str | Sequence[str] | None = None, **options: Any) -> Point:
+    """Return the point at which the machine starts on this input: one exact rational for each state unit.
+
+    A given network brings its own encoding and its own numbering of the symbols.
+
+    Args:
+        machine: Anything that `load` takes.
+        input: The word, as text or as a list of symbols. By default, the file's own.
+        **options
+
+    Raises:
+        InputError: The machine, the word or an option cannot be used.
 
     >>> print(*encode("even-ones", "11", encoding="dyadic"))
     0 5/8
     """
-    document, _ = prepare(machine, input, head)
-    if network is None and encoding != "cylinder":
-        return _own_encoding(document, encoding).encode(document.initial())
-    built = build(document, Options(encoding=encoding), network)
+    chosen = Options(input=input, **options)
+    document, _ = prepare(machine, chosen)
+    if chosen.network is None and chosen.encoding != "cylinder":
+        return _own_encoding(document, chosen).encode(document.initial())
+    built = build(document, chosen)
     return built.encoding.encode(starting_point(built, document, DEFAULT_STEPS)[1])
-
-
-def build_network(
-    machine: Source, *, encoding: str | None = None, construction: str | None = None, max_units: int = MAX_UNITS
-) -> Network:
-    """The machine's network, not yet proved."""
-    return build(load(machine), Options(encoding=encoding, construction=construction, max_units=max_units)).network
-
-
-def run(
-    document: Document,
-    options: Options,
-    network: Network | PathLike | None = None,
-    progress: Progress = silent,
-    tag: TagProbe | None = None,
-) -> Verification:
-    """Build, prove and replay."""
-    built, proof, steps, leapt = None, None, 0, False
-
-    def tracking(task: str, done: int, total: int | None) -> None:
-        nonlocal steps, leapt
-        steps, leapt = done, task == "leap"
-        progress(task, done, total)
-
-    try:
-        progress("build", 0, None)
-        built = build(document, options, network)
-        proof = prove(built, options.budget, progress)
-        progress("replay", 0, None)
-        replayed = replay(built, document, options, tracking, tag, certified=proof.verdict == "certified")
-        return Verification(document, built, proof, replayed, tag)
-    except KeyboardInterrupt:
-        raise Interrupted(len(built.network.units) if built else None, proof, steps, leapt) from None
-
-
-def verify(
-    machine: Source,
-    input: str | Sequence[str] | None = None,
-    *,
-    head: int | None = None,
-    repeat: str | Sequence[str] | None = None,
-    steps: int | str = DEFAULT_STEPS,
-    engine: str = "auto",
-    encoding: str | None = None,
-    construction: str | None = None,
-    network: Network | PathLike | None = None,
-    push: Iterable[str] = (),
-    set_unit: Iterable[str] = (),
-    until: Iterable[str] = (),
-    tag: str | None = None,
-    max_units: int = MAX_UNITS,
-    budget: int = BUDGET,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    checkpoint: PathLike | None = None,
-    resume: bool = False,
-    max_symbols: int = MAX_SYMBOLS,
-    progress: Progress = silent,
-) -> Verification:
-    """Prove that a network follows its machine on every configuration, and replay one run.
-
-    `machine` is anything that `load` takes. The other arguments are the options of ``exactnda verify``.
-
-    >>> result = verify("1RB1LB_1LA1RZ")
-    >>> result.verdict, result.units, result.replay.steps, result.replay.nonblank
-    ('certified', 35, 6, 4)
-    """
-    options = Options(
-        steps,
-        engine,
-        encoding,
-        max_units,
-        budget,
-        jobs,
-        scheduler,
-        checkpoint,
-        resume,
-        max_symbols=max_symbols,
-        construction=construction,
-    )
-    document, probe = prepare(machine, input, head, repeat, push, set_unit, until, tag)
-    return run(document, options, network, progress, probe)

@@ -250,8 +250,8 @@ def test_an_interrupted_test_is_no_pass_and_writes_no_key(cli, saved, monkeypatc
         yield next(results(trial))
         raise KeyboardInterrupt
 
-    results, key = words.Trial.results, saved("old", "key.csv")
-    monkeypatch.setattr(words.Trial, "results", one_word)
+    results, key = words.WordTest.results, saved("old", "key.csv")
+    monkeypatch.setattr(words.WordTest, "results", one_word)
     done = cli("test", "even-ones", saved("0\n1\n"), "-o", key)
     assert (done.code, "certified" in done.out, key.read_text()) == (130, False, "old")
     assert done.out.splitlines()[-1].startswith("interrupted")

@@ -7,7 +7,6 @@ import pytest
 
 from exactnda.bulk.machine_list import Job, open_list
 from exactnda.bulk.records import Settings, to_line, verify_jobs
-from exactnda.replay.options import Options
 from exactnda.support.workers import Workers
 from tests.helpers import COMMAND, ROOT
 
@@ -199,7 +198,7 @@ def test_records_made_without_a_retitled_figure_are_made_again(batch, tmp_path):
 
 def earlier_results(path, jobs):
     """Write the records of the jobs, as the `batch` of these tests would."""
-    lines, _ = verify_jobs(jobs, Settings(Options(20, many=True), {}))
+    lines, _ = verify_jobs(jobs, Settings({"steps": 20}))
     path.write_text("".join(line for line, _ in lines))
     return path.read_text()
 
@@ -227,7 +226,7 @@ def test_a_list_whose_header_was_missed_resumes_and_no_other(batch, tmp_path, te
 def test_the_record_of_an_outcome_that_was_not_understood_is_made_again(batch, tmp_path):
     output, error = tmp_path / "out.jsonl", {"error": 'line 2, column outcome: "r" is not an outcome; write accepted'}
     job = Job(2, "even-ones", "even-ones", {"input": "1"})
-    output.write_text(to_line(job, Settings(Options(20, many=True), {}), error)[0])
+    output.write_text(to_line(job, Settings({"steps": 20}), error)[0])
     table, resume = "machine,input,outcome\neven-ones,1,{}\n", ("--output", output, "--resume")
     assert "belongs to another" in batch(table.format("yes"), *resume).err
     assert batch(table.format("r"), *resume).code == 0

@@ -19,12 +19,11 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, checker, verify
 from exactnda.formats.document import Document
-from exactnda.formats.native.reader import document_from_tree
-from exactnda.formats.native.writer import write_json
+from exactnda.formats.native import document_from_tree, write_json
 from exactnda.machines import AutomatonRule
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
-from exactnda.network.encoding import ENCODINGS
 from exactnda.network.model import ACTIVATIONS
+from exactnda.support.options import ENCODINGS
 from exactnda.verification.certificate import certificate_to_json
 from tests.checker import plain
 from tests.checker.mixtures import mixtures

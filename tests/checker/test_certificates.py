@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactnda import build_network, verify, write_certificate
-from exactnda.formats.native.reader import document_from_tree
+from exactnda.formats.native import document_from_tree
 from exactnda.verification.certificate import certificate_to_json
 from tests.checker.test_guards import setting
 from tests.helpers import ROOT, SAMPLES, check, nudged

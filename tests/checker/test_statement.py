@@ -8,7 +8,7 @@ import pytest
 
 import exactnda
 from exactnda import build_network, checker, verify
-from exactnda.formats.native.reader import document_from_tree
+from exactnda.formats.native import document_from_tree
 from exactnda.machines import (
     AutomatonRule,
     Component,

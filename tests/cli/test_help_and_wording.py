@@ -9,9 +9,8 @@ from ruamel.yaml import YAML
 import exactnda
 from exactnda.cli.app import COMMANDS
 from exactnda.cli.help import COMMAND_GROUPS, EXAMPLES
-from exactnda.cli.trace_table import trace_table
 from exactnda.machines import AutomatonRule, FiniteStateMachine
-from exactnda.machines.rulebook import Rulebook
+from exactnda.reports.trace_table import trace_table
 from exactnda.support.terminal import display_width
 from exactnda.verification.scenes import Narrator
 from tests.helpers import ROOT
@@ -80,9 +79,9 @@ def test_levels_that_differ_get_no_tick():
 @pytest.mark.parametrize("name", exactnda.catalog_names())
 def test_a_rule_is_shown_at_each_step_and_none_at_the_end(name):
     shots, end = exactnda.trace(name, steps=12, construction="compact")
-    book = Rulebook(shots._machine)
-    assert all(book.fired(shot.configuration) for shot in shots[:-1])
-    assert bool(book.fired(shots[-1].configuration)) == (end.outcome == "running" or end.observer is not None)
+    machine = shots._tracer.built.machine
+    assert all(machine.fired(shot.configuration) for shot in shots[:-1])
+    assert bool(machine.fired(shots[-1].configuration)) == (end.outcome == "running" or end.observer is not None)
 
 
 def test_a_notebook_shows_a_trace_as_a_table_of_text():

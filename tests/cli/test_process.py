@@ -17,7 +17,7 @@ def spawn(*command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **variables)
     return subprocess.run(list(map(str, command)), cwd=ROOT, env=os.environ | variables, stdout=stdout, stderr=stderr)
 
 
-@pytest.mark.parametrize("where", ["exactnda.verification.verify.prove", "exactnda.cli.options.fields"])
+@pytest.mark.parametrize("where", ["exactnda.verification.verify.prove", "exactnda.cli.options.get_type_hints"])
 @pytest.mark.parametrize(
     ("error", "code"),
     [
@@ -89,7 +89,9 @@ def test_a_c_library_that_exits_1():
 
 
 def test_every_public_name_loads_on_first_use():
-    assert all(getattr(exactnda, name).__name__ == name for name in exactnda.__all__ if name != "__version__")
+    assert all(getattr(exactnda, name).__name__ in (name, "Literal") for name in exactnda.__all__ if name[0] != "_")
+    former = "from exactnda.words import Side; import exactnda.machines as m; assert Side is m.Side"
+    assert spawn(sys.executable, "-c", former).returncode == 0
     assert not hasattr(exactnda, "no_such_name")
     assert spawn(sys.executable, "-c", "import exactnda; exactnda.network.step").returncode == 0
 

@@ -6,11 +6,12 @@ import pytest
 
 import exactnda
 from exactnda import InputError
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.registry import read_document
-from exactnda.formats.writers import write_document
 from exactnda.machines import AutomatonRule, FiniteStateMachine, PushdownAutomaton
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
+from exactnda.support.options import ReadOptions
+from tests.formats.writing import write_document
 
 WORDS = ["".join(word) for n in range(5) for word in itertools.product("ab", repeat=n)]
 each_format = pytest.mark.parametrize("format", ["tsv", "csv", "markdown"])

@@ -10,13 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactnda
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.registry import read_document
 from exactnda.formats.typeset import writer
-from exactnda.formats.writers import write_document
 from exactnda.machines import AutomatonRule, PushdownAutomaton, TuringMachine, TuringRule
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
+from tests.formats.writing import write_document
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 ODD = ["</script>", "<img onerror=…>", '"', r"\N", "&", "&lt;", "%", "_", "ε", "a b", "a\\", "}", "--", "é", " "]

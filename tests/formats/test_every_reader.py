@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, load, verify
 from exactnda.formats.document import Document
-from exactnda.formats.writers import write_document
 from exactnda.machines import AutomatonRule, FiniteStateMachine, TuringMachine, TuringRule
 from exactnda.machines.subsets import SubsetAutomaton
 from tests.formats import writing
-from tests.formats.writing import read
+from tests.formats.writing import read, write_document
 from tests.helpers import rows
 from tests.strategies import automata, turing_machines
 

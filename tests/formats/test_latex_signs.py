@@ -5,10 +5,9 @@ import pytest
 from exactnda import InputError
 from exactnda.formats.document import Document
 from exactnda.formats.textbook.latex import plain
-from exactnda.formats.writers import write_document
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.support.latex import WRITTEN, escape, sign_of
-from tests.formats.writing import read
+from tests.formats.writing import read, write_document
 
 # In a paper, the LaTeX of these signs is also how authors write the other text, and is read as that.
 LOOK_ALIKES = {

@@ -6,6 +6,7 @@ import pytest
 
 from exactnda import InputError, load
 from exactnda.formats.loading import load_among
+from exactnda.support.options import ReadOptions
 from tests.formats.writing import jff, tags
 
 TABLE = "state,read,write,move,next\np,a,x,R,q\nq,x,a,L,p\n"
@@ -43,16 +44,18 @@ def test_an_option_that_changes_nothing_keeps_the_figures():
 )
 def test_a_file_takes_only_what_it_leaves_open(tmp_path, text, start, blank):
     (tmp_path / "m").write_text(text, encoding="utf-8")
-    document = load_among(tmp_path / "m", start="q", blank="x", accept="empty", charset="cp1251", sheet="other")
+    document = load_among(
+        tmp_path / "m", ReadOptions(start="q", blank="x", accept="empty", charset="cp1251", sheet="other")
+    )
     assert (document.machine.start, document.machine.blank) == (start, blank)
     assert sum("keeps its own" in warning for warning in document.warnings) == (start != "q") + (blank != "x")
 
 
 def test_a_code_page_is_left_open_and_a_bad_option_is_still_refused(tmp_path):
     (tmp_path / "m").write_bytes(TABLE.replace("q", "ж").encode("cp1251"))
-    assert load_among(tmp_path / "m", blank="x", charset="cp1251").machine.states == ("p", "ж")
+    assert load_among(tmp_path / "m", ReadOptions(blank="x", charset="cp1251")).machine.states == ("p", "ж")
     with pytest.raises(InputError, match="no state"):
-        load_among(tmp_path / "m", blank="x", start="nowhere")
+        load_among(tmp_path / "m", ReadOptions(blank="x", start="nowhere"))
 
 
 def test_a_report_gives_an_option_only_to_the_machine_that_needs_it(cli, tmp_path):
@@ -70,9 +73,9 @@ NATIVE_PUSHDOWN = NATIVE | {"class": "pushdown", "accept": "q", "stack": "Z", "r
 
 @pytest.fixture
 def among(tmp_path):
-    def read(content, **options):
+    def read(content, format=None, **options):
         (tmp_path / "m").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_among(tmp_path / "m", **options)
+        return load_among(tmp_path / "m", ReadOptions(from_format=format, **options))
 
     return read
 
@@ -149,4 +152,7 @@ def test_a_format_goes_to_the_files_that_leave_it_open(among):
 
 
 def test_a_one_line_table_takes_only_its_own_names():
-    assert load_among("1RB1LB_1LA1RZ", start="B", blank="x").machine == load("1RB1LB_1LA1RZ", start="B").machine
+    assert (
+        load_among("1RB1LB_1LA1RZ", ReadOptions(start="B", blank="x")).machine
+        == load("1RB1LB_1LA1RZ", start="B").machine
+    )

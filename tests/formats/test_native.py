@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, catalog_names, load, verify
 from exactnda.formats import native
-from exactnda.formats.document import ReadOptions
 from exactnda.formats.native import write_json, write_toml
 from exactnda.formats.summary import warnings_of
+from exactnda.support.options import ReadOptions
 from tests.helpers import ROOT, SAMPLES
 from tests.strategies import CLASSES
 

@@ -8,8 +8,7 @@ import openpyxl
 import pytest
 
 from exactnda import InputError, load
-from exactnda.formats.writers import write_document
-from tests.formats.writing import delimited, markdown, read
+from tests.formats.writing import delimited, markdown, read, write_document
 
 BB2 = load("1RB1LB_1LA1RZ").machine
 HEADER = ["state", "read", "write", "move", "next"]
@@ -193,3 +192,19 @@ def test_a_ruler_among_markdown_rows_loses_no_rule(rows, dashes, position):
 def test_a_second_markdown_table_is_not_joined_to_the_first(second):
     with pytest.raises(InputError, match="several tables"):
         read(markdown(GRID) + second)
+
+
+@pytest.mark.parametrize(
+    ("cell", "symbol"),
+    [(r"$\sqcup$", "⊔"), (r"\Delta", "Δ"), (r"\\o", r"\o"), (r"\\sqcup", r"\sqcup"), (r"\xy", r"\xy")],
+)
+def test_markdown_reads_a_latex_sign_unless_its_backslash_is_escaped(cell, symbol):
+    rules = [["state", "read", "write", "move", "next"], ["p", "0", cell, "R", "q"], ["q", "0", "1", "L", "p"]]
+    assert read(markdown(rules), blank="0").machine.rules[0].write == (symbol,)
+
+
+def test_a_markdown_table_gets_its_own_error_and_not_a_grammars():
+    text = "accept: q\n\n" + markdown([["state", "read", "next"], ["p", "a", "p"], ["p", r"$\epsilon$", "q"]])
+    with pytest.raises(InputError, match="give --determinize"):
+        read(text)
+    assert read(text, determinize=True).machine.written.rules[1].read == ()

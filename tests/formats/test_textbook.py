@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from exactnda.formats.document import ReadOptions
 from exactnda.formats.registry import read_document
 from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
 
 RULES = [("q1", "0", "1", "R", "q2"), ("q1", "1", "1", "L", "q2"), ("q2", "0", "1", "L", "q1")]
 

@@ -6,9 +6,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 import openpyxl
 
-from exactnda.formats.document import ReadOptions
-from exactnda.formats.registry import read_document
+from exactnda.formats.registry import read_document, writer
 from exactnda.machines import TuringMachine
+from exactnda.support.options import ReadOptions
 
 
 def read(content, format=None, **options):
@@ -98,3 +98,7 @@ def workbook(**sheets):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def write_document(document, format):
+    return writer(format)(document)

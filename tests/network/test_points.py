@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, build_network, encode, verify
 from exactnda.machines.words import Side
-from exactnda.network.encoding import ENCODINGS, Encoding
+from exactnda.network.encoding import Encoding
+from exactnda.support.options import ENCODINGS
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

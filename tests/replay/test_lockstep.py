@@ -7,7 +7,7 @@ import pytest
 from exactnda import load, verify
 from exactnda.replay import lockstep
 from exactnda.replay.lockstep import Replayer, conclude
-from exactnda.replay.options import Options
+from exactnda.support.options import Options
 from tests.helpers import built, nudged, run
 
 

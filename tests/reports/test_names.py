@@ -1,8 +1,8 @@
 """That tables, figures and the page have words for every layer and encoding."""
 
 from exactnda import build_network
-from exactnda.network.encoding import ENCODINGS
-from exactnda.reports.names import ENCODING_NAMES, LAYER_ROLES, meaning
+from exactnda.support.options import ENCODINGS
+from exactnda.verification.names import ENCODING_NAMES, LAYER_ROLES, meaning
 
 
 def test_every_layer_that_is_built_has_a_role():

@@ -9,13 +9,12 @@ from dataclasses import replace
 import pytest
 
 from exactnda import load
-from exactnda.cli.trace import _json
 from exactnda.formats.document import Document
 from exactnda.machines import TuringMachine
-from exactnda.machines.rulebook import Rulebook
 from exactnda.network.construction import construct
-from exactnda.replay.options import Options
 from exactnda.reports.page import recording, render_page
+from exactnda.reports.tracing import Tracer
+from exactnda.support.options import Options
 from exactnda.verification.tracing import follow
 from tests.helpers import nudged
 
@@ -43,7 +42,7 @@ def data_of(page):
 
 
 def traced(built, document, steps, skip=0):
-    return json.loads(_json(built, document, Options(steps), skip, False)[0])["trace"]
+    return json.loads(Tracer(built, document, Options(steps=steps), skip, format="json").printed().content)["trace"]
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +65,7 @@ def browser():
 def opened(browser, tmp_path):
     def open_page(built, document, steps, skip=0):
         path = tmp_path / "run.html"
-        path.write_text(render_page(built, document, Options(steps), skip)[0], encoding="utf-8")
+        path.write_text(render_page(built, document, Options(steps=steps), skip)[0], encoding="utf-8")
         browser.get(path.as_uri())
         browser.execute_script("document.getElementById('exact').open = true; document.getElementById('start').click()")
         return browser
@@ -104,14 +103,14 @@ def walk(page, count):
 )
 def test_every_step_is_that_of_the_json_trace(opened, name, how, steps, skip):
     built, document = prepared(name, **how)
-    records, shots, book = traced(built, document, steps, skip), [], Rulebook(built.machine)
+    records, shots, machine = traced(built, document, steps, skip), [], built.machine
     follow(built, document, steps, shots.append, skip)
     page = opened(built, document, steps, skip)
     assert text(page, "last") == str(records[-1]["step"])
     for seen, record, shot in zip(walk(page, len(records)), records, shots, strict=True):
         assert (seen["step"], seen["state"]) == (str(record["step"]), record["state"] or "")
         assert seen["points"] == [record["shift"], record["nda"], record["network"]]
-        assert seen["rules"] == sorted(book.lines[n] for n in book.fired(shot.configuration))
+        assert seen["rules"] == sorted(machine.rule_lines[n] for n in machine.fired(shot.configuration))
         assert seen["values"] == sorted(str(value) for value in shot.activations if value)
         assert seen["lit"] == len(seen["values"])
         assert seen["x"] == pytest.approx(float(shot.network[0]), abs=1e-4)
@@ -163,7 +162,7 @@ def test_names_stay_text(opened):
 
 
 def test_the_bytes_repeat_and_ask_for_nothing():
-    first, second = (render_page(*prepared("garden-path"), Options(20))[0] for _ in range(2))
+    first, second = (render_page(*prepared("garden-path"), Options(steps=20))[0] for _ in range(2))
     assert first == second
     assert "default-src 'none'" in first
     assert not re.search(r"https?:|src=|href=|url\(", first)
@@ -174,7 +173,7 @@ def test_the_bytes_repeat_and_ask_for_nothing():
 def test_a_long_run_is_cut_and_says_so(monkeypatch, encoding, limit, value):
     monkeypatch.setattr(recording, limit, value)
     built, document = prepared("bb5", encoding=encoding)
-    page, end, notes = render_page(built, document, Options("all"), 7)
+    page, end, notes = render_page(built, document, Options(steps="all"), 7)
     assert 7 < end.steps < 100
     assert notes[0].startswith(f"the run is cut at step {end.steps},") and notes[0] in page
     run = data_of(page)
@@ -183,8 +182,8 @@ def test_a_long_run_is_cut_and_says_so(monkeypatch, encoding, limit, value):
 
 
 def test_a_run_that_ends_or_was_limited_is_not_called_cut():
-    assert render_page(*prepared("bb2"), Options("all"))[2] == []
-    assert render_page(*prepared("bb5"), Options(9))[2] == []
+    assert render_page(*prepared("bb2"), Options(steps="all"))[2] == []
+    assert render_page(*prepared("bb5"), Options(steps=9))[2] == []
 
 
 def test_large_things_are_thinned_and_say_so(monkeypatch):
@@ -192,7 +191,7 @@ def test_large_things_are_thinned_and_say_so(monkeypatch):
         monkeypatch.setattr(recording, limit, 3)
     monkeypatch.setattr(recording, "MOST_INTERVALS", 5)
     monkeypatch.setattr(recording, "MOST_RULES", 3)
-    page, _, notes = render_page(*prepared("bb4"), Options(2))
+    page, _, notes = render_page(*prepared("bb4"), Options(steps=2))
     for words in ("plane is thinned", "shown as one", "a square stands for", "first 3 active", "of 8 rules"):
         assert any(words in note and note in page for note in notes)
     run = data_of(page)

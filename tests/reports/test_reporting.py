@@ -12,9 +12,9 @@ import pytest
 
 import exactnda
 from exactnda import InputError, report, verify
-from exactnda.network.encoding import ENCODINGS
-from exactnda.reports.formula import unit_formula
-from exactnda.reports.tables.writers import FORMATS
+from exactnda.reports.census import unit_formula
+from exactnda.reports.tables.rendering import FORMATS
+from exactnda.support.options import ENCODINGS
 from tests.helpers import COMMAND, ROOT
 
 CLASSES = ["bb2", "copy-tape", "cpg", "anbn", "anbncn", "brackets", "wondered", "garden-path"]

@@ -11,10 +11,11 @@ from pathlib import Path
 import exactnda
 from exactnda import checker
 from exactnda.formats.document import Document
-from exactnda.network.construction import CONSTRUCTIONS, construct
+from exactnda.network.construction import construct
 from exactnda.prover.proof import prove
 from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.window import WindowEngine
+from exactnda.support.options import CONSTRUCTIONS
 from tools.bench.measure import Row, command, corpus, in_turns, python, within
 
 COMPACT = ("--construction", "compact")

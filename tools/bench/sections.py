@@ -18,6 +18,7 @@ from exactnda.network.construction import construct
 from exactnda.prover.proof import prove
 from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.window import WindowEngine
+from exactnda.support.options import Options
 from exactnda.support.workers import available_cores
 from exactnda.verification.verify import prepare
 from tools.bench import rivals
@@ -45,7 +46,7 @@ BB5_MACHINES = 181_385_789
 def _minsky(run: str) -> Document:
     document = exactnda.load("minsky-7-4")
     options = next(known.options for known in document.known_runs if known.name == run)
-    return prepare(document, options["input"], tag=options["tag"])[0]
+    return prepare(document, Options(input=options["input"], tag=options["tag"]))[0]
 
 
 def _pace(document: Document, steps: int | str = "all", **options: Any) -> float:

@@ -9,7 +9,11 @@ _FOLDER = Path(__file__).parent
 
 
 def catalog_names() -> list[str]:
-    """The names of the bundled machines."""
+    """Return the names of the bundled machines, in alphabetical order. Every function takes one in place of a file.
+
+    >>> "minsky-7-4" in catalog_names()
+    True
+    """
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 

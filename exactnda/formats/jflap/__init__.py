@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import ReadOptions
 
 _WRITES_OUTPUT = (
     "machine writes output as it reads, and exactnda's automata only accept or reject; "

@@ -19,12 +19,13 @@ from exactnda.formats.common import (
     require_few_rules,
     with_unused,
 )
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.jflap import expression
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, StateGraph, Transition
 from exactnda.machines import Automaton, AutomatonRule, Machine, Production, PushdownAutomaton
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import ReadOptions
 
 
 def _literal_epsilon(text: str, place: str) -> list[str]:

@@ -9,8 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from exactnda.machines import AutomatonRule
-from exactnda.machines.subsets import MAX_STATES
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import MAX_STATES
 
 START = "start"
 EMPTY_WORD = "λε!"

@@ -19,8 +19,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, fromstring
 
 from exactnda.formats.common import MAX_RULES, chosen_start
-from exactnda.formats.document import ReadOptions
 from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.options import ReadOptions
 
 NO_INITIAL_STATE = "no state is marked <initial/>"
 NO_FINAL_STATE = "no state is final, so no word is accepted"

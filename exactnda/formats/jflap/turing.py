@@ -10,12 +10,13 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from exactnda.formats.common import open_document, require_few_rules, turing_machine
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.jflap.structure import NO_FINAL_STATE, StateGraph, Transition
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.base import reachable
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.options import ReadOptions
 
 BLANK, ANY = "□", "~"
 

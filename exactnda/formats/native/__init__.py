@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from exactnda.formats.deterministic import grammar_notes
-from exactnda.formats.document import Document, KnownRun, ReadOptions
+from exactnda.formats.common import grammar_notes
+from exactnda.formats.document import Document, KnownRun
 from exactnda.formats.native.machines import KEYS, name, read_machine, word
 from exactnda.machines import Automaton, InteractiveMachine, Machine
 from exactnda.machines.automata import ACCEPTS_BY
@@ -20,6 +20,7 @@ from exactnda.machines.environment import Event, Observer, make_event, parse_obs
 from exactnda.machines.table import RuleColumn, WrittenMachine
 from exactnda.support.errors import InputError, quote, settled_by
 from exactnda.support.files import dump_json, parse_json
+from exactnda.support.options import ReadOptions
 from exactnda.support.tree import Node
 
 FORMAT, NEWEST = "exactnda-machine", 2

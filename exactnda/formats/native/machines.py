@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from exactnda.formats.deterministic import finite_automaton, right_linear
-from exactnda.formats.document import ReadOptions
+from exactnda.formats.common import finite_automaton, right_linear
 from exactnda.machines import (
     Automaton,
     AutomatonRule,
@@ -30,6 +29,7 @@ from exactnda.machines.dotted import dotted_word
 from exactnda.machines.subsets import NondeterministicAutomaton, determinize
 from exactnda.machines.words import Dotted, Side, Word, Words, require_alphabet
 from exactnda.support.errors import quote
+from exactnda.support.options import ReadOptions
 from exactnda.support.tree import Node
 
 _AUTOMATON_KEYS = ("rules", "start", "accept", "blank", "endless", "states", "symbols", "intermediate")

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from exactnda.formats.common import chosen_start, open_document, require_few_rules, turing_machine
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.options import ReadOptions
 
 ANY = "*"
 MOVES = {"l": "L", "r": "R", "*": "S"}

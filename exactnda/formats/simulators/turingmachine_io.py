@@ -6,11 +6,12 @@ import re
 from typing import NamedTuple
 
 from exactnda.formats.common import chosen_start, open_document, turing_machine
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett, yaml_tree
 from exactnda.formats.simulators.yaml_tree import DATE, YamlItem, on_the_site
 from exactnda.machines import TuringRule
 from exactnda.support.errors import InputError, printable, quote, suggestion
+from exactnda.support.options import ReadOptions
 
 _NO_INPUT = ("0", "false", "NaN")
 """Values that JavaScript counts as false."""

@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator
 
 from exactnda.formats.common import MAX_WARNINGS, chosen_start, open_document, turing_machine
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote, suggestion
+from exactnda.support.options import ReadOptions
 
 MOVES = {"<": "L", ">": "R", "-": "S"}
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.tables import grid, rules, sheets, vocabulary, workbooks
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
 from exactnda.support.errors import InputError, listing, quote, settled_by
+from exactnda.support.options import ReadOptions
 
 LAYOUTS = ("table", "quintuples", "states-down", "states-across")
 _STATES_DOWN = {"states-down": True, "states-across": False}

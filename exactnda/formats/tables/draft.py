@@ -9,12 +9,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from exactnda.formats.common import as_written, chosen_start, end_marker, finite_automaton, turing_machine, with_unused
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.tables import doubts, vocabulary
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import Automaton, AutomatonRule, Machine, PushdownAutomaton, TuringRule
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, listing, quote, settled_by
+from exactnda.support.options import ReadOptions
 
 _SETTING = re.compile(
     r"#?\s*(start|starting|initial|blank|accept|accepting|final|reject|input|head|stack|determinize|accept by)"

@@ -3,7 +3,7 @@
 This module finds the header, checks the grid's shape and turns each cell into a rule. `readings` decides
 which way the states run and how a cell is cut.
 
->>> from exactnda.formats.document import ReadOptions
+>>> from exactnda.support.options import ReadOptions
 >>> header = Row("line 1", ["", "0", "1"])
 >>> body = [Row("line 2", ["A", "1RB", "1LB"]), Row("line 3", ["B", "1LA", "-"])]
 >>> draft = Draft(ReadOptions())

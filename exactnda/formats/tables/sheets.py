@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from exactnda.support.delimited import is_markdown_ruler, markdown_cells, possible_delimiters, read_csv, unguarded
 from exactnda.support.errors import InputError, quote
+from exactnda.support.latex import COMMAND, sign_of
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff"
-_LATEX = {r"\sqcup": "⊔", r"\square": "□", r"\Box": "□", r"\leftarrow": "←", r"\rightarrow": "→", r"\varepsilon": "ε"}
+_ESCAPED = re.compile(rf"\\([!-/:-@\[-`{{-~])|{COMMAND}")
 
 _ILLEGIBLE = {
     "date": "the spreadsheet turned the cell {} into a date; format the cells as text",
@@ -27,9 +28,6 @@ class MergedText(str):
     """The text of a merged cell, in a further cell that it covers."""
 
     __slots__ = ()
-
-
-Echo = MergedText  # SHIM
 
 
 def illegible(kind: str, address: str, shown: str = "") -> str:
@@ -153,8 +151,7 @@ def _unmarked(cell: str) -> str:
         if match[1] == "`":
             return match[2].replace("\\|", "|")
         cell = _unmarked(match[2]) if match[1] == "**" else match[2]
-    cell = re.sub(r"\\[A-Za-z]+", lambda command: _LATEX.get(command[0], command[0]), cell)
-    return re.sub(r"\\([!-/:-@\[-`{-~])", r"\1", cell)
+    return _ESCAPED.sub(lambda escape: escape[1] or sign_of(escape[0]) or escape[0], cell)
 
 
 def splittings(text: str) -> Iterator[list[Row]]:

@@ -9,16 +9,16 @@ from __future__ import annotations
 
 import re
 
-from exactnda.formats import tables
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats import tables, typeset
+from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.textbook import latex, lines, machines, productions, transitions
 from exactnda.formats.textbook.machines import ORDERS
 from exactnda.formats.textbook.settings import StatedSettings
-from exactnda.formats.typeset import reader as typeset
 from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
 
 __all__ = ["ORDERS", "has_arrows", "is_latex", "is_unmistakable", "read", "recognize"]
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from exactnda.formats.tables.sheets import Echo, Row, tidy
+from exactnda.formats.tables.sheets import MergedText, Row, tidy
 from exactnda.formats.textbook.lines import ARROW, YIELDS, SourceLine
 from exactnda.support.errors import InputError, quote
 from exactnda.support.latex import COMMAND, sign_of
@@ -159,7 +159,7 @@ def _cells(row: str, place: str) -> list[str]:
     for cell in re.split(r"(?<!\\)&", row):
         span = _SPAN.search(cell)
         text = plain(_SPAN.sub("", cell), place)
-        cells += [text, *[Echo(text)] * (int(span[1]) - 1 if span else 0)]
+        cells += [text, *[MergedText(text)] * (int(span[1]) - 1 if span else 0)]
     return cells
 
 

@@ -6,11 +6,12 @@ import re
 from collections.abc import Collection
 
 from exactnda.formats.common import end_marker, grammar_notes, recognizer
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.textbook.lines import YIELDS, SourceLine, cut, is_empty_word, unfit
 from exactnda.formats.textbook.settings import StatedSettings
 from exactnda.machines import Production
 from exactnda.support.errors import InputError, listing, quote, settled_by
+from exactnda.support.options import ReadOptions
 
 _PRODUCTION = re.compile(rf"(<[^<>,]+>|⟨[^⟨⟩,]+⟩|\w[\w'′]*(?:-\w\w+)*) ?{YIELDS} ?(.*)|\|(.*)")
 _QUOTED = r"""(?<![\w'])'[^'\s]+'|"[^"\s]+\""""

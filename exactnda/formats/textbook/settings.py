@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from exactnda.formats.document import ReadOptions
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.textbook.lines import YIELDS, SourceLine
 from exactnda.support.errors import InputError, quote
+from exactnda.support.options import ReadOptions
 
 _START = "(?:start|starting|initial|init)"
 _KEYS = {

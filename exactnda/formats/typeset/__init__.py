@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.native import FORMAT, document_from_tree
 from exactnda.formats.tables.sheets import Row
 from exactnda.formats.typeset import cells
@@ -18,6 +18,7 @@ from exactnda.formats.typeset.cells import Tree
 from exactnda.machines.table import tapes_or_stacks
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.files import parse_json
+from exactnda.support.options import ReadOptions
 
 BEGIN = "% exactnda reads the rules from the table, and all else from the %: lines."
 END, CONTINUED = "% Here ends what exactnda reads.", "% continued"

@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 
-from exactnda.formats.document import Document, ReadOptions
+from exactnda.formats.document import Document
 from exactnda.formats.native import document_to_tree
 from exactnda.formats.typeset import BEGIN, CONTINUED, END, cells, read
 from exactnda.formats.typeset.cells import Rows, Tree
 from exactnda.machines.automata import ACCEPTS_BY
 from exactnda.machines.subsets import states_to_rebuild
+from exactnda.support import latex
 from exactnda.support.errors import InputError
+from exactnda.support.options import ReadOptions
 
 PACKAGES = r"\usepackage{booktabs,longtable,amssymb}"
 # Widths are in em of the tables' type, for the article class with two columns and with one.
@@ -33,11 +35,7 @@ def write_latex(document: Document, *, fragment: bool = False) -> str:
     for machine in cells.parts(tree):
         del machine["rules"]
     lines = [BEGIN, *_settings(tree), *tables, END]
-    if fragment:
-        lines = [f"% Needs {PACKAGES}", *lines]
-    else:
-        lines = [r"\documentclass{article}", PACKAGES, r"\begin{document}", *lines, r"\end{document}"]
-    text = "\n".join(lines) + "\n"
+    text = latex.fragment(PACKAGES, lines) if fragment else latex.document([PACKAGES], lines)
     _require_same(text, document)
     return text
 
@@ -133,7 +131,7 @@ def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
     kinds = [f"p{{{room:.1f}em}}" if wrap else "l" for room, wrap in zip(rooms, wraps, strict=True)]
     if grid and machine["class"] == "finite-state":
         kinds = ["r", *"c" * (len(kinds) - 1)]
-    columns = "{@{}" + "".join(kinds) + "@{}}"
+    columns = "@{}" + "".join(kinds) + "@{}"
 
     def line(row: list[str]) -> str:
         text = " & ".join(
@@ -142,23 +140,20 @@ def _table(machine: Tree, *, fragment: bool) -> Iterator[str]:
         )
         return text + (r" \tabularnewline" if wraps[-1] else r" \\")
 
-    head, body = [r"\toprule", line(rows[0]), r"\midrule"], list(map(line, rows[1:]))
+    head, body = [line(rows[0])], list(map(line, rows[1:]))
     height = 1 + int(max(need / room for need, room in zip(needs, rooms, strict=True))) if any(wraps) else 1
     most = max(1, FLOAT_LINES // height)
+    caption = rf"\caption{{{caption}}}"
     if len(body) > most and not fragment:
-        yield from (rf"\begingroup{style}", rf"\begin{{longtable}}{columns}", rf"\caption{{{caption}}} \\", *head)
-        yield from (r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot")
-        yield from (*body, r"\end{longtable}", r"\endgroup")
+        yield from (rf"\begingroup{style}", latex.longtable(columns, head, body, caption), r"\endgroup")
         return
     # A longtable cannot stand in a paper of two columns, so there a long table is a series of floats.
-    environment = "table*" if fragment and _total(needs) > COLUMN else "table"
     for n, first in enumerate(range(0, len(body) or 1, most)):
         if n and n % FLOATS_AT_ONCE == 0:
             yield r"\clearpage"
-        yield from (rf"\begin{{{environment}}}[htbp]", r"\centering")
-        yield r"\addtocounter{table}{-1}\caption[]{Continued.}" if n else rf"\caption{{{caption}}}"
-        yield from (rf"\smallskip{style}", rf"\begin{{tabular}}{columns}" + (f" {CONTINUED}" if n else ""))
-        yield from (*head, *body[first : first + most], r"\bottomrule", r"\end{tabular}", rf"\end{{{environment}}}")
+        title = r"\addtocounter{table}{-1}\caption[]{Continued.}" if n else caption
+        table = latex.tabular(columns, head, body[first : first + most], mark=f" {CONTINUED}" if n else "")
+        yield latex.floating([title, rf"\smallskip{style}", table], is_wide=fragment and _total(needs) > COLUMN)
 
 
 def _rooms(needs: Sequence[float], total: float) -> list[float]:

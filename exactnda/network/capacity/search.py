@@ -88,7 +88,7 @@ class _Sequences(NamedTuple):
     last: int
 
 
-class _Block(NamedTuple):
+class _BoundedBlock(NamedTuple):
     """A set of configurations, the bounds of the sums on it, and the room that these leave in each format."""
 
     spans: tuple[_Sequences, ...]
@@ -138,13 +138,13 @@ class Search:
                 cause = f"{subject} {self.lengths.shortfall(need, precision)}" if room == NO_ROOM else None
                 self.limits[precision] = Limit(room, cause)
 
-    def _block(self, spans: tuple[_Sequences, ...], gates: list[UnitSum]) -> _Block:
+    def _block(self, spans: tuple[_Sequences, ...], gates: list[UnitSum]) -> _BoundedBlock:
         self.work += sum(len(gate.terms) + 1 for gate in gates)
         bounds = bound_sums(gates, [self._ends(k, span) for k, span in enumerate(spans)])
         rooms = {self._rooms(bound.need) for bound in bounds}
-        return _Block(spans, bounds, tuple(map(min, zip(*rooms, strict=True))))
+        return _BoundedBlock(spans, bounds, tuple(map(min, zip(*rooms, strict=True))))
 
-    def _halves(self, block: _Block) -> list[_Block]:
+    def _halves(self, block: _BoundedBlock) -> list[_BoundedBlock]:
         """The block's halves, the worse first. There are none if halving is of no use, or too costly."""
         bounds = self._unfinished(block) if self.work < BUDGET else []
         slopes = next((bound.undecided for bound in bounds if bound.undecided), None)
@@ -165,7 +165,7 @@ class Search:
         halves = [self._block((*block.spans[:k], part, *block.spans[k + 1 :]), gates) for part in parts]
         return sorted(halves, key=lambda half: half.rooms[::-1])
 
-    def _unfinished(self, block: _Block) -> list[Bound]:
+    def _unfinished(self, block: _BoundedBlock) -> list[Bound]:
         """The sums that would lower a limit, and those that they read."""
         limits = [limit.room for limit in self.limits.values()]
         needs = {bound.need for bound in block.bounds}

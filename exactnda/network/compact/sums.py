@@ -19,7 +19,7 @@ from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network, Terms
 from exactnda.support.exact import ONE, ZERO, Rational
 
-READ, SELECT, UNPACK, UPDATE = LAYERS = ("read", "select", "unpack", "update")
+READ, SELECT, UNPACK, UPDATE = "read", "select", "unpack", "update"
 
 SYNAPSES_PER_UNIT = 10
 """`--max-units` also bounds the synapses, at this many for each unit that it allows."""

@@ -10,11 +10,10 @@ import os
 from collections.abc import Callable
 
 from exactnda.network import Network, network_from_json
-from exactnda.network.construction import MAX_UNITS
 from exactnda.network.encoding import Encoding
-from exactnda.network.file import MAX_DIGITS, MAX_MEGABYTES
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, extension, parse_json, read_bytes
+from exactnda.support.options import MAX_DIGITS, MAX_MEGABYTES, MAX_UNITS
 
 _ZIP = b"PK"
 _ONNX = b"\x08"

@@ -120,6 +120,3 @@ class FullEngine(_ListEngine):
             (low, width), (new_low, new_width) = interval(k, cell[k]), interval(k, pushed[k])
             result.append(new_low + (value - low) / width * new_width)
         return tuple(result)
-
-
-PlainScout = PlainShiftEngine  # SHIM

@@ -18,7 +18,7 @@ from exactnda.machines.words import Configuration, Words, front
 from exactnda.replay.engines.base import CutShort, Diverged, Engine, Rules, ShiftEngine, Stop, outgrown
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.replay.leaps.leaper import CENTRE, FlatTape, Leaper, LeapStop
-from exactnda.replay.options import FOREVER
+from exactnda.support.options import FOREVER
 
 AT_EACH_END = 1000
 STRETCH = 100

@@ -18,7 +18,7 @@ from exactnda.network import Network
 from exactnda.reports.figures.blocks import UnitBlock, abbreviations, at_most, blocks, links
 from exactnda.reports.figures.canvas import SMALL, Canvas, label
 from exactnda.reports.figures.plotting import Request
-from exactnda.reports.names import LAYER_ROLES
+from exactnda.verification.names import LAYER_ROLES
 
 FEW_UNITS, MOST_IN_ROW, MOST_BLOCKS = 32, 3, 18
 # Lengths are in inches, nearly: the layout may stretch them a little.

@@ -13,7 +13,7 @@ from exactnda.machines.base import Machine
 from exactnda.machines.interactive import InteractiveMachine
 from exactnda.network import Network
 from exactnda.reports.figures.canvas import label
-from exactnda.reports.names import spell_out
+from exactnda.verification.names import spell_out
 
 MOST_BLOCKS = 24
 _OWN_MODULE = re.compile(r"(CL|meta|stage)([0-9]{1,6})\.")

@@ -34,7 +34,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from exactnda.machines.words import visible
 from exactnda.reports.tables.model import clip, short_name
 from exactnda.support.errors import printable
-from exactnda.verification.verify import Verification
+from exactnda.verification.result import Verification
 
 COLUMN, PAGE = 3.4, 7.0
 """Inches across one column, and across both, of a journal's page."""

@@ -16,13 +16,13 @@ from matplotlib.patches import Patch
 
 from exactnda import network as networks
 from exactnda.machines.words import Stream
-from exactnda.network.rounded import rounded
+from exactnda.network.floats import rounded
 from exactnda.reports.figures.blocks import abbreviations, at_most, blocks
 from exactnda.reports.figures.canvas import COLUMN, PAGE, SMALL, Canvas, colours, evenly, label, whole_ticks
 from exactnda.reports.figures.plotting import Request
 from exactnda.support.exact import Rational
 from exactnda.verification.rerun import sample
-from exactnda.verification.verify import Verification
+from exactnda.verification.result import Verification
 
 MOST_STEPS, MOST_SLOTS, MOST_ROWS, MOST_COLUMNS, MOST_PANELS, MOST_NAMED = 300, 100, 700, 700, 4, 12
 MOST_STATES = 14

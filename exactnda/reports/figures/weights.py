@@ -11,10 +11,10 @@ from matplotlib.colors import LinearSegmentedColormap, SymLogNorm
 from matplotlib.ticker import NullLocator
 
 from exactnda.network import Network
-from exactnda.network.rounded import rounded
+from exactnda.network.floats import rounded
 from exactnda.reports.figures.canvas import Canvas, evenly, label
 from exactnda.reports.figures.plotting import Request
-from exactnda.reports.names import in_order, layer_labels
+from exactnda.verification.names import in_order, layer_labels
 
 MOST_LAYERS, MOST_SLOTS = 6, 256
 LARGEST = 1e30

@@ -1,4 +1,4 @@
 """What becomes of a network in floating point. Nothing here bears on a verdict.
 
-Way in: `audit.float_audit`. `shadow` runs the rounded weights beside the exact run, and `sheet` words the result.
+Way in: `audit.float_audit`. `shadow` runs the rounded weights beside the exact run.
 """

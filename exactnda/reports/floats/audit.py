@@ -9,18 +9,18 @@ from typing import Any
 
 from exactnda.formats.loading import Source
 from exactnda.machines.base import counted
-from exactnda.network import Network
 from exactnda.network.capacity import Capacity, capacity, enough_bits
-from exactnda.reports.floats.sheet import AuditSheet
-from exactnda.reports.tables.model import Table, bits_below, command_line, sentence
-from exactnda.reports.tables.writers import Tabular, require_format
+from exactnda.network.floats import FLOAT_FORMATS
+from exactnda.reports.tables.model import Sheet, Table, bits_below, sentence
+from exactnda.reports.tables.rendering import Style, Tabular, choose_style
+from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
-from exactnda.support.files import PathLike
-from exactnda.support.progress import Progress, silent
+from exactnda.support.files import PathLike, require_outputs, write_whole
+from exactnda.support.options import ONE_RUN, Verdict, takes_options
+from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified, walk
-from exactnda.verification.verify import Verification, acceptance_json
+from exactnda.verification.result import Verification, acceptance_json
 
-SIGNIFICANDS = {16: 11, 32: 24, 64: 53}
 SUMMATION = (
     "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
     "and sums are rounded to nearest, with no fused multiply-add."
@@ -29,32 +29,60 @@ SUMMATION = (
 
 @dataclass(frozen=True)
 class FloatRun:
-    """One format's run. Step 0 is the start as loaded; None means not within this run."""
+    """How the network ran in floats of one width. Step 0 is the start as loaded; None means not within this run.
+
+    Attributes:
+        format: float16, float32 or float64.
+        significand_bits: The length of that format's significand.
+        first_difference: The first step at which the point is not the exact one.
+        first_wrong_cell: The first step at which the point selects another cell than the exact one.
+        errors: The largest error of a coordinate at each step, up to the first wrong cell.
+    """
 
     format: str
     significand_bits: int
     first_difference: int | None
     first_wrong_cell: int | None
     errors: Sequence[float] = field(repr=False)
-    """The largest error of a coordinate at each step, up to the first wrong cell."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FloatAudit(Tabular):
-    """The result of `float_audit`."""
+    """The result of `float_audit`: how a network fares in floats on one run, and what is proved of all runs.
 
-    result: Verification = field(repr=False)
+    ``print(result)`` shows what ``exactnda audit`` prints, and `render` gives any other format.
+
+    Attributes:
+        result: The exact proof and replay.
+        steps: How many steps were run in floats.
+        runs: One for each width.
+        exact_bits: Bits for a coordinate as a numerator over the least denominator that serves the whole run.
+        significand_bits: A significand this long rounds nothing. None if a weight or a point is no binary fraction.
+    """
+
+    result: Verification
     steps: int
     runs: tuple[FloatRun, ...]
     exact_bits: int
-    """Bits for a coordinate as a numerator over the least denominator that serves the whole run."""
     significand_bits: int | None
-    """A significand this long rounds nothing. None if a weight or a point is no binary fraction."""
-    arguments: Sequence[str] | None = field(default=None, repr=False)
+    arguments: Sequence[str] | None = None
+    style: Style = field(default_factory=Style)
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Verdict:
+        """The verdict on the network in exact arithmetic. It says nothing of floats."""
         return self.result.verdict
+
+    def __repr__(self) -> str:
+        def fate(run: FloatRun) -> str:
+            if run.first_wrong_cell is not None:
+                return f"{run.format} selects a wrong cell at step {run.first_wrong_cell:,}"
+            if run.first_difference is not None:
+                return f"{run.format} is inexact from step {run.first_difference:,}"
+            return f"{run.format} is exact"
+
+        fates = ", ".join(map(fate, self.runs))
+        return f"<FloatAudit of {counted(self.steps, 'step')}: {fates}; in exact arithmetic, {self.verdict}>"
 
     @cached_property
     def capacity(self) -> Capacity:
@@ -65,20 +93,12 @@ class FloatAudit(Tabular):
         table = self._measured()
         return [replace(table, notes=[self.capacity.sentence(), *table.notes])]
 
-    def render(self, format: str = "text", *, fragment: bool = False) -> str:
-        require_format(format, fragment)
-        if format == "json":
-            return super().render(format)
-        flags = [*([] if format == "text" else ["--format", format]), *(["--fragment"] if fragment else [])]
-        return self._sheet(flags).render(format, fragment=fragment)
-
-    def _repr_html_(self) -> str:
-        return self._sheet([]).html()
-
-    def _sheet(self, flags: Sequence[str]) -> AuditSheet:
-        command = command_line(self.arguments, *flags)
+    def _sheet(self, command: str | None) -> Sheet:
+        """The capacity comes first, and last a verdict that cannot be taken for one on the floats."""
         straying = [run.format for run in self.runs if run.first_difference is not None or run.first_wrong_cell]
-        return AuditSheet([self._measured()], self.verdict, command, self.capacity.sentence(), straying)
+        floats = f"is not exact in {' or '.join(straying)}" if straying else "is exact in all three formats"
+        finding = f"This run {floats}. Verdict: {self.verdict}, for exact arithmetic only"
+        return Sheet([self._measured()], self.verdict, command, [self.capacity.sentence()], finding)
 
     def _measured(self) -> Table:
         def step(number: int | None) -> int | str:
@@ -119,11 +139,13 @@ class FloatAudit(Tabular):
         return subject | acceptance_json(self.result.construction) | self.findings() | self._about()
 
 
-def audit_run(result: Verification, arguments: Sequence[str] | None = None, progress: Progress = silent) -> FloatAudit:
+def audit_run(result: Verification, progress: Progress = silent) -> FloatAudit:
     """Audit the steps that were replayed."""
     from exactnda.reports.floats.shadow import Shadows
 
-    shadows = Shadows(result.network, result.construction.machine.lower().depths, tuple(SIGNIFICANDS))
+    shadows = Shadows(
+        result.network, result.construction.machine.lower().depths, tuple(one.bits for one in FLOAT_FORMATS)
+    )
 
     def visit(point: Point, arrived: set[int]) -> None:
         shadows.visit(point, arrived)
@@ -131,38 +153,56 @@ def audit_run(result: Verification, arguments: Sequence[str] | None = None, prog
 
     walk(result, visit)
     runs = tuple(
-        FloatRun(f"float{run.bits}", SIGNIFICANDS[run.bits], run.first_difference, run.first_wrong_cell, run.errors)
-        for run in shadows.runs
+        FloatRun(one.name, one.significand_bits, run.first_difference, run.first_wrong_cell, run.errors)
+        for one, run in zip(FLOAT_FORMATS, shadows.runs, strict=True)
     )
     enough = enough_bits(result.network, shadows.denominator)
-    return FloatAudit(result, shadows.steps, runs, bits_below(shadows.denominator), enough, arguments)
+    return FloatAudit(result, shadows.steps, runs, bits_below(shadows.denominator), enough)
 
 
+@takes_options(*ONE_RUN)
 def float_audit(
     machine: Source | Verification,
     input: str | Sequence[str] | None = None,
     *,
-    head: int | None = None,
     steps: int | str | None = None,
-    encoding: str | None = None,
-    construction: str | None = None,
-    network: Network | PathLike | None = None,
+    format: str | None = None,
+    json: bool = False,
+    fragment: bool = False,
+    output: PathLike | None = None,
+    progress: Progress = silent,
+    **options: Any,
 ) -> FloatAudit:
-    """Run the network in float16, float32 and float64 beside its exact run.
+    """Run a network in float16, float32 and float64 beside its exact run, and prove how long floats stay exact.
 
-    `machine` is anything that `verify` takes or returns.
+    Args:
+        machine: Anything that `verify` takes or returns.
+        input: The word that the run starts from. By default, the file's own.
+        steps: The most steps to replay; 2,000 by default.
+        format: How the result is printed: text, markdown, latex, csv or json. By default the extension of `output`
+            says which, and else it is text.
+        json: The same as the format json.
+        fragment: Whether it is printed as LaTeX without a preamble.
+        output: A file to write the printed result to.
+        progress: As for `verify`.
+        **options
+
+    Returns:
+        A `FloatAudit`, with a `FloatRun` for each width.
+
+    Raises:
+        InputError: The machine or an option cannot be used, or the file cannot be written.
 
     >>> [run.first_wrong_cell for run in float_audit("cpg", steps=20).runs]
     [None, None, None]
     """
-    options: dict[str, object] = {
-        "--input": input,
-        "--head": head,
-        "--encoding": encoding,
-        "--construction": construction,
-    }
-    options |= {"--network": network, "--steps": steps}
-    return audit_run(
-        verified(machine, input, head, steps, encoding, construction, network),
-        arguments_for("audit", [machine], options),
-    )
+    if json and format not in (None, "json"):
+        raise InputError("give --json or --format, not both")
+    style = choose_style("json" if json else format, fragment, output, warner(progress))
+    require_outputs([output], [machine, options.get("network")])
+    options |= {name: value for name, value in (("input", input), ("steps", steps)) if value is not None}
+    (result,) = verified([machine], options, progress)
+    audit = replace(audit_run(result, progress), arguments=arguments_for("audit", [machine], options), style=style)
+    if output is not None:
+        write_whole(output, str(audit))
+    return audit

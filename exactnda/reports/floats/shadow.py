@@ -11,9 +11,9 @@ from gmpy2 import lcm, mpq, mpz
 
 from exactnda.machines.words import Words
 from exactnda.network import Network, activations
-from exactnda.network.compact.wiring import READ, UNPACK
+from exactnda.network.compact.sums import READ, UNPACK
 from exactnda.network.encoding import Encoding
-from exactnda.network.rounded import FloatNetwork, rounded
+from exactnda.network.floats import FloatNetwork, rounded
 from exactnda.support.exact import Point, Rational
 
 DECIDING = ("BSL", READ, UNPACK)

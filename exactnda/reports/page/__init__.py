@@ -17,11 +17,11 @@ from exactnda.machines import DottedShift, TuringMachine
 from exactnda.machines.base import counted
 from exactnda.network.construction import Construction
 from exactnda.replay.lockstep import Mismatch, Replay
-from exactnda.replay.options import Options
-from exactnda.reports.names import ENCODING_NAMES
 from exactnda.reports.page.recording import inert_json, record
 from exactnda.support.errors import printable
 from exactnda.support.exact import show_point
+from exactnda.support.options import Options
+from exactnda.verification.names import ENCODING_NAMES
 
 LEVELS = {"shift": "the machine's shift", "nda": "the map", "network": "the network"}
 

@@ -14,12 +14,12 @@ from exactnda.machines.words import Configuration, Word
 from exactnda.network import Network
 from exactnda.network.construction import Construction
 from exactnda.replay.lockstep import Replay
-from exactnda.replay.options import Options
 from exactnda.reports.cells import SymbolPlane
-from exactnda.reports.names import meaning
 from exactnda.support.errors import printable
 from exactnda.support.exact import Rational
-from exactnda.verification.scenes import MORE, REACH, Narrator, Strip
+from exactnda.support.options import Options
+from exactnda.verification.names import meaning
+from exactnda.verification.scenes import MORE, REACH, Narrator, TapeView
 from exactnda.verification.tracing import Snapshot, follow
 
 MOST_STEPS = 5_000
@@ -187,25 +187,24 @@ class Recording:
         if self._room is not None and self._size + self._pool.size > self._room:
             raise _PageFull(shot.step)
 
-    def _strip(self, strip: Strip) -> int:
+    def _strip(self, strip: TapeView) -> int:
         """The pool's number for a tape or side.
 
         It stands for the name, the cells left of the head, the one under it (none on an empty side), and the rest.
         """
         number = self._pool.number
-        head = (strip.head[1:-1],) if strip.head.startswith("[") else ()
-        self._has_long_sides |= len(strip.left) > REACH or len(head + strip.right) > REACH
-        parts = (tuple(map(number, cells)) for cells in (strip.left, head, strip.right))
+        self._has_long_sides |= len(strip.left) > REACH or len(strip.under + strip.right) > REACH
+        parts = (tuple(map(number, cells)) for cells in (strip.left, strip.under, strip.right))
         return number((number(strip.name), *parts))
 
     def _rules(self) -> list[tuple[int, str]]:
-        lines = self._narrator.book.lines
+        lines = self._narrator.machine.rule_lines
         fired = {n for frame in self._frames for n in frame["rules"]}
         return [(n, printable(lines[n])) for n in (range(len(lines)) if len(lines) <= MOST_RULES else sorted(fired))]
 
     def notes(self) -> list[str]:
         notes = [*self._plane.notes(), *self._layers.notes()]
-        if (count := len(self._narrator.book.lines)) > MOST_RULES:
+        if (count := len(self._narrator.machine.rule_lines)) > MOST_RULES:
             notes.append(f"of {count:,} rules, only those that this run meets are listed")
         if self._has_long_sides:
             notes.append(f"only the nearest {REACH} symbols of a side are shown, and {MORE} stands for the others")

@@ -46,7 +46,8 @@ _SKIP_AFTER_LONGTABLE = r"\setlength{\LTpost}{\medskipamount}"
 def latex_document(sheet: Sheet) -> str:
     """The sheet as a whole document."""
     tables = [_table(table, DOCUMENT_WIDTH, may_float=False) for table in sheet.tables]
-    return document([r"\usepackage[a4paper,margin=24mm]{geometry}", PACKAGES], [*tables, _provenance(sheet)])
+    preamble = [r"\usepackage[a4paper,margin=24mm]{geometry}", PACKAGES]
+    return document(preamble, [*map(_paragraph, sheet.opening), *tables, _provenance(sheet)])
 
 
 def latex_fragment(sheet: Sheet) -> str:
@@ -55,7 +56,11 @@ def latex_fragment(sheet: Sheet) -> str:
     comments = [f"% {about[n : n + 1000]}" for n in range(0, len(about), 1000)]
     tables = [_table(table, FRAGMENT_WIDTH, may_float=True) for table in sheet.tables]
     warning = [] if sheet.verdict == "certified" else [_provenance(sheet)]
-    return fragment(PACKAGES, [*comments, *tables, *warning])
+    return fragment(PACKAGES, [*map(_paragraph, sheet.opening), *comments, *tables, *warning])
+
+
+def _paragraph(text: str) -> str:
+    return rf"\noindent {escape(text, 20)}\par"
 
 
 def _provenance(sheet: Sheet) -> str:

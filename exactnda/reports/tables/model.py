@@ -30,7 +30,7 @@ class Math(NamedTuple):
 
 
 Cell: TypeAlias = str | int | Rational | Math | None
-Row: TypeAlias = Sequence[Cell]
+TableRow: TypeAlias = Sequence[Cell]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Table:
     machine: str | None
     title: str
     columns: Mapping[str, str | Math]
-    rows: Sequence[Row]
+    rows: Sequence[TableRow]
     notes: Sequence[str | Math] = ()
     rules: Sequence[int] = ()
     label: str | None = None
@@ -91,11 +91,16 @@ class Sheet:
     tables: Sequence[Table]
     verdict: str
     command: str | None
+    opening: Sequence[str] = ()
+    """Paragraphs above the tables. They are our own words, with nothing of the user's in them."""
+    finding: str = ""
+    """The words that give the verdict, where the bare verdict could be misread."""
 
     @property
     def provenance(self) -> str:
         """The sentence that gives the verdict and the version, and leads to the command."""
-        return f"Verdict: {self.verdict}, by {PROGRAM}." + (" To reproduce:" if self.command else "")
+        finding = self.finding or f"Verdict: {self.verdict}"
+        return f"{finding}, by {PROGRAM}." + (" To reproduce:" if self.command else "")
 
     @property
     def footer(self) -> str:

@@ -7,14 +7,15 @@ import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactnda.reports.tables.latex import latex_document, latex_fragment
 from exactnda.reports.tables.model import PROGRAM, Cell, Sheet, Table, command_line, is_rational, plain
 from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import InputError, printable, require_choice
-from exactnda.support.files import dump_json
+from exactnda.support.files import PathLike, dump_json, implied_format
 from exactnda.support.html import html_table, html_text
+from exactnda.support.progress import Warn
 from exactnda.support.terminal import display_width, padded
 from exactnda.version import __version__
 
@@ -30,7 +31,8 @@ _LIST_MARK = re.compile(r"^\s*(\d*)([-+]|(?<=\d)[.)])")
 
 def text(sheet: Sheet) -> str:
     """The sheet for a terminal."""
-    return "\n\n".join([*map(_text_table, sheet.tables), sheet.footer]) + "\n"
+    opening = (textwrap.fill(paragraph, 100, break_on_hyphens=False) for paragraph in sheet.opening)
+    return "\n\n".join([*opening, *map(_text_table, sheet.tables), sheet.footer]) + "\n"
 
 
 def _text_table(table: Table) -> str:
@@ -49,7 +51,7 @@ def markdown(sheet: Sheet) -> str:
     if sheet.command:
         ticks = "`" * (1 + max(map(len, re.findall("`+", sheet.command)), default=0))
         footer += f" {ticks}{printable(sheet.command)}{ticks}"
-    return "\n\n".join([*map(_markdown_table, sheet.tables), footer]) + "\n"
+    return "\n\n".join([*sheet.opening, *map(_markdown_table, sheet.tables), footer]) + "\n"
 
 
 def _markdown_text(cell: Cell) -> str:
@@ -72,7 +74,9 @@ def spreadsheet(sheet: Sheet) -> str:
 
     All tables stand under one header, so that any CSV reader takes the file. The first row has the provenance.
     """
-    records = [record for table in sheet.tables for record in _csv_records(table)] or [{}]
+    closing = [f"{sheet.finding}."] if sheet.finding else []
+    tables = (replace(table, notes=[*sheet.opening, *table.notes, *closing]) for table in sheet.tables)
+    records = [record for table in tables for record in _csv_records(table)] or [{}]
     about = {"verdict": sheet.verdict, "version": PROGRAM, "command": plain(sheet.command)}
     keys = dict.fromkeys(key for record in records for key in record if key != "note")
     header = list(keys | dict.fromkeys(["note", *about]))
@@ -114,6 +118,7 @@ WRITERS: dict[str, Callable[[Sheet], str]] = {
     "csv": spreadsheet,
 }
 FORMATS = (*WRITERS, "json")
+EXTENSIONS = {"md": "markdown", "tex": "latex", "csv": "csv", "json": "json", "txt": "text"}
 
 
 def require_format(format: str, fragment: bool) -> None:
@@ -122,14 +127,31 @@ def require_format(format: str, fragment: bool) -> None:
         raise InputError("--fragment goes with --format latex")
 
 
+class Style(NamedTuple):
+    """How a result prints itself: in which format, and whether as LaTeX without a preamble."""
+
+    format: str = "text"
+    fragment: bool = False
+
+
+def choose_style(format: str | None, fragment: bool, output: PathLike | None, warn: Warn) -> Style:
+    """Return the style that is asked for, or else the one that the output's name implies."""
+    if format is None:
+        format = "latex" if fragment else implied_format(output, EXTENSIONS, "text", warn)
+    require_format(format, fragment)
+    return Style(format, fragment)
+
+
 class Tabular(ABC):
     """A result that can be written in every format, and shows as tables in a notebook.
 
     Attributes:
         arguments: The command's arguments that give this result, or None if it was made from Python objects.
+        style: How `str` writes it.
     """
 
     arguments: Sequence[str] | None
+    style: Style
 
     @property
     @abstractmethod
@@ -143,6 +165,9 @@ class Tabular(ABC):
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
         """The object that ``--format json`` prints."""
+
+    def _sheet(self, command: str | None) -> Sheet:
+        return Sheet(self.tables(), self.verdict, command)
 
     def _about(self) -> dict[str, str | None]:
         """The keys that end the JSON."""
@@ -165,12 +190,13 @@ class Tabular(ABC):
         if format == "json":
             return dump_json(self.to_json()) + "\n"
         flags = [*([] if format == "text" else ["--format", format]), *(["--fragment"] if fragment else [])]
-        sheet = Sheet(self.tables(), self.verdict, command_line(self.arguments, *flags))
+        sheet = self._sheet(command_line(self.arguments, *flags))
         return latex_fragment(sheet) if fragment else WRITERS[format](sheet)
 
     def __str__(self) -> str:
-        return self.render()
+        return self.render(self.style.format, fragment=self.style.fragment)
 
     def _repr_html_(self) -> str:
-        sheet = Sheet(self.tables(), self.verdict, command_line(self.arguments))
-        return "".join(map(_html, sheet.tables)) + f"<p>{html_text(sheet.footer)}</p>\n"
+        sheet = self._sheet(command_line(self.arguments))
+        opening = "".join(f"<p>{html_text(paragraph)}</p>\n" for paragraph in sheet.opening)
+        return opening + "".join(map(_html, sheet.tables)) + f"<p>{html_text(sheet.footer)}</p>\n"

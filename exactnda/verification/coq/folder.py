@@ -13,11 +13,10 @@ from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.words import Configuration, Side, Word, front
 from exactnda.network import Network
 from exactnda.network.construction import Construction
-from exactnda.replay.course import Leg
-from exactnda.replay.lockstep import legs_of
-from exactnda.replay.options import Options
+from exactnda.replay.driver import Leg, legs_of
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import PathLike, write_whole
+from exactnda.support.options import Options
 from exactnda.verification.coq.data import Term, write_data
 
 LIBRARY = ("Statement.v", "Checker.v", "Soundness.v")

@@ -39,7 +39,7 @@ def test_the_extension_chooses_onnx_and_a_bare_model_takes_the_encoding_flag(cli
     [
         (["--format", "rnn"], "--encoding dyadic"),
         (["--format", "json", "--precision", "float32"], "--precision is for"),
-        (["--format", "onnx", "--precision", "float16"], "float64, float32"),
+        (["--format", "onnx", "--precision", "float16"], "float32, float64"),
     ],
 )
 def test_a_refused_export_leaves_the_file(cli, tmp_path, arguments, cause):

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 from exactnda import InputError, load, verify
 from exactnda.network import count_units, step
 from exactnda.network.capacity import capacity
-from exactnda.network.construction import CONSTRUCTIONS, construct
+from exactnda.network.construction import construct
 from exactnda.network.counterexample import machine_step
 from exactnda.network.encoding import Encoding
 from exactnda.network.exchange.rnn import read_rnn, write_rnn
 from exactnda.network.exchange.rnn.ticks import rnn_size
+from exactnda.support.options import CONSTRUCTIONS
 from tests.strategies import CLASSES, words
 
 PRECISIONS = ("float32", "float64")

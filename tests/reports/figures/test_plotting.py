@@ -3,7 +3,7 @@ import subprocess
 import pytest
 
 from exactnda import plot, verify
-from exactnda.replay import lockstep
+from exactnda.replay import driver
 from exactnda.reports.figures.plotting import KINDS
 from exactnda.verification import rerun
 from tests.helpers import COMMAND
@@ -80,14 +80,14 @@ def test_the_default_kind_suits_the_machine(name, kind):
     assert labelled(drawn)
 
 
-def test_the_compiled_scout_finds_the_same_tape(monkeypatch):
+def test_the_compiled_shift_engine_finds_the_same_tape(monkeypatch):
     result = verify("bb4", push=["50:left:1 1"])
 
     def seen():
         return [(engine.configuration(), growth) for engine, growth in rerun.sample(result, range(0, 100, 7))]
 
     plain = seen()
-    monkeypatch.setattr(lockstep, "SCOUTING_STEPS", 0)
+    monkeypatch.setattr(driver, "SHORT_RUN", 0)
     assert seen() == plain
 
 

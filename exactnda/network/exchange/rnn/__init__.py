@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import capacity
-from exactnda.network.encoding import ENCODINGS, Encoding
+from exactnda.network.encoding import Encoding
 from exactnda.network.exchange.rnn.ticks import MAX_SYNAPSES, PlainRNN, TickPlan, other_activation, unroll_ticks
 from exactnda.network.file import encoding_to_json, read_encoding
 from exactnda.network.floats import PRECISIONS, rounded
@@ -24,6 +24,7 @@ from exactnda.network.model import Terms, require_indices
 from exactnda.support.errors import InputError, located, require_choice
 from exactnda.support.exact import Point, Rational
 from exactnda.support.files import parse_json
+from exactnda.support.options import ENCODINGS
 from exactnda.support.tree import Node
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""What tables, figures and the page call the encodings and the layers, and the order in which they list layers."""
+"""What results, tables, figures and the page call the encodings and the layers, and in which order they list layers."""
 
 from __future__ import annotations
 

@@ -1,113 +1,39 @@
-"""``exactnda test``."""
+"""The results of a word test as text: a table, JSON, or an answer key. Each is made one word at a time."""
 
 from __future__ import annotations
 
 import json
-import shutil
-import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import IO, Annotated, cast
+from contextlib import suppress
 
-import typer
-
-from exactnda.bulk.words import WIDEST, WordResult, WordTest, has_failed, open_word_test, table_cells, tally
-from exactnda.bulk.words_key import DELIMITERS, KeyWriter
-from exactnda.bulk.words_list import list_name
-from exactnda.cli import wording
-from exactnda.cli.exit_codes import EXIT_CODES, INTERRUPTED
-from exactnda.cli.options import AsJson, Building, EngineName, MachineArgument, Reading, option
-from exactnda.cli.output import check_output, emit, progress_bar, warn
+from exactnda.bulk.rows import MAX_LINE
+from exactnda.bulk.word_list import EMPTY_WORDS, Notation
+from exactnda.bulk.words import WIDEST, WordResult, WordTest, has_failed, table_cells, tally
 from exactnda.machines.base import counted
-from exactnda.replay.options import DEFAULT_STEPS
-from exactnda.support.errors import InputError, printable
-from exactnda.support.files import dump_json, extension, write_whole
+from exactnda.support.delimited import guarded, split_row, write_row
+from exactnda.support.errors import InputError, printable, quote
+from exactnda.support.files import PathLike, dump_json, extension
+from exactnda.support.progress import Warn
 from exactnda.support.terminal import columns, padded
+from exactnda.verification import wording
 
 LINES_NAMED = 10
 """How many lines of failed words the closing row lists."""
 
-
-def test(
-    machine: MachineArgument,
-    words: Annotated[
-        str,
-        typer.Argument(
-            metavar="WORDS", help="One word a line, or a table with the columns input, outcome and tape; or -."
-        ),
-    ],
-    *,
-    steps: Annotated[str, option("--steps", "N|all", "The most steps to replay for each word.")] = str(DEFAULT_STEPS),
-    engine: EngineName = "auto",
-    building: Building,
-    reading: Reading,
-    as_json: AsJson = False,
-    output: Annotated[
-        str | None,
-        option("--output", "FILE", "Write the result here. A .csv, .tsv or .md file gets it as a list to test with."),
-    ] = None,
-) -> int:
-    """Prove the network once, and replay a list of words against their expected outcomes or tapes."""
-    options = building.options(steps=steps, engine=engine)
-    if machine == words == "-":
-        raise InputError("the machine and the words cannot both come from standard input")
-    check_output(output, machine, words, building.network)
-    document = reading.load(machine)
-
-    def warn_of_list(message: str) -> None:
-        warn(f"{list_name(words)}: {message}")
-
-    with ExitStack() as stack:
-        with progress_bar() as progress:
-            opening = open_word_test(
-                document,
-                words,
-                options,
-                building.network,
-                charset=reading.charset,
-                warn=warn_of_list,
-                progress=progress,
-            )
-            word_test = stack.enter_context(opening)
-        view: _JsonView | _TableView
-        if as_json or extension(output) == "json":
-            view = _JsonView(word_test)
-        elif delimiter := DELIMITERS.get(extension(output)):
-            view = _ListView(word_test, KeyWriter(word_test, document.input_alphabet, delimiter, warn_of_list))
-        else:
-            view = _TableView(word_test)
-        held = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace"))
-        stream = sys.stdout if output is None else held
-        stream.write(view.opening())
-        try:
-            with progress_bar(wanted=output is not None or not sys.stdout.isatty()) as progress:
-                for done, result in enumerate(word_test.results(), start=1):
-                    stream.write(view.row(result))
-                    progress("words", done, word_test.statistics.count)
-        except KeyboardInterrupt:
-            # An unfinished result never replaces the output file.
-            held.seek(0)
-            shutil.copyfileobj(held, sys.stdout)
-            emit(view.closing(interrupted=True), None)
-            return INTERRUPTED
-        closing = view.closing(interrupted=False)
-        if not isinstance(view, _ListView):
-            stream.write(closing)
-        if output is not None:
-            held.seek(0)
-            write_whole(output, cast(IO[bytes], held.buffer))
-        if isinstance(view, _ListView):
-            emit(closing.lstrip("\n"), None)
-    verdict = word_test.conclusion.verdict
-    if verdict == "refuted" or word_test.counts["differing"]:
-        return EXIT_CODES["refuted"]
-    if not_run := word_test.counts["not run"]:
-        raise InputError(f"{counted(not_run, 'word')} could not be run", file=list_name(words))
-    return EXIT_CODES[verdict]
+KEY_DELIMITERS = {"csv": ",", "tsv": "\t", "md": "|"}
+"""The delimiter for each extension that an answer key may have."""
 
 
-class _JsonView:
+def choose_view(word_test: WordTest, output: PathLike | None, warn: Warn, *, as_json: bool) -> JsonView | TableView:
+    """The view that is asked for, or else the one that the output's name implies."""
+    if as_json or extension(output) == "json":
+        return JsonView(word_test)
+    if delimiter := KEY_DELIMITERS.get(extension(output)):
+        return KeyView(word_test, delimiter, warn)
+    return TableView(word_test)
+
+
+class JsonView:
     """The result as JSON. The words come first, since the last of them can still change the verdict."""
 
     def __init__(self, word_test: WordTest) -> None:
@@ -125,7 +51,7 @@ class _JsonView:
         return "\n ]," + dump_json(rest).removeprefix("{") + "\n"
 
 
-class _TableView:
+class TableView:
     """The result as a table. Rows are printed as they come, so the widths are settled beforehand, from the list."""
 
     def __init__(self, word_test: WordTest) -> None:
@@ -219,16 +145,63 @@ class _TableView:
             yield from wording.counterexample(built.machine, example)
 
 
-class _ListView(_TableView):
-    """The result as a list to test with. It has no place for the closing lines, which go to the terminal."""
+class KeyView(TableView):
+    """The result as a list that expects it: an answer key for other machines. The closing lines are no part of it.
 
-    def __init__(self, word_test: WordTest, writer: KeyWriter) -> None:
+    A cell must stay text in a spreadsheet, and must read back as the same word. Which spelling does both depends on the
+    alphabet: ``'-1`` keeps ``-1`` from being a number, unless the apostrophe is a symbol too, and then ``="-1"`` does.
+    So each spelling is tried on the reader, and the first that comes back unchanged is written.
+    """
+
+    def __init__(self, word_test: WordTest, delimiter: str, warn: Warn) -> None:
         super().__init__(word_test)
-        self._writer = writer
+        self.delimiter, self.warn = delimiter, warn
+        self.notation = Notation(frozenset(word_test.own_alphabet))
 
     def opening(self) -> str:
-        return self._writer.header()
+        """The line of titles, with its ruler in Markdown."""
+        titles = ["input", "outcome", "tape"] if self.test.has_tape else ["input", "outcome"]
+        ruler = "|" + " --- |" * len(titles) + "\n" if self.delimiter == "|" else ""
+        return write_row(titles, self.delimiter) + ruler
 
     def row(self, result: WordResult) -> str:
+        """The line for one word. One without an outcome expects nothing, and one that is running no tape."""
         self._note(result)
-        return self._writer.row(result)
+        word = self._cell(result.input)
+        if word is None:
+            raise InputError(f"no cell of this format reads back as {quote(result.input)}", place=f"line {result.line}")
+        cells = [word, result.outcome or ""]
+        if self.test.has_tape:
+            cells.append(self._tape_cell(result, room=MAX_LINE - len(write_row([*cells, ""], self.delimiter))))
+        return write_row(cells, self.delimiter)
+
+    def _tape_cell(self, result: WordResult, room: int) -> str:
+        if result.tape is None or result.outcome == "running":
+            return ""
+        for text in ("".join(result.tape), " ".join(result.tape)):
+            cell = self._cell(text) if self.test.tape_matches(text, result.tape) else None
+            if cell and self.notation.tape(cell) == text and len(write_row([cell], self.delimiter)) < room:
+                return cell
+        self.warn(f"line {result.line}: the tape is left out of the key, since no cell would read back as it")
+        return ""
+
+    def _cell(self, text: str) -> str | None:
+        """The first spelling that reads back as the text."""
+        for cell in self._spellings(text):
+            line = write_row([cell, "halted"], self.delimiter).removesuffix("\n")
+            if "\n" in line or "\r" in line or self.notation.is_remark(line, self.delimiter):
+                continue
+            with suppress(InputError):
+                if self.notation.word(split_row(line, self.delimiter)[0]) == text:
+                    return cell
+        return None
+
+    def _spellings(self, text: str) -> Iterator[str]:
+        if not text:
+            yield from EMPTY_WORDS
+        yield text if self.delimiter == "|" else guarded(text)
+        if '"' not in text:  # A quote would end the text, and the rest would be a formula.
+            yield f'="{text}"'
+        yield f"'{text}"
+        yield f'"{text}"'
+        yield text

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from exactnda.machines.words import Word
 from exactnda.support.terminal import clipped, columns, display_width, padded, wrapped
-from exactnda.verification.scenes import MORE, Scene, Strip
+from exactnda.verification.scenes import MORE, Scene, TapeView
 
 AGREE, DIFFER = "✓", "✗"
 NO_RULE = "(no rule)"
@@ -63,7 +63,7 @@ def _shares(needs: Sequence[int], room: int) -> list[int]:
     return shares
 
 
-def _extents(strips: Sequence[Strip]) -> tuple[int, int, int]:
+def _extents(strips: Sequence[TapeView]) -> tuple[int, int, int]:
     """The widest part left of the head, the widest head, and the widest part right of it."""
 
     def span(cells: Word) -> int:
@@ -73,7 +73,7 @@ def _extents(strips: Sequence[Strip]) -> tuple[int, int, int]:
     return left, max(display_width(strip.head) for strip in strips), right
 
 
-def _aligned(strips: Sequence[Strip], room: int) -> list[str]:
+def _aligned(strips: Sequence[TapeView], room: int) -> list[str]:
     """One tape over time, with the heads below each other."""
     left, head, right = _extents(strips)
     left, right = _shares([left, right], max(room - head, 0))

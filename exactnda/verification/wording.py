@@ -1,4 +1,4 @@
-"""Results in words."""
+"""The parts of a result in words, as the labelled rows that the commands print."""
 
 from __future__ import annotations
 
@@ -18,62 +18,17 @@ from exactnda.prover.proof import Proof
 from exactnda.replay.checkpoint import digest
 from exactnda.replay.lockstep import Replay
 from exactnda.replay.tags import TagProbe
-from exactnda.reports.census import in_order
 from exactnda.support.errors import listing, quote
 from exactnda.support.exact import Point, shorten, show_point
-from exactnda.support.terminal import columns
-from exactnda.verification.verify import Interrupted, Verification
+from exactnda.verification.names import in_order
 
-Rows: TypeAlias = Iterator[tuple[str, str]]
+LabelledRows: TypeAlias = Iterator[tuple[str, str]]
 
 LONGEST_WORD = 60
 
 
-def verification(result: Verification, claim_digest: str | None = None) -> str:
-    """What `verify` prints. `claim_digest` is that of the certificate, if one was written."""
-    machine = result.construction.machine
-    exception = _exception(result.network.encoding) if result.proof.verdict == "certified" else []
-    rows = [
-        *understood(result.document),
-        *derivation(machine, checked=result.proof.verdict == "certified"),
-        ("network", _network(result.construction)),
-        *_proof(result.proof, "*" if exception else ""),
-        *(counterexample(machine, result.proof.counterexample) if result.proof.counterexample else ()),
-        *([("floats", result.capacity.sentence())] if result.is_for_floats else ()),
-        *replay(machine, result.replay),
-        *(_tag(result.tag) if result.tag else ()),
-        *([("digest", f"{claim_digest} (of machine and network)")] if claim_digest else ()),
-        *exception,
-        *outside_claim(result.construction),
-        ("verdict", result.verdict),
-    ]
-    return columns(rows)
-
-
-def interrupted(document: Document, stopped: Interrupted, checkpoint: str | None) -> str:
-    rows = [
-        *understood(document),
-        ("network", "not built yet" if stopped.units is None else counted(stopped.units, "unit")),
-    ]
-    if stopped.proof is None:
-        return columns([*rows, ("interrupted", "before the proof was finished, so nothing is established")])
-    how = (
-        "the machine leapt, on the strength of the proof, over"
-        if stopped.leapt
-        else "shift, NDA and network agreed on the first"
-    )
-    rows += [
-        ("proof", f"{stopped.proof.verdict}, on {counted(stopped.proof.cells, 'cell')}"),
-        ("replay", f"{how} {counted(stopped.steps, 'step')}"),
-        (
-            "interrupted",
-            "add --resume to continue" if checkpoint and not stopped.leapt else "the rest of the run was not replayed",
-        ),
-    ]
-    return columns(rows)
-
-
-def understood(document: Document) -> Rows:
+def understood(document: Document) -> LabelledRows:
+    """How the machine and its input were read."""
     summary = summarize(document)
     yield "machine", f"{document.name}: {summary['description']}"
     yield "format", document.format
@@ -96,7 +51,8 @@ def understood(document: Document) -> Rows:
 def _input(document: Document) -> str:
     text = _spelled(document.input, document)
     if document.repeat:
-        text += f"{', then ' * bool(text)}{_spelled(document.repeat, document)} for ever"
+        endless = f"{_spelled(document.repeat, document)} for ever"
+        text = f"{text}, then {endless}" if text else endless
     if document.head:
         text += f", head at {document.head}"
     return text + (f", arriving after step {document.arrival:,}" if document.arrival else "")
@@ -111,22 +67,24 @@ def _spelled(word: Word, document: Document) -> str:
     return text + (f" [sha256 {digest(word)[:32]}]" if len(word) > LONGEST_WORD else "")
 
 
-def derivation(machine: Machine, *, checked: bool) -> Rows:
+def derivation(machine: Machine, *, checked: bool) -> LabelledRows:
     """How the network's machine comes from the written one."""
     if isinstance(machine, Automaton) and machine.split_from is not None:
         added = counted(len(machine.intermediate), "added state")
-        yield "derived", f"long rules are split into single symbols, through {added}" + "; proved right" * checked
+        proved = "; proved right" if checked else ""
+        yield "derived", f"long rules are split into single symbols, through {added}{proved}"
     if "subsets" in machine.derived() and checked:
         yield "derived", "the subsets are proved right: the start set, every move and every accepting state"
 
 
-def outside_claim(built: Construction) -> Rows:
+def outside_claim(built: Construction) -> LabelledRows:
     """What the verdict on a given network leaves out."""
     for caveat in built.outside_claim:
         yield "note", caveat
 
 
-def _network(built: Construction) -> str:
+def network(built: Construction) -> str:
+    """The network's size, by layer if it is our own."""
     network = built.network
     size = counted(len(network.units), "unit")
     rest = f"{counted(network.synapses, 'synapse')}, {network.encoding.kind} encoding"
@@ -138,7 +96,7 @@ def _network(built: Construction) -> str:
     return f"{size} ({parts}), {rest}, {detail}"
 
 
-def _exception(encoding: Encoding) -> list[tuple[str, str]]:
+def exception(encoding: Encoding) -> list[tuple[str, str]]:
     """The footnote on the configurations that the proof leaves out, if there are any."""
     if encoding.corners == 2:
         return [("*", "A cylinder is finite. It must hold the symbols that a step reads, and a run uses them up.")]
@@ -152,7 +110,8 @@ def _exception(encoding: Encoding) -> list[tuple[str, str]]:
     ]
 
 
-def _proof(proof: Proof, mark: str) -> Rows:
+def proof(proof: Proof, mark: str) -> LabelledRows:
+    """What was proved. `mark` points to a footnote."""
     if proof.verdict == "certified":
         stages = f" in {proof.stages} stages" if proof.stages > 1 else ""
         yield "proof", f"from every configuration{mark}, one step of the network is exactly one step of the machine"
@@ -166,7 +125,8 @@ def _proof(proof: Proof, mark: str) -> Rows:
         )
 
 
-def counterexample(machine: Machine, example: Counterexample) -> Rows:
+def counterexample(machine: Machine, example: Counterexample) -> LabelledRows:
+    """A configuration on which a level goes wrong, and by how much."""
     yield "  from", machine.show(example.configuration, 150)
     yield "  expected", show_point(example.expected)
     yield f"  {example.level} gives", show_point(example.actual)
@@ -176,7 +136,16 @@ def counterexample(machine: Machine, example: Counterexample) -> Rows:
         yield "  to blame", ", ".join(f"{name} (unit {index})".strip() for index, name in example.blame)
 
 
-def replay(machine: Machine, run: Replay) -> Rows:
+def ending(run: Replay) -> str:
+    """How a run ended, in a few words."""
+    if run.mismatch:
+        return f"the {run.mismatch.level} goes wrong at step {run.mismatch.step:,}"
+    standing = {"halted": "has halted", "running": "is still going"}.get(run.outcome, f"is {run.outcome}")
+    return f"the run {standing} after {counted(run.steps, 'step')}"
+
+
+def replay(machine: Machine, run: Replay) -> LabelledRows:
+    """What was compared in a run, and where it ended."""
     moves = f" ({counted(run.shift_steps, 'shift step')})" if run.shift_steps != run.steps else ""
     if run.compared < run.steps:
         steps = f"{run.compared:,} of {counted(run.steps, 'step')}{moves}"
@@ -207,7 +176,8 @@ def replay(machine: Machine, run: Replay) -> Rows:
     yield "point", show_point(run.point)
 
 
-def _tag(probe: TagProbe) -> Rows:
+def tag(probe: TagProbe) -> LabelledRows:
+    """The words that a tag system passed through."""
     words = [show_word(tuple(word), 40) for word in probe.words]
     if len(words) > 20:
         words[10:-10] = [f"… ({len(words) - 20:,} more)"]

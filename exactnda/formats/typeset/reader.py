@@ -1,4 +1,0 @@
-# SHIM
-from exactnda.formats.typeset import read, recognize
-
-__all__ = ["read", "recognize"]

@@ -1,4 +1,0 @@
-# SHIM
-from exactnda.network.floats import is_binary
-
-__all__ = ["is_binary"]

@@ -1,4 +1,0 @@
-# SHIM
-from exactnda.network.exchange import read_any, read_network
-
-__all__ = ["read_any", "read_network"]

@@ -1,4 +1,0 @@
-# SHIM
-from exactnda.network.construction import require_modest_numbers
-
-__all__ = ["require_modest_numbers"]

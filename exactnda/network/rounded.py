@@ -1,4 +1,0 @@
-# SHIM
-from exactnda.network.floats import FloatNetwork, rounded
-
-__all__ = ["FloatNetwork", "rounded"]

@@ -1,2 +1,0 @@
-# SHIM
-from exactnda.reports.sections import comparison as comparison

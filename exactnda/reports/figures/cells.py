@@ -1,2 +1,0 @@
-# SHIM
-from exactnda.reports.figures.plane import cells as cells

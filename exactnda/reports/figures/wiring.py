@@ -1,2 +1,0 @@
-# SHIM
-from exactnda.reports.figures.weights import weights as weights

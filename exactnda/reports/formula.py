@@ -1,2 +1,0 @@
-# SHIM
-from exactnda.reports.census import unit_formula as unit_formula
