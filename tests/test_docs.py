@@ -86,3 +86,13 @@ def test_links_lead_somewhere(page):
     prose = FENCE.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@each_page
+def test_the_source_files_that_a_page_names_exist(page):
+    sources = [
+        path.as_posix() for folder in ("exactnda", "tests", "tools", "proofs") for path in (ROOT / folder).rglob("*.py")
+    ]
+    text = page.read_text(encoding="utf-8")
+    named = set(re.findall(r"`([\w/]+\.py)`", text)) - {name for _, name, _ in FENCE.findall(text)}
+    assert [name for name in named if not any(source.endswith(f"/{name}") for source in sources)] == []
