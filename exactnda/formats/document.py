@@ -66,6 +66,9 @@ class Document:
         published: Figures that the source gives, such as a unit count.
         known_runs: Runs with the figures that they must give.
         derived: The rewritings that were part of reading the file, and are therefore trusted.
+        open_alphabet: For a format that declares no alphabet, how an input may bring further symbols.
+        left_open: The reading options, and `format`, that this file does not settle itself. A file that shares its
+            options with others gets only these.
     """
 
     machine: Machine
@@ -86,7 +89,6 @@ class Document:
     open_alphabet: OpenAlphabet | None = field(default=None, compare=False)
     derived: tuple[str, ...] = ()
     left_open: frozenset[str] = field(default=frozenset(), compare=False)
-    """The fields of `ReadOptions`, and `format`, for which the reader assumes a value unless the user gives one."""
 
     def __repr__(self) -> str:
         name = f"{self.name}: " if self.name else ""

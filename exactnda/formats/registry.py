@@ -42,11 +42,13 @@ class Format(NamedTuple):
         names: What ``--from`` takes. The first is the name that results show, and that ``convert --format`` takes.
         recognize: Whether a text is in this format. Without it, the format is read only when it is named.
         read: Makes a document of the decoded text, or raises an `InputError` with the place and the cause.
-        write: Returns a document's text, or raises an `InputError` if the format cannot hold the machine.
+        write: Returns a document's text, or raises an `InputError` for what the format cannot hold. Only the stored
+            input and the description may be left out.
         extensions: The extensions, besides the name, for which `convert` writes it. Reading ignores extensions.
         read_as: In place of `read`, the name of another format whose reader takes these files.
         write_fragment: As `write`, but for inclusion in another document.
-        is_marked: Whether a recognised text names its own format, so that a list's ``--from`` does not concern it.
+        is_marked: Whether such a text cannot be in any other format, because it has a signature. Where several files
+            share one ``--from``, a marked file ignores it.
         may_be_textbook: Whether a recognised text that `read` refuses is tried as a textbook's tuples and arrows.
     """
 

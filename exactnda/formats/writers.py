@@ -46,7 +46,7 @@ def write_oneline(document: Document) -> str:
     machine = document.machine
     if not isinstance(machine, TuringMachine):
         raise InputError(f"only a Turing machine fits one line; {_USE_NATIVE}")
-    _require_plain_run(document, "one line")
+    require_plain_run(document, "one line")
     sources = {rule.state for rule in machine.rules}
     working = list(dict.fromkeys([machine.start, *(state for state in machine.states if state in sources)]))
     symbols = machine.symbols[0]
@@ -84,7 +84,8 @@ def checked_table(
     raise InputError(f"this machine's {what} would not read back the same from a table; {_USE_NATIVE}")
 
 
-def _require_plain_run(document: Document, what: str) -> None:
+def require_plain_run(document: Document, what: str) -> None:
+    """Refuse a document with events, observers or endless input, which `what` has no place for."""
     is_endless = document.repeat or document.machine.is_endless(document.machine.input_index())
     if document.events or document.observers or document.arrival or is_endless:
         raise InputError(f"events, observers and endless input do not fit {what}; {_USE_NATIVE}")
@@ -96,7 +97,7 @@ def _tabular(document: Document) -> TuringMachine | Automaton:
         raise InputError(f"only Turing machines, finite and pushdown automata fit a table; {_USE_NATIVE}")
     if isinstance(machine, Automaton) and (len(machine.stacks) > 1 or machine.intermediate):
         raise InputError(f"a table holds one stack at most, and no intermediate states; {_USE_NATIVE}")
-    _require_plain_run(document, "a table")
+    require_plain_run(document, "a table")
     return machine
 
 

@@ -64,18 +64,22 @@ class Flag(NamedTuple):
 
 
 def _option(name: str, metavar: str, meaning: str, default: Any = None, typed_as: Any = str) -> Any:
+    """Declare an option with a value, which its group's `__post_init__` may check."""
     return field(default=default, metadata={"flag": Flag(name, metavar, meaning, typed_as, None)})
 
 
 def _switch(name: str, meaning: str) -> Any:
+    """Declare an option that is off unless it is given."""
     return field(default=False, metadata={"flag": Flag(name, None, meaning, bool, None)})
 
 
-def _number(name: str, meaning: str, default: int, least: int) -> Any:
+def _number(name: str, meaning: str, default: int | None, least: int) -> Any:
+    """Declare a whole number, which is refused below `least`. With the default None it may be absent."""
     return field(default=default, metadata={"flag": Flag(name, "N", meaning, int, least)})
 
 
 def _repeatable(name: str, metavar: str, meaning: str) -> Any:
+    """Declare an option that may be given several times."""
     return _option(name, metavar, meaning, (), list[str])
 
 
@@ -99,7 +103,9 @@ class OptionGroup:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             flag = FLAGS.get(name)
-            if flag and flag.least is not None and (type(value) is not int or value < flag.least):
+            if not flag or flag.least is None or value is FIELDS[name].default:
+                continue
+            if type(value) is not int or value < flag.least:
                 raise InputError(f"{flag.name} must be a whole number of at least {flag.least}")
 
 
@@ -228,8 +234,8 @@ class ReplayOptions(OptionGroup):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LongRunOptions(OptionGroup):
-    """How one long run is split among cores, and resumed."""
+class VerifyOptions(OptionGroup):
+    """The options that only `verify` takes: how one long run is split among cores, and resumed."""
 
     heading = "Many cores and long runs"
 
@@ -246,7 +252,7 @@ class LongRunOptions(OptionGroup):
 
 # A dataclass lists the fields of its last base first.
 @dataclass(frozen=True, kw_only=True)
-class Options(LongRunOptions, ReplayOptions, LimitOptions, NetworkOptions, OutsideOptions, InputOptions, ReadOptions):
+class Options(VerifyOptions, ReplayOptions, LimitOptions, NetworkOptions, OutsideOptions, InputOptions, ReadOptions):
     """All the groups as one value."""
 
     many: bool = False

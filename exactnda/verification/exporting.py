@@ -60,8 +60,8 @@ def convert(
     Args:
         machine: Anything that `load` takes.
         path: The file to write. It is replaced whole or not at all. Without it, the text is only returned.
-        format: toml, json, tsv, csv, markdown, oneline, dot or latex. By default the extension of `path` says which,
-            and else it is toml.
+        format: Any that ``convert --format`` takes, such as csv, markdown, dot or latex. By default the extension of
+            `path` says which, and else it is toml.
         fragment: Whether LaTeX is written without a preamble.
         progress: As for `verify`.
         **options

@@ -12,12 +12,16 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, load, verify
 from exactnda.formats.document import Document
+from exactnda.formats.registry import WRITTEN
 from exactnda.machines import AutomatonRule, FiniteStateMachine, TuringMachine, TuringRule
 from exactnda.machines.subsets import SubsetAutomaton
 from tests.formats import writing
 from tests.formats.writing import read, write_document
 from tests.helpers import rows
 from tests.strategies import automata, turing_machines
+
+# These hold fewer machines, are not read, or have comments that a re-saved file must keep.
+TESTED_ELSEWHERE = ("oneline", "dot", "latex")
 
 WRITERS = {
     "jflap": writing.to_jflap,
@@ -26,8 +30,7 @@ WRITERS = {
     "morphett": writing.to_morphett,
     "simulator": writing.to_simulator,
     **{
-        name: lambda m, name=name: write_document(Document(m), name)
-        for name in ("tsv", "csv", "markdown", "toml", "json")
+        name: lambda m, name=name: write_document(Document(m), name) for name in WRITTEN if name not in TESTED_ELSEWHERE
     },
     "compact grid": lambda m: writing.delimited(writing.grid(m, "{w}{m}{n}")),
     "grid across": lambda m: writing.delimited(writing.grid(m, "{n},{w},{m}", False), ","),
