@@ -178,12 +178,19 @@ def test_a_formula_gives_its_stored_value():
         read(with_stored_value(data, "n", "0"))
 
 
-@pytest.mark.parametrize("rows", [[HEADER, *RULES], GRID])
 @pytest.mark.parametrize("dashes", ["---", "-"])
-@pytest.mark.parametrize("position", [2, 3, 9])
-def test_a_ruler_among_markdown_rows_loses_no_rule(rows, dashes, position):
-    ruler = [dashes] * len(rows[0])
-    assert read(markdown([*rows[:position], ruler, *rows[position:]])).machine == BB2
+@pytest.mark.parametrize("position", [3, 4, 5])
+def test_a_ruler_among_markdown_rows_loses_no_rule_in_silence(dashes, position):
+    rows = [HEADER, *RULES]
+    document = read(markdown([*rows[:position], [dashes] * 5, *rows[position:]]))
+    warned = [warning for warning in document.warnings if "looks like a rule" in warning]
+    assert len(document.machine.rules) + len(warned) == len(RULES)
+
+
+@pytest.mark.parametrize("other", [[["word", "steps", "result"], ["0", "1", "yes"]], [["name", "is"], ["p", "even"]]])
+def test_a_markdown_table_of_something_else_is_left_alone(other):
+    document = read(markdown([["state", "read", "next"], ["->p", "0", "q"], ["*q", "1", "p"]]) + markdown(other))
+    assert (len(document.machine.rules), document.warnings) == (2, ())
 
 
 @pytest.mark.parametrize(
@@ -196,9 +203,16 @@ def test_a_second_markdown_table_is_not_joined_to_the_first(second):
 
 @pytest.mark.parametrize(
     ("cell", "symbol"),
-    [(r"$\sqcup$", "⊔"), (r"\Delta", "Δ"), (r"\\o", r"\o"), (r"\\sqcup", r"\sqcup"), (r"\xy", r"\xy")],
+    [
+        (r"$\sqcup$", "⊔"),
+        (r"\Delta", r"\Delta"),
+        (r"\Box", "□"),
+        (r"\\o", r"\o"),
+        (r"\\sqcup", r"\sqcup"),
+        (r"\xy", r"\xy"),
+    ],
 )
-def test_markdown_reads_a_latex_sign_unless_its_backslash_is_escaped(cell, symbol):
+def test_markdown_reads_the_latex_of_a_blank_unless_its_backslash_is_escaped(cell, symbol):
     rules = [["state", "read", "write", "move", "next"], ["p", "0", cell, "R", "q"], ["q", "0", "1", "L", "p"]]
     assert read(markdown(rules), blank="0").machine.rules[0].write == (symbol,)
 

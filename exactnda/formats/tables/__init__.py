@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from exactnda.formats.document import Document
@@ -47,7 +48,10 @@ def has_header(lines: list[str]) -> bool:
 def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
     """The machine in a text's table. Each way to cut the text into cells is tried, and the best fit wins."""
     if tables := {str(n): rows for n, rows in enumerate(sheets.markdown_tables(text), start=1)}:
-        return _read(_one_of(tables, options, layout), options, layout)
+        chosen = _one_of(tables, options, layout)
+        document = _read(chosen, options, layout)
+        others = [row for rows in tables.values() if rows is not chosen.rows and not options.sheet for row in rows]
+        return replace(document, warnings=(*document.warnings, *_rules_left_out(others, chosen, document)))
     # Below a plain header, brackets may be part of the names.
     if layout == "quintuples" or has_header(sheets.bracketed_lines(text)):
         text = sheets.unbracketed(text)
@@ -56,6 +60,19 @@ def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
     if not found:
         raise _nothing_found(candidates)
     return _read(max(found, key=lambda table: table.fit), options, layout)
+
+
+def _rules_left_out(others: list[Row], table: _FoundTable, document: Document) -> list[str]:
+    """Warnings for the rows of other Markdown tables that begin with a state, and are as wide as a rule.
+
+    People draw a ruler between groups of rules, but in Markdown it makes the row above it the header of a new table.
+    """
+    width, states = len(table.rows[table.header].cells), set(document.machine.written_form().settings()["states"])
+    return [
+        f"{row.place} looks like a rule, but is in another table; if the rules go on, delete the ruler between them"
+        for row in others
+        if min(width, max(3, width - 1)) <= len(row.cells) <= width and row.cells[0].lstrip("->→* ") in states
+    ]
 
 
 def read_workbook(data: bytes, options: ReadOptions, layout: str = "table") -> Document:

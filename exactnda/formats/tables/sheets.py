@@ -111,38 +111,25 @@ def unbracketed(text: str) -> str:
 
 def markdown_tables(text: str) -> list[list[Row]]:
     """Each pipe table, after the lines of prose that stand between it and the one before."""
-    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    lines = [(f"line {n}", line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     tables: list[list[Row]] = []
     rows: list[Row] = []
-    header, last = "", 0
-    for (n, line), (_, below) in itertools.pairwise([*lines, (0, "")]):
+    inside = False
+    for (place, line), (_, below) in itertools.pairwise([*lines, ("", "")]):
         starts = "|" in line and is_markdown_ruler(below) and not is_markdown_ruler(line)
-        if starts and header and n == last + 1 and _continues(header, line, below):
-            starts = False
-        if header and (starts or "|" not in line):
+        if inside and (starts or "|" not in line):
             tables.append(rows)
-            rows, header = [], ""
-        if starts:
-            header = line
-        if not header:
-            rows.append(Row(f"line {n}", [line.replace("`", "").replace("**", "").lstrip("-* ")]))
+            rows, inside = [], False
+        inside |= starts
+        if not inside:
+            rows.append(Row(place, [line.replace("`", "").replace("**", "").lstrip("-* ")]))
         elif not is_markdown_ruler(line):
-            rows.append(Row(f"line {n}", [_unmarked(cell) for cell in markdown_cells(line)]))
-        last = n
-    if header:
+            rows.append(Row(place, [_unmarked(cell) for cell in markdown_cells(line)]))
+    if inside:
         tables.append(rows)
     elif tables:
         tables[-1][:0] = rows  # Settings below the last table count as well.
     return [tidy(table) for table in tables]
-
-
-def _continues(header: str, line: str, ruler: str) -> bool:
-    """Whether a line that follows a table's row and has a ruler below it is one more row, and not a new header.
-
-    People draw rulers between groups of rules, and below the last. A new table has another width, or the same titles.
-    """
-    titles, cells = markdown_cells(header), markdown_cells(line)
-    return len(titles) in (len(cells), len(markdown_cells(ruler))) and cells[1:] != titles[1:]
 
 
 def _unmarked(cell: str) -> str:
@@ -151,7 +138,13 @@ def _unmarked(cell: str) -> str:
         if match[1] == "`":
             return match[2].replace("\\|", "|")
         cell = _unmarked(match[2]) if match[1] == "**" else match[2]
-    return _ESCAPED.sub(lambda escape: escape[1] or sign_of(escape[0]) or escape[0], cell)
+    return _ESCAPED.sub(lambda escape: escape[1] or _meant(escape[0]), cell)
+
+
+def _meant(command: str) -> str:
+    """The blank, arrow or empty word that a LaTeX command stands for. Any other stays a name, as flags spell it."""
+    sign = sign_of(command)
+    return sign if sign and sign in "⊔□←→ε" else command
 
 
 def splittings(text: str) -> Iterator[list[Row]]:
