@@ -13,7 +13,7 @@ from exactnda import checker, load, verify
 from exactnda.network import Unit, step
 from exactnda.network.construction import construct
 from exactnda.network.counterexample import machine_step
-from exactnda.replay.lockstep import replay
+from exactnda.replay.lockstep import Replayer
 from exactnda.support.options import Options
 from exactnda.verification.certificate import certificate_to_json
 
@@ -46,7 +46,7 @@ def nudged(network, target, source, amount=TINY):
 
 
 def run(construction, document, steps, engine, **options):
-    return replay(construction, document, Options(steps=steps, engine=engine, **options))
+    return Replayer(construction, document, Options(steps=steps, engine=engine, **options)).replay()
 
 
 def goes_wrong(construction, configuration):

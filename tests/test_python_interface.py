@@ -311,3 +311,39 @@ def test_a_public_docstring_has_each_argument_and_an_example(name):
     if "The other fields are those of `Automaton`" in text:
         text += inspect.getdoc(machines.Automaton)
     assert [one for one in names if one[0] != "_" and not re.search(rf"(?m)^ +\*?{one}:", text)] == []
+
+
+def test_a_lists_charset_that_does_not_fit_the_machine_is_not_the_machines(folder):
+    Path("m.csv").write_text("state,é,b\n->*p,p,q\nq,q,p\n", "cp1252")
+    Path("words.txt").write_text("input,outcome\néé,accept\n", "utf-8")
+    assert exactnda.test_words("m.csv", "words.txt", charset="utf-8").passed
+
+
+def test_a_trace_pickles_and_gives_its_json(cli, folder):
+    Path("m.txt").write_text("0 _ 1 r 1\n1 _ 1 l halt\n")
+    assert exactnda.load("m.txt").open_alphabet
+    again = pickle.loads(pickle.dumps(exactnda.trace("m.txt", "xy")))
+    assert again.to_json() == json.loads(cli("trace", "m.txt", "--input", "xy", "--json").out)
+
+
+def test_a_whole_number_names_a_state_or_a_symbol():
+    machine = exactnda.loads("state,read,write,move,next\n1,_,0,R,0\n0,0,_,L,1\n", start=0, blank=0).machine
+    assert (machine.start, machine.blank) == ("0", "0")
+
+
+@pytest.mark.parametrize("option", [{"start": 0.0}, {"charset": b"utf-8"}, {"blank": False}, {"determinize": "no"}])
+def test_a_reading_option_of_the_wrong_kind_is_refused(option):
+    with pytest.raises(InputError, match="must be"):
+        exactnda.load("1RB1LB_1LA1RZ", **option)
+
+
+def test_none_stands_for_the_default():
+    assert str(exactnda.report("bb2", include=None, names=None, budget=None)) == str(exactnda.report("bb2"))
+
+
+def test_doubts_about_the_machine_reach_progress_and_the_notebook():
+    heard = []
+    lost = exactnda.loads("state,a,b\n->*p,p,p\nz,p,p\n")
+    result = exactnda.verify(lost, progress=lambda task, done, total: heard.append(task))
+    assert "unreachable from the start state: z" in heard
+    assert "unreachable from the start state: z" in result._repr_html_()

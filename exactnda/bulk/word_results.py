@@ -43,8 +43,8 @@ class WordResults:
 
     @property
     def failures(self) -> tuple[WordResult, ...]:
-        """The words that differ, or could not be run."""
-        return tuple(word for word in self.words if word.match is False or word.error)
+        """The words that differ, could not be run, or have shown the network to be wrong."""
+        return tuple(filter(has_failed, self.words))
 
     @property
     def passed(self) -> bool:

@@ -28,7 +28,7 @@ from exactnda.support.errors import InputError
 from exactnda.support.files import MEGABYTE, PathLike, require_outputs
 from exactnda.support.options import Options, Outcome
 from exactnda.support.progress import Progress, Warn
-from exactnda.verification.result import acceptance_json
+from exactnda.verification.result import outside_claim_json
 from exactnda.verification.verify import announce_warnings, build
 
 MARKS = {"matching": "ok", "differing": "FAIL", "unchecked": "", "not run": "ERROR"}
@@ -243,7 +243,7 @@ class WordTest:
             "proof": self.proof.to_json(),
             "counterexample": example and example.to_json(),
             "understood": summarize(self.document, self.built.machine),
-            **acceptance_json(self.built),
+            **outside_claim_json(self.built),
         }
 
 

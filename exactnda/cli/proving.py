@@ -79,19 +79,10 @@ def trace(
     **options: Any,
 ) -> int:
     """Show a run step by step, in the terminal or as a web page."""
+    options |= {"steps": steps, "skip": skip, "observables": observables}
     # Python's `trace` would keep every unit's value at every step, which printing does not need.
     with progress_bar(wanted=False) as progress:
-        tracer = open_tracer(
-            machine,
-            options,
-            progress,
-            steps=steps,
-            skip=skip,
-            observables=observables,
-            format=format,
-            json=json,
-            output=output,
-        )
+        tracer = open_tracer(machine, format=format, json=json, output=output, progress=progress, **options)
     content, end, notes = tracer.printed()
     note(*notes)
     emit(content, output)

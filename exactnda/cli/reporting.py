@@ -48,10 +48,10 @@ def report(
     **options: Any,
 ) -> int:
     """Prove each network, and give its unit counts and weights as tables."""
-    options |= {"include": include or (), "only": only or (), "caption": caption, "label": label, "names": names or ()}
+    options |= {"include": include, "only": only, "caption": caption, "label": label, "names": names, "steps": steps}
     with progress_bar() as progress:
         result = reporting.report(
-            *machines, steps=steps, format=format, fragment=fragment, output=output, progress=progress, **options
+            *machines, format=format, fragment=fragment, output=output, progress=progress, **options
         )
     if output is None:
         emit(str(result), None)
@@ -70,17 +70,9 @@ def audit(
     **options: Any,
 ) -> int:
     """Prove up to how many symbols floats are exact, and run them beside the exact run."""
+    options |= {"steps": steps, "format": format, "fragment": fragment, "json": json}
     with progress_bar() as progress:
-        result = float_audit(
-            machine,
-            steps=steps,
-            format=format,
-            fragment=fragment,
-            json=json,
-            output=output,
-            progress=progress,
-            **options,
-        )
+        result = float_audit(machine, output=output, progress=progress, **options)
     if output is None:
         emit(str(result), None)
     return EXIT_CODES[result.verdict]

@@ -12,7 +12,7 @@ from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.catalog import catalog_names, entry_text
 from exactnda.formats.document import Document
 from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
-from exactnda.formats.text import stated_charset
+from exactnda.formats.text import decodes, stated_charset
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
 from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.support.errors import InputError, located, quote, suggestion
@@ -37,7 +37,7 @@ def load(source: Source, **options: Any) -> Document:
     """Read a machine from a file, from the catalog or from a one-line table.
 
     A file wins over a catalog entry of the same name; ``catalog:NAME`` always means the entry. The format is
-    recognised by the file's content. Every function that takes a machine calls this one, with the same options.
+    recognised by the file's content. Every function that takes a machine reads it so, with the same options.
 
     Args:
         source: A path, a catalog name, a one-line table such as ``1RB1LB_1LA1RZ``, ``-`` for standard input, a
@@ -86,15 +86,15 @@ def loads(text: str | bytes, *, name: str = "", **options: Any) -> Document:
             text, reading = text.encode("utf-8", "surrogatepass"), replace(reading, charset="utf-8")
         if not isinstance(text, bytes):
             raise InputError(f"loads takes text or bytes, not a {type(text).__name__}; load takes a path")
-        return _settled(replace(read_document(_within_limit(text), reading), name=name), reading)
+        return _require_stack_if_asked(replace(read_document(_within_limit(text), reading), name=str(name)), reading)
 
 
 def read_source(source: Source, options: ReadOptions, *, shares_charset: bool = False) -> Document:
-    """Return what `load` does. If it `shares_charset` with another file, a file that shows its own keeps that."""
+    """Return what `load` does. If it `shares_charset` with a list, it takes that only if it shows none and fits it."""
     options = ReadOptions.of(options)
     if isinstance(source, (str, os.PathLike)):
         read = _read_in_own_charset if shares_charset else read_document
-        return _settled(_read(source, options, read, among=False), options)
+        return _require_stack_if_asked(_read(source, options, read, among=False), options)
     charset = None if shares_charset else options.charset
     if replace(options, from_format=None, charset=charset) != options.for_any_machine():
         raise InputError("a machine that is already built cannot be read with other options")
@@ -116,20 +116,22 @@ def load_among(source: Source, options: ReadOptions | None = None) -> Document:
         document = _read(source, options, read_among, among=True)
     else:
         document = read_source(source, options.for_any_machine())
-    return replace(document, warnings=(*document.warnings, *_not_taken(document.machine, options)))
+    return replace(document, warnings=(*document.warnings, *_overruled_options(document.machine, options)))
 
 
-def _settled(document: Document, options: ReadOptions) -> Document:
+def _require_stack_if_asked(document: Document, options: ReadOptions) -> Document:
+    """Return the document, unless it is to accept by an empty stack and has none."""
     if options.accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
         raise InputError("--accept empty needs a machine with a stack", file=document.name)
     return document
 
 
 def _read_in_own_charset(data: bytes, options: ReadOptions) -> Document:
-    return read_document(data, replace(options, charset=None) if stated_charset(data) else options)
+    fits = options.charset and not stated_charset(data) and decodes(data, options.charset)
+    return read_document(data, options if fits else replace(options, charset=None))
 
 
-def _not_taken(machine: Machine, options: ReadOptions) -> list[str]:
+def _overruled_options(machine: Machine, options: ReadOptions) -> list[str]:
     """A warning for each option that differs from what the machine has."""
     written = machine.written if isinstance(machine, SubsetAutomaton) else machine
     settings = (

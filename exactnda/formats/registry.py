@@ -125,8 +125,8 @@ FORMATS = (
     Format(
         ("table", "xlsx"), lambda text: True, partial(_read_table, layout="table"), may_be_textbook=textbook.recognize
     ),
-    Format(("tsv",), read_as="table", write=_written_table(writers.write_tsv)),
-    Format(("csv",), read_as="table", write=_written_table(writers.write_csv)),
+    Format(("tsv",), read_as="table", write=_written_table(partial(writers.write_delimited, delimiter="\t"))),
+    Format(("csv",), read_as="table", write=_written_table(partial(writers.write_delimited, delimiter=","))),
     Format(("markdown", "md"), read_as="table", write=_written_table(writers.write_markdown), extensions=("md",)),
     *(Format((layout,), read=partial(_read_table, layout=layout)) for layout in tables.LAYOUTS if layout != "table"),
     *(Format((order,), read=partial(textbook.read, order=order)) for order in textbook.ORDERS),

@@ -34,10 +34,10 @@ def stated_charset(data: bytes) -> str | None:
     """The character set that a file shows by a mark, by being valid UTF-8, or in an XML declaration."""
     if marked := marked_charset(data):
         return marked
-    if _decodes(data, "utf-8"):
+    if decodes(data, "utf-8"):
         return "utf-8"
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
-    return declared[1].decode() if declared and _decodes(data, declared[1].decode()) else None
+    return declared[1].decode() if declared and decodes(data, declared[1].decode()) else None
 
 
 def decode(data: bytes, charset: str | None = None) -> tuple[str, list[str]]:
@@ -86,7 +86,7 @@ def _is_binary(text: str) -> bool:
     return "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8
 
 
-def _decodes(data: bytes, charset: str) -> bool:
+def decodes(data: bytes, charset: str) -> bool:
     try:
         data.decode(charset)
     except (LookupError, ValueError):
@@ -99,10 +99,10 @@ def guess_charset(data: bytes) -> str:
 
     Stray accents are too little for statistics, and are Western far more often than not.
     """
-    if not re.search(rb"[\x80-\xff]{3}", data) and _decodes(data, "cp1252"):
+    if not re.search(rb"[\x80-\xff]{3}", data) and decodes(data, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", data[: 1 << 20]))
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return next(c for c in (best.encoding if best else "cp1252", "cp1252", "latin-1") if _decodes(data, c))
+    return next(c for c in (best.encoding if best else "cp1252", "cp1252", "latin-1") if decodes(data, c))

@@ -23,14 +23,11 @@ _MARKUP = re.compile(r"(?=[\x00-\x7f])[^\w\s.,'-]|_")
 """The signs of ASCII that get a backslash in Markdown."""
 
 
-def write_csv(document: Document) -> str:
-    """The machine's table as CSV. Use it through `checked_table`."""
-    return _delimited(document, ",")
-
-
-def write_tsv(document: Document) -> str:
-    """The machine's table as TSV. Use it through `checked_table`."""
-    return _delimited(document, "\t")
+def write_delimited(document: Document, delimiter: str) -> str:
+    """The machine's table as CSV or TSV. Use it through `checked_table`."""
+    settings, rows = _table(document)
+    cells = ([delimited.guarded(cell, reversible=True) for cell in row] for row in rows)
+    return delimited.write_csv([*([line] for line in settings), *cells], delimiter)
 
 
 def write_markdown(document: Document) -> str:
@@ -163,12 +160,6 @@ def _blank(machine: TuringMachine) -> str:
 
 def _symbol(machine: TuringMachine, symbol: str) -> str:
     return _blank(machine) if symbol == machine.blank else symbol
-
-
-def _delimited(document: Document, delimiter: str) -> str:
-    settings, rows = _table(document)
-    cells = ([delimited.guarded(cell, reversible=True) for cell in row] for row in rows)
-    return delimited.write_csv([*([line] for line in settings), *cells], delimiter)
 
 
 def _behaviour(document: Document) -> object:

@@ -82,7 +82,7 @@ class WrittenMachine(ABC):
 
     @abstractmethod
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        """A row for each rule, with a value for each of `columns`."""
+        """A row for each rule, with a value for each of `columns`. With states, it leads from its first to its last."""
 
     def settings(self) -> dict[str, Any]:
         """All that defines the machine besides its rules, with the keys and the order of the native file."""

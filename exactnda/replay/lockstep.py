@@ -334,17 +334,3 @@ def _new_engine(name: str, driver: RunDriver, notes: list[str]) -> Engine:
     except DoesNotFit as reason:
         notes.append(f"the full engine ran, since {reason}")
         return FullEngine(driver.rules)
-
-
-def replay(
-    built: Construction,
-    document: Document,
-    options: Options,
-    progress: Progress = silent,
-    probe: Probe | None = None,
-    *,
-    certified: bool = False,
-    skip: int = 0,
-) -> Replay:
-    """Run the document's input with shift, NDA and network compared at every step. See `Replayer`."""
-    return Replayer(built, document, options, probe, certified=certified).replay(progress, skip)

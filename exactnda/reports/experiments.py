@@ -20,7 +20,7 @@ from exactnda.prover.proof import prove
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ZERO, Rational
 from exactnda.support.options import ConstructionName
-from exactnda.verification.tracing import Snapshot, follow
+from exactnda.verification.snapshots import Snapshot, follow
 
 GAITS: dict[tuple[str, ...], str] = {("q1", "q3", "q2", "q4"): "walk", ("q1", "q2", "q3", "q4"): "gallop"}
 WORD_ORDERS = ("s o", "o s")

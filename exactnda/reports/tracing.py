@@ -22,9 +22,9 @@ from exactnda.support.options import ONE_RUN, Options, takes_options
 from exactnda.support.progress import Progress, silent
 from exactnda.support.terminal import labelled
 from exactnda.verification import wording
-from exactnda.verification.result import acceptance_json
+from exactnda.verification.result import outside_claim_json
 from exactnda.verification.scenes import Narrator
-from exactnda.verification.tracing import Observables, Snapshot, follow
+from exactnda.verification.snapshots import Observables, Snapshot, follow
 from exactnda.verification.verify import build, prepare
 
 TRACE_FORMATS = ("text", "json", "html")
@@ -81,9 +81,13 @@ class Tracer:
             from exactnda.reports.page import render_page
 
             return PrintedTrace(*render_page(self.built, self.document, self.options, self.skip))
-        return self._json() if self.format == "json" else self._text()
+        if self.format == "json":
+            content, end = self.to_json()
+            return PrintedTrace(dump_json(content) + "\n", end)
+        return self._text()
 
-    def _json(self) -> PrintedTrace:
+    def to_json(self) -> tuple[dict[str, Any], Replay]:
+        """Return the object that ``trace --json`` prints, and the end."""
         machine = self.built.machine
 
         def record(shot: Snapshot) -> dict[str, Any]:
@@ -93,8 +97,7 @@ class Tracer:
         records, observed, end = self.follow(record)
         for entry, (mean, its_harmony, score) in zip(records, observed, strict=False):
             entry |= {"mean_activation": str(mean), "harmony": str(its_harmony), "pc1_float": score}
-        content = {"trace": records, "replay": end.to_json(), **acceptance_json(self.built)}
-        return PrintedTrace(dump_json(content) + "\n", end)
+        return {"trace": records, "replay": end.to_json(), **outside_claim_json(self.built)}, end
 
     def _text(self) -> PrintedTrace:
         machine, narrator = self.built.machine, Narrator(self.built.machine)
@@ -112,8 +115,6 @@ class Tracer:
 
 def open_tracer(
     machine: Source,
-    given: dict[str, Any],
-    progress: Progress,
     *,
     steps: int | str | None,
     skip: int,
@@ -121,6 +122,8 @@ def open_tracer(
     format: str | None,
     json: bool,
     output: PathLike | None,
+    progress: Progress,
+    **given: Any,
 ) -> Tracer:
     """Settle the format, read the machine and build its network. The arguments are those of `trace`."""
     implied = "json" if json else "html" if extension(output) in ("html", "htm") else "text"
@@ -133,6 +136,7 @@ def open_tracer(
     options = Options(steps=usual_steps if steps is None else steps, **given)
     require_outputs([output], [machine, options.network])
     document, _ = prepare(machine, options, progress)
+    document = replace(document, open_alphabet=None)  # The input is settled, and its closures would not pickle.
     return Tracer(build(document, options), document, options, skip, observables, format)
 
 
@@ -172,6 +176,10 @@ class Trace(NamedTuple):
 
     snapshots: Snapshots
     end: Replay
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what ``trace --json`` prints."""
+        return self.snapshots._tracer.to_json()[0]
 
     def __repr__(self) -> str:
         return f"<Trace of {len(self.snapshots):,} snapshots: {wording.ending(self.end)}>"
@@ -223,18 +231,8 @@ def trace(
     >>> [str(snapshot.network[1]) for snapshot in snapshots], end.state
     (['123/343', '25/49', '291/343'], 'q1')
     """
-    given = {"input": input, **options}
-    tracer = open_tracer(
-        machine,
-        given,
-        progress,
-        steps=steps,
-        skip=skip,
-        observables=observables,
-        format=format,
-        json=json,
-        output=output,
-    )
+    options |= {"input": input, "steps": steps, "skip": skip, "observables": observables}
+    tracer = open_tracer(machine, format=format, json=json, output=output, progress=progress, **options)
     snapshots, observed, end = tracer.follow(lambda shot: shot)
     if observables:
         snapshots = [replace(shot, observables=found) for shot, found in zip(snapshots, observed, strict=True)]

@@ -126,6 +126,13 @@ class ReadOptions(OptionGroup):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("from_format", "start", "blank", "charset", "sheet"):
+            if type(value := getattr(self, name)) is int:
+                object.__setattr__(self, name, str(value))
+            elif not isinstance(value, str | None):
+                raise InputError(f"{FLAGS[name].name} must be text, not a {type(value).__name__}")
+        if self.determinize not in (True, False):
+            raise InputError("determinize must be True or False")
         if self.accept is not None:
             require_choice("way of accepting", self.accept, ("final", "empty"))
         if self.start == "":
@@ -288,7 +295,7 @@ def takes_options(
 ) -> Callable[[Callable[_Parameters, _Result]], Callable[_Parameters, _Result]]:
     """Make a function's ``**options`` stand for these groups and single options, in its signature and its docstring.
 
-    The function gets the options that were given and are not None; any other keyword is a TypeError. An option that
+    None stands for an argument's default, and an unknown keyword is a TypeError. An option that
     the function declares itself stays its own. Where it reads a machine and has no `format` of its own, `format` is
     another name for `from_format`.
     """
@@ -308,7 +315,7 @@ def takes_options(
                 if keyword not in own and keyword not in keywords:
                     hint = suggestion(keyword, [*own, *keywords])
                     raise TypeError(f"{function.__name__}() got an unexpected keyword argument {keyword!r}{hint}")
-                if keyword in own or value is not None:
+                if value is not None or (keyword in own and own[keyword].default is signature.empty):
                     name = keywords.get(keyword, keyword)
                     if name in passed:
                         raise TypeError(f"{function.__name__}() takes format or from_format, not both")

@@ -1,6 +1,7 @@
 """Proof and replay together, and the files from which someone else can check their verdict.
 
-Way in: `verify` is the main path. It returns a `result`, which `wording` and `names` put into words. `tracing` follows
-a run step by step, and `rerun` goes over a verified one again. `certificate` writes the file for `exactnda/checker.py`,
-`smt` the claim for a solver, and `coq` the folder for Coq. `exporting` and `checking` are the public ways to these.
+Way in: `verify` is the main path. It returns a `result`, which `wording` and `names` put into words.
+`snapshots` follows a run step by step, and `rerun` goes over a verified one again. `certificate` writes the file for
+`exactnda/checker.py`, `smt` the claim for a solver, and `coq` the folder for Coq. `exporting` and `checking` are the
+public ways to these.
 """

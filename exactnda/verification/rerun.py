@@ -30,12 +30,12 @@ MOST_WALKED = 10_000_000
 
 
 def verified(
-    machines: Sequence[Source | Verification], given: Mapping[str, Any], progress: Progress, usual_steps: int = STEPS
+    machines: Sequence[Source | Verification], given: Mapping[str, Any], progress: Progress
 ) -> list[Verification]:
     """Return each machine proved and replayed, unless that is done already. All are read before any is proved."""
     if any(isinstance(machine, Verification) for machine in machines):
         require_no_options(given)
-    options = Options(**{"steps": usual_steps, **given})
+    options = Options(**{"steps": STEPS, **given})
     read = [
         machine
         if isinstance(machine, Verification)
@@ -47,7 +47,7 @@ def verified(
 
 def require_no_options(given: Mapping[str, Any]) -> None:
     """Refuse options beside a result of `verify`, since they could have no effect."""
-    if any(value is not None for value in given.values()):
+    if any(value is not None and value is not False for value in given.values()):
         raise InputError("a result of verify has its run and its network already; give these options to verify")
 
 

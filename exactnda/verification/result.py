@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.formats.summary import summarize
+from exactnda.formats.summary import summarize, warnings_of
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import Capacity, capacity
@@ -101,7 +101,7 @@ class Verification:
             "counterexample": self.counterexample and self.counterexample.to_json(),
             **({"capacity": self.capacity.to_json()} if self.is_for_floats else {}),
             **({"tag": self.tag.to_json()} if self.tag else {}),
-            **acceptance_json(self.construction),
+            **outside_claim_json(self.construction),
             "understood": summarize(self.document, self.construction.machine),
             **({"digest": self.digest} if self.digest else {}),
         }
@@ -114,7 +114,8 @@ class Verification:
         return dump_json(self.to_json()) + "\n" if self._prints_json else columns(self._rows())
 
     def _repr_html_(self) -> str:
-        return html_table(self.document.name, (), self._rows())
+        warnings = [("warning", warning) for warning in warnings_of(self.document)]
+        return html_table(self.document.name, (), [*warnings, *self._rows()])
 
     def _rows(self) -> list[tuple[str, str]]:
         built, is_proved = self.construction, self.proof.verdict == "certified"
@@ -135,7 +136,7 @@ class Verification:
         ]
 
 
-def acceptance_json(built: Construction) -> dict[str, list[str]]:
+def outside_claim_json(built: Construction) -> dict[str, list[str]]:
     """Return the key `outside_claim`, where there is something to say under it."""
     return {"outside_claim": built.outside_claim} if built.outside_claim else {}
 

@@ -1,6 +1,6 @@
 """The main path: read a machine, build its network, prove it right, and replay one run.
 
-`verify` is `prepare` and then `run`, which is `build`, `prove` and `replay`. Every other command uses these steps too.
+`verify` is `prepare` and then `run`, which is `build`, `prove` and a `Replayer`. Other commands use these steps too.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from exactnda.network.encoding import Encoding
 from exactnda.network.exchange import read_any
 from exactnda.prover.proof import prove
 from exactnda.replay.driver import check_start, starting_point
-from exactnda.replay.lockstep import LEAP_TASK, replay
+from exactnda.replay.lockstep import LEAP_TASK, Replayer
 from exactnda.replay.tags import TagProbe
 from exactnda.support.errors import InputError, located
 from exactnda.support.exact import Point
@@ -53,7 +53,8 @@ def verify(
         certificate: A file to write the claim to, for `check` to judge.
         output: A file to write the printed result to.
         json: Whether the result is printed as JSON.
-        progress: Called now and then with the name of the task, the work done, and the total or None.
+        progress: Called now and then with the name of the task, the work done, and the total or None. A
+            warning, such as a doubt about the machine's file, comes in place of the name, as a `Notice`.
         **options
 
     Returns:
@@ -133,7 +134,7 @@ def run(document: Document, options: Options, progress: Progress = silent, tag: 
         built = build(document, options)
         proof = prove(built, options.budget, progress)
         progress("replay", 0, None)
-        replayed = replay(built, document, options, tracking, tag, certified=proof.verdict == "certified")
+        replayed = Replayer(built, document, options, tag, certified=proof.verdict == "certified").replay(tracking)
         return Verification(document, built, proof, replayed, tag)
     except KeyboardInterrupt:
         stopped = Interrupted(len(built.network.units) if built else None, proof, steps, leapt)

@@ -46,7 +46,7 @@ def test_leaps_equal_the_full_engine(settings, document, steps):
     with pytest.MonkeyPatch.context() as patch:
         for module, name, value in [*settings, (engine, "AT_EACH_END", 5), (engine, "STRETCH", 2)]:
             patch.setattr(module, name, value)
-        replay = lockstep.replay(construction, document, Options(steps=steps, engine="leap"), certified=True)
+        replay = lockstep.Replayer(construction, document, Options(steps=steps, engine="leap"), certified=True).replay()
     assert same(replay, run(construction, document, steps, "full"))
     assert (replay.engine, min(replay.steps, 10) <= replay.compared <= 14) == ("leap", True)
 
@@ -142,7 +142,7 @@ def test_a_stretch_finds_what_a_faulty_proof_let_through():
     construction = built("bb5")
     faulty = replace(construction, network=nudged(construction.network, "t_x[7,0]", "bias", 1))
     document = load("bb5")
-    found = lockstep.replay(faulty, document, Options(steps=5000, engine="leap"), certified=True)
+    found = lockstep.Replayer(faulty, document, Options(steps=5000, engine="leap"), certified=True).replay()
     assert found.mismatch is not None
     assert found.mismatch == run(faulty, document, 5000, "full").mismatch
 

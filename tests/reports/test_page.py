@@ -15,7 +15,7 @@ from exactnda.network.construction import construct
 from exactnda.reports.page import recording, render_page
 from exactnda.reports.tracing import Tracer
 from exactnda.support.options import Options
-from exactnda.verification.tracing import follow
+from exactnda.verification.snapshots import follow
 from tests.helpers import nudged
 
 NAMES = ["</script>", "<!--", "<img src=x onerror=alert(1)>", '"', "\\N", "__proto__", "$run", "a\u2028b"]

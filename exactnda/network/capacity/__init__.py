@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from exactnda.machines.base import counted
 from exactnda.network.capacity.search import NO_ROOM, Lengths, Limit, Search
-from exactnda.network.capacity.sums import FIXED, bound_sums, gates_of, places_of
+from exactnda.network.capacity.sums import FIXED, bound_sums, places_of, sums_of
 from exactnda.network.encoding import Encoding
 from exactnda.network.floats import PRECISIONS, FloatFormat, is_binary
 from exactnda.network.model import Network
@@ -87,7 +87,7 @@ def enough_bits(network: Network, denominator: int) -> int | None:
     if not all(map(is_binary, {denominator, *(weight.denominator for weight in _distinct_weights(network))})):
         return None
     given = int(denominator.bit_length()) - 1
-    needs = {bound.need for bound in bound_sums(gates_of(network), [(ZERO, ONE)] * len(network.state))}
+    needs = {bound.need for bound in bound_sums(sums_of(network), [(ZERO, ONE)] * len(network.state))}
     sums = [need.magnitude + places + given * (c != FIXED) for need in needs for c, places in need.places]
     return max(1, given, *sums)
 

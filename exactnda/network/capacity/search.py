@@ -13,7 +13,7 @@ from functools import cache
 from typing import NamedTuple
 
 from exactnda.machines.words import Word
-from exactnda.network.capacity.sums import FIXED, Bound, Need, UnitSum, bound_sums, gates_of
+from exactnda.network.capacity.sums import FIXED, Bound, Need, UnitSum, bound_sums, sums_of
 from exactnda.network.encoding import Encoding
 from exactnda.network.floats import PRECISIONS, FloatFormat, is_binary
 from exactnda.network.model import Network
@@ -114,7 +114,7 @@ class Search:
             self._settle(Need(0, ((k, 0),)), "the point")
         whole = tuple(self._span(k, ()) for k in range(len(self.encoding.sides)))
         order = itertools.count()
-        waiting = [(0, next(order), self._block(whole, gates_of(self.network)))]
+        waiting = [(0, next(order), self._block(whole, sums_of(self.network)))]
         diving = True
         while waiting:
             *_, block = heapq.heappop(waiting)
@@ -122,7 +122,7 @@ class Search:
             if not halves:
                 diving = False
                 for bound in block.bounds:
-                    self._settle(bound.need, f"a sum of unit {bound.gate.node}")
+                    self._settle(bound.need, f"a sum of unit {bound.unit_sum.node}")
             for half in halves:
                 # Going straight down to one cell first brings the limits close to their final values.
                 first = diving and half is halves[0]
@@ -138,9 +138,9 @@ class Search:
                 cause = f"{subject} {self.lengths.shortfall(need, precision)}" if room == NO_ROOM else None
                 self.limits[precision] = Limit(room, cause)
 
-    def _block(self, spans: tuple[_Sequences, ...], gates: list[UnitSum]) -> _BoundedBlock:
-        self.work += sum(len(gate.terms) + 1 for gate in gates)
-        bounds = bound_sums(gates, [self._ends(k, span) for k, span in enumerate(spans)])
+    def _block(self, spans: tuple[_Sequences, ...], unit_sums: list[UnitSum]) -> _BoundedBlock:
+        self.work += sum(len(unit_sum.terms) + 1 for unit_sum in unit_sums)
+        bounds = bound_sums(unit_sums, [self._ends(k, span) for k, span in enumerate(spans)])
         rooms = {self._rooms(bound.need) for bound in bounds}
         return _BoundedBlock(spans, bounds, tuple(map(min, zip(*rooms, strict=True))))
 
@@ -161,8 +161,8 @@ class Search:
             return []
         middle = (first + last) // 2
         parts = (self._narrowed(k, _Sequences(word, *ends)) for ends in ((first, middle), (middle + 1, last)))
-        gates = [bound.gate for bound in bounds]
-        halves = [self._block((*block.spans[:k], part, *block.spans[k + 1 :]), gates) for part in parts]
+        unit_sums = [bound.unit_sum for bound in bounds]
+        halves = [self._block((*block.spans[:k], part, *block.spans[k + 1 :]), unit_sums) for part in parts]
         return sorted(halves, key=lambda half: half.rooms[::-1])
 
     def _unfinished(self, block: _BoundedBlock) -> list[Bound]:
@@ -173,8 +173,8 @@ class Search:
         wanted: set[int] = set()
         kept = []
         for bound in reversed(block.bounds):
-            if bound.gate.node in wanted or bound.need in lowering:
-                wanted.update([source for source, _, _ in bound.gate.terms])
+            if bound.unit_sum.node in wanted or bound.need in lowering:
+                wanted.update([source for source, _, _ in bound.unit_sum.terms])
                 kept.append(bound)
         return kept[::-1]
 

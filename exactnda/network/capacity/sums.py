@@ -43,11 +43,11 @@ class Need(NamedTuple):
 class Bound(NamedTuple):
     """What is known of one unit's sum on a box."""
 
-    gate: UnitSum
-    """The gate as it stands on this box, and so on any box inside it."""
+    unit_sum: UnitSum
+    """The sum as it stands on this box, and so on any box inside it."""
     need: Need
     undecided: dict[int, Rational] | None
-    """The slopes of the gate's input, if that may change its sign on the box."""
+    """The slopes of the unit's input, if that may change its sign on the box."""
 
 
 class _Value(NamedTuple):
@@ -74,43 +74,43 @@ def magnitude_of(size: Rational) -> int:
     return int((size.numerator - 1).bit_length() - size.denominator.bit_length() + 1)
 
 
-def gates_of(network: Network) -> list[UnitSum]:
+def sums_of(network: Network) -> list[UnitSum]:
     """The sums of one pass, in order.
 
     Node n ≥ 0 is unit n once updated, and node ~c is coordinate c. Biases stay apart, as each is a product.
     """
     nodes = {n: ~c for c, n in enumerate(network.state)}
     ones = {n for n, unit in enumerate(network.units) if unit.activation == "one"}
-    gates = [UnitSum(n, "linear", (), ONE, ZERO, 0) for n in ones]
+    unit_sums = [UnitSum(n, "linear", (), ONE, ZERO, 0) for n in ones]
     for group in network.schedule:
         for n in group:
             if n not in ones:
                 terms = [(nodes.get(source, source), weight, places_of(weight)) for source, weight in network.inputs[n]]
-                gates.append(UnitSum(n, network.units[n].activation, terms))
+                unit_sums.append(UnitSum(n, network.units[n].activation, terms))
         for n in group:
             nodes.pop(n, None)
-    return gates
+    return unit_sums
 
 
-def bound_sums(gates: Sequence[UnitSum], box: Intervals) -> list[Bound]:
+def bound_sums(unit_sums: Sequence[UnitSum], box: Intervals) -> list[Bound]:
     """A bound for each sum on the box. The weights and the corners of the box must be binary fractions."""
     values = {~c: _Value(low, high, {c: ONE}, ZERO, ZERO, {c: 0}) for c, (low, high) in enumerate(box)}
     directions: dict[tuple[tuple[int, Rational], ...], int] = {}
     bounds = []
-    for gate in gates:
-        gate = _fold_constants(gate, values)
-        total, need = _add_up(gate, values, box)
-        value, decided = _activate(gate.activation, total)
-        if not decided and gate.activation == "ramp" and total.least == total.most:
+    for unit_sum in unit_sums:
+        unit_sum = _fold_constants(unit_sum, values)
+        total, need = _add_up(unit_sum, values, box)
+        value, decided = _activate(unit_sum.activation, total)
+        if not decided and unit_sum.activation == "ramp" and total.least == total.most:
             direction = directions.setdefault(tuple(total.slopes.items()), len(directions))
             value = value._replace(direction=direction, offset=total.least)
-        values[gate.node] = value
-        bounds.append(Bound(gate, need, None if decided else total.slopes))
+        values[unit_sum.node] = value
+        bounds.append(Bound(unit_sum, need, None if decided else total.slopes))
     return bounds
 
 
-def _fold_constants(gate: UnitSum, values: dict[int, _Value]) -> UnitSum:
-    node, activation, terms, plus, minus, places = gate
+def _fold_constants(unit_sum: UnitSum, values: dict[int, _Value]) -> UnitSum:
+    node, activation, terms, plus, minus, places = unit_sum
     varying = []
     for term in terms:
         value = values[term[0]]
@@ -120,16 +120,16 @@ def _fold_constants(gate: UnitSum, values: dict[int, _Value]) -> UnitSum:
             product = term[1] * value.low
             plus, minus = (plus + product, minus) if product > 0 else (plus, minus + product)
             places = places_of(product) if places is None else max(places, places_of(product))
-    return gate if len(varying) == len(terms) else UnitSum(node, activation, varying, plus, minus, places)
+    return unit_sum if len(varying) == len(terms) else UnitSum(node, activation, varying, plus, minus, places)
 
 
-def _add_up(gate: UnitSum, values: dict[int, _Value], box: Intervals) -> tuple[_Value, Need]:
-    plus, minus = gate.plus, gate.minus
+def _add_up(unit_sum: UnitSum, values: dict[int, _Value], box: Intervals) -> tuple[_Value, Need]:
+    plus, minus = unit_sum.plus, unit_sum.minus
     least = most = plus + minus
     slopes: dict[int, Rational] = {}
-    places = {} if gate.places is None else {FIXED: gate.places}
+    places = {} if unit_sum.places is None else {FIXED: unit_sum.places}
     unpaired: dict[int, tuple[Rational, Rational, Rational, Rational]] = {}
-    for source, weight, shift in gate.terms:
+    for source, weight, shift in unit_sum.terms:
         low, high, own_slopes, own_least, own_most, own_places, direction, offset = values[source]
         if weight < 0:
             low, high, own_least, own_most = high, low, own_most, own_least

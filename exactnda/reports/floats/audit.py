@@ -19,7 +19,7 @@ from exactnda.support.files import PathLike, require_outputs, write_whole
 from exactnda.support.options import ONE_RUN, Verdict, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified, walk
-from exactnda.verification.result import Verification, acceptance_json
+from exactnda.verification.result import Verification, outside_claim_json
 
 SUMMATION = (
     "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
@@ -136,7 +136,7 @@ class FloatAudit(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         subject = {"machine": self.result.document.name, "verdict": self.verdict}
-        return subject | acceptance_json(self.result.construction) | self.findings() | self._about()
+        return subject | outside_claim_json(self.result.construction) | self.findings() | self._about()
 
 
 def audit_run(result: Verification, progress: Progress = silent) -> FloatAudit:

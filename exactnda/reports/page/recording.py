@@ -20,7 +20,7 @@ from exactnda.support.exact import Rational
 from exactnda.support.options import Options
 from exactnda.verification.names import meaning
 from exactnda.verification.scenes import MORE, REACH, Narrator, TapeView
-from exactnda.verification.tracing import Snapshot, follow
+from exactnda.verification.snapshots import Snapshot, follow
 
 MOST_STEPS = 5_000
 MOST_BYTES = 4_000_000

@@ -174,7 +174,7 @@ class Tabular(ABC):
         return {"version": __version__, "command": command_line(self.arguments, "--format", "json")}
 
     def render(self, format: str = "text", *, fragment: bool = False) -> str:
-        """The result as the command prints it.
+        """The result as the command prints it with this ``--format``.
 
         Args:
             format: One of text, markdown, latex, csv and json.

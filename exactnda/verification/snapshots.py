@@ -11,7 +11,7 @@ from exactnda.machines.words import Configuration, Words
 from exactnda.network.construction import Construction
 from exactnda.replay.engines.base import Engine
 from exactnda.replay.engines.full import FullEngine
-from exactnda.replay.lockstep import Replay, replay
+from exactnda.replay.lockstep import Replay, Replayer
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point, Rational
 from exactnda.support.options import MAX_SYMBOLS, Options
@@ -86,4 +86,4 @@ def follow(
     if type(skip) is not int or not 0 <= skip < 10**80:
         raise InputError("--skip must be a whole number of at most 80 digits")
     options = Options(steps=steps, engine="full", max_symbols=max_symbols)
-    return replay(built, document, options, probe=_EveryStep(visit), skip=skip)
+    return Replayer(built, document, options, _EveryStep(visit)).replay(skip=skip)
