@@ -17,6 +17,7 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy_passes_the_suite_with_no_folder_to_write_to(origin, tmp_path):
     source, site, pip = tmp_path / "source", tmp_path / "site", [sys.executable, "-m", "pip", "--quiet"]

@@ -114,6 +114,7 @@ def test_a_killed_worker_costs_no_result(started):
     assert each_exactly_once(output)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_batch_killed_in_the_middle_of_a_line_resumes(started, how):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -175,6 +176,7 @@ def test_an_unreachable_scheduler(cli, tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.thorough
 def test_a_cluster_runs_segments_and_batches_and_survives_a_killed_worker(started, monkeypatch):
     monkeypatch.setattr(segments, "SEGMENT_STEPS", 300)
     monkeypatch.setattr(segments, "STEPS_PER_SYMBOL", 0)

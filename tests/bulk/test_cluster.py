@@ -71,6 +71,7 @@ def dask(tmp_path):
         process.wait()
 
 
+@pytest.mark.thorough
 def test_the_users_files_are_verified_until_the_scheduler_is_killed(dask, cli, tmp_path, monkeypatch):
     dask.add_worker("good", ROOT)
     names = ["mine.txt", "broken.txt", "missing.txt", "bb2", BB2]
@@ -161,6 +162,7 @@ def test_each_wait_is_announced_once_and_the_count_follows_the_workers(dask, mon
             assert (cluster.count, len(warnings)) == (threads, wait)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["batch", "verify"])
 def test_a_command_waits_aloud_and_gives_work_to_all_threads_that_join(dask, tmp_path, name):
     (tmp_path / "list.txt").write_text(f"{BB2}\n" * 100_000)

@@ -283,6 +283,7 @@ def test_all_three_agree_on_each_class(kind):
     assert tally["edited network: refuted"] > 0
 
 
+@pytest.mark.thorough
 @pytest.mark.timeout(0)
 def test_all_three_agree_on_mixtures_of_classes():
     tally = compare_many(mixtures(), share=2)

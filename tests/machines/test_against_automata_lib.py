@@ -2,6 +2,7 @@
 
 import itertools
 
+import pytest
 from automata.base.exceptions import RejectionException
 from automata.fa.dfa import DFA
 from automata.pda.dpda import DPDA
@@ -94,6 +95,7 @@ def derives(grammar, stack, word):
     return word[:1] == stack[:1] and derives(grammar, stack[1:], word[1:])
 
 
+@pytest.mark.thorough
 @given(grammars())
 def test_a_recognizer_accepts_what_its_grammar_derives(grammar):
     for word in (w for n in range(4) for w in itertools.product("abc", repeat=n) if w[:1] != ("c",)):

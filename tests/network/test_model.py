@@ -1,6 +1,6 @@
 from gmpy2 import mpq
 
-from exactnda import build_network, verify
+from exactnda import build_network
 from exactnda.machines.words import Side, Stream
 from exactnda.network.counterexample import Counterexample
 from exactnda.network.encoding import Encoding
@@ -13,11 +13,3 @@ def test_reprs_do_not_grow_with_their_objects():
         "<Encoding: cantor, sides of 5000×2, 5000 symbols>"
     )
     assert len(repr(Counterexample((Stream(symbols),), (mpq(1, 3**5000),), (mpq(0),)))) < 120
-
-
-def test_the_repr_of_a_refutation_shows_what_goes_wrong():
-    network = build_network("bb2")
-    faulty = network.with_weight(network.state[0], 0, 1)
-    shown = repr(verify("bb2", network=faulty).proof)
-    assert "refuted" in shown
-    assert "the network gives (" in shown

@@ -27,6 +27,7 @@ def solver_says(construction):
     return str(solver.check())
 
 
+@pytest.mark.thorough
 def test_every_tiny_change_to_bb5():
     network, verdicts, thresholds = build_network("bb5"), Counter(), 0
     for target, source, _ in network.weights():
@@ -219,6 +220,7 @@ def mutated(draw, network):
     return replace(network, encoding=Encoding(other, sides))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("encoding", ["goedel", "cantor", "dyadic", "cylinder"])
 @pytest.mark.parametrize(
     "documents", [with_tape(turing_machines(2, 3)), CLASSES["finite-state"] | CLASSES["grammar"]], ids=["tape", "input"]

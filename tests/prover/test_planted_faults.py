@@ -181,6 +181,7 @@ def test_a_misleading_hint_at_the_stages_costs_only_time(hint):
     assert (result.verdict, result.proof.stages) == ("certified", 1)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_our_own_networks_need_no_budget(encoding):
     blanks = ("_",) * 64
@@ -308,3 +309,10 @@ def test_progress_is_reported():
     prove(built("neary-woods-6-4", "cantor"), progress=lambda *report: seen.append(report))
     prove(built("rogozhin-2-18"), progress=lambda *report: seen.append(report))
     assert ("proof", 256, None) in seen
+
+
+def test_the_repr_of_a_refutation_shows_what_goes_wrong():
+    network = build_network("bb2")
+    shown = repr(verify("bb2", network=network.with_weight(network.state[0], 0, 1)).proof)
+    assert "refuted" in shown
+    assert "the network gives (" in shown

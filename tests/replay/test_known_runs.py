@@ -22,6 +22,7 @@ def test_minskys_example(engine):
     assert result.network.encoding.decode(run.point) == run.configuration
 
 
+@pytest.mark.thorough
 def test_the_suite_passes_with_the_whole_busy_beaver_run():
     done = list(run_suite())
     assert [(row.name, row.run.name, row.misses) for row in done if row.misses] == []

@@ -62,6 +62,7 @@ def test_the_same_input_gives_the_same_bytes_and_reads_back(export):
     assert parse_data(write_data(values)) == values
 
 
+@pytest.mark.thorough
 @needs_coq
 @pytest.mark.parametrize(
     ("machine", "options", "words"),

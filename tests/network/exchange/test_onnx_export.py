@@ -50,6 +50,7 @@ def assert_refuted(name, data):
     assert goes_wrong(result.construction, result.counterexample.configuration)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
 @pytest.mark.parametrize("name", ["even-ones", "bb4", "brackets", "garden-path", "minsky-7-4"])
 def test_dyadic_exports_come_back_certified(name, construction):
