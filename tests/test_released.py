@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from exactnda import load, verify
+from exactnda import load, report, verify
 from tests.helpers import SAMPLES
 
 STORED = SAMPLES / "v2"
@@ -33,3 +33,8 @@ def test_a_stored_coq_folder_is_proved(cli):
     assert outcome.code == 0
     assert outcome.out.startswith("PROVED")
     assert "Acceptance is read off the last state" in outcome.out
+
+
+def test_a_report_keeps_the_authors_words_in_its_field_wording():
+    wording = report("bb2", "anbn", caption="Two", label="tab:two", names=["a", "b"]).wording
+    assert (wording.caption, wording.label, list(wording.names)) == ("Two", "tab:two", ["a", "b"])

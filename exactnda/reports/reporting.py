@@ -38,30 +38,43 @@ def _choose_sections(machines: int, include: Sequence[str], only: Sequence[str])
     return tuple(name for name in SECTIONS if name in names)
 
 
-def _require_fit(label: str | None, names: Sequence[str], machines: int, sections: Sequence[str]) -> None:
-    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]{1,200}", label):
-        raise InputError("--label may have only ASCII letters, digits and the signs : . _ / + -")
-    if names and "comparison" not in sections:
-        raise InputError("--name goes with the comparison table")
-    if names and len(names) != machines:
-        raise InputError(f"give --name once for each machine: {machines} times, not {len(names)}")
+@dataclass(frozen=True)
+class Wording:
+    """The author's own words: a caption and a label for the first table, and a name for each row of a comparison."""
+
+    caption: str | None = None
+    label: str | None = None
+    names: Sequence[str] = ()
+
+    def require_fit(self, machines: int, sections: Sequence[str]) -> None:
+        if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]{1,200}", self.label):
+            raise InputError("--label may have only ASCII letters, digits and the signs : . _ / + -")
+        if self.names and "comparison" not in sections:
+            raise InputError("--name goes with the comparison table")
+        if self.names and len(self.names) != machines:
+            raise InputError(f"give --name once for each machine: {machines} times, not {len(self.names)}")
+
+    def flags(self) -> dict[str, object]:
+        return {"--caption": self.caption, "--label": self.label, "--name": list(self.names)}
 
 
-@dataclass(eq=False, repr=False)
 class Report(Tabular):
     """The result of `report`: tables on one machine's network, or on several.
 
     ``print(result)`` shows what ``exactnda report`` prints, `render` gives any other format, and a notebook shows
-    the tables. The fields are what `report` was asked for, with a subject for each machine.
+    the tables.
     """
 
-    subjects: list[Subject]
-    sections: Sequence[str]
-    arguments: Sequence[str] | None
-    caption: str | None
-    label: str | None
-    names: Sequence[str]
-    style: Style
+    def __init__(
+        self,
+        results: Sequence[Verification],
+        sections: Sequence[str],
+        arguments: Sequence[str] | None,
+        wording: Wording,
+        style: Style,
+    ) -> None:
+        self.subjects, self.sections, self.arguments = list(map(Subject, results)), sections, arguments
+        self.wording, self.style = wording, style
 
     def __repr__(self) -> str:
         verdicts = (f"{one.name}: {one.result.verdict}, {counted(one.result.units, 'unit')}" for one in self.subjects)
@@ -84,10 +97,10 @@ class Report(Tabular):
         own = [
             self._table(subject, name) for subject in self.subjects for name in self.sections if name != "comparison"
         ]
-        first, *others = [comparison(self.subjects, self.names), *own] if "comparison" in self.sections else own
+        first, *others = [comparison(self.subjects, self.wording.names), *own] if "comparison" in self.sections else own
         caveats = [sentence(caveat) for subject in self.subjects for caveat in subject.built.outside_claim]
         first = replace(first, notes=[*first.notes, *dict.fromkeys(caveats)])
-        return [replace(first, own_caption=self.caption, label=self.label or first.label), *others]
+        return [replace(first, own_caption=self.wording.caption, label=self.wording.label or first.label), *others]
 
     def to_json(self) -> dict[str, Any]:
         """What ``report --format json`` prints."""
@@ -177,14 +190,13 @@ def report(
     if len(machines) > 1 and "network" in options:
         raise InputError("--network goes with one machine, not with several")
     sections = _choose_sections(len(machines), added, chosen)
-    names = [names] if isinstance(names, str) else list(names)
-    _require_fit(label, names, len(machines), sections)
+    wording = Wording(caption, label, [names] if isinstance(names, str) else list(names))
+    wording.require_fit(len(machines), sections)
     require_outputs([output], [*machines, options.get("network")])
     if steps is not None:
         options["steps"] = steps
-    own = {"--include": added, "--only": chosen, "--caption": caption, "--label": label, "--name": names}
-    subjects = list(map(Subject, verified(machines, options, progress)))
-    result = Report(subjects, sections, arguments_for("report", machines, options, own), caption, label, names, style)
+    arguments = arguments_for("report", machines, options, {"--include": added, "--only": chosen, **wording.flags()})
+    result = Report(verified(machines, options, progress), sections, arguments, wording, style)
     if output is not None:
         write_whole(output, str(result))
     return result
