@@ -34,7 +34,7 @@ from exactnda.formats.catalog import catalog_names
 from exactnda.formats.document import Document
 from exactnda.formats.loading import load_among
 from exactnda.machines import Machine, TuringMachine
-from exactnda.support.delimited import DELIMITERS, is_ruler, split_row
+from exactnda.support.delimited import DELIMITERS_AND_SPACE, is_ruler, split_row
 from exactnda.support.errors import InputError, listing, located, quote
 from exactnda.support.progress import Warn, unheard
 
@@ -237,7 +237,7 @@ class _MachineListReader:
                 return
 
     def _may_be_header(self, line: ListLine) -> bool:
-        has_cells = any(delimiter in line.text for delimiter in DELIMITERS + " ")
+        has_cells = any(delimiter in line.text for delimiter in DELIMITERS_AND_SPACE)
         return (has_cells or _is_usual(line.text)) and not self._holds_machine(line)
 
     def _is_machine(self, text: str) -> bool:
@@ -250,7 +250,7 @@ class _MachineListReader:
         """Whether the line is a machine, or has one in a cell."""
         if is_ruler(line.text):
             return False
-        cells = (cell for delimiter in DELIMITERS + " " for cell in split_row(line.text, delimiter))
+        cells = (cell for delimiter in DELIMITERS_AND_SPACE for cell in split_row(line.text, delimiter))
         return self._is_machine(whole_line(line)) or any(map(self._is_machine, cells))
 
     def _rating(self, lines: list[ListLine], first_machine: int, titles: list[str], delimiter: str, n: int) -> int:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from exactnda.bulk.columns import own_role
 from exactnda.formats.text import guess_charset, marked_charset, refuse_damaged_utf8
-from exactnda.support.delimited import DELIMITERS, has_open_quote, is_ruler, split_row
+from exactnda.support.delimited import DELIMITERS_AND_SPACE, has_open_quote, is_ruler, split_row
 from exactnda.support.errors import InputError, quote
 from exactnda.support.progress import Warn
 
@@ -139,7 +139,7 @@ def find_header(lines: list[ListLine], rate: Callable[[list[str], str, int], int
     """
     rated = []
     for n, line in enumerate(lines):
-        for delimiter in (*(sign for sign in DELIMITERS + " " if sign in line.text.strip(" ")), ""):
+        for delimiter in (*(sign for sign in DELIMITERS_AND_SPACE if sign in line.text.strip(" ")), ""):
             titles = split_row(line.text.strip("\u00a0"), delimiter)
             if rating := rate(titles, delimiter, n):
                 rated.append((rating, bool(delimiter), -n, ListTable(line, titles, delimiter)))

@@ -14,7 +14,6 @@ from exactnda.formats.document import Document
 from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
 from exactnda.formats.text import decodes, stated_charset
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
-from exactnda.machines.subsets import SubsetAutomaton
 from exactnda.support.errors import InputError, located, quote, suggestion
 from exactnda.support.files import PathLike, read_bytes
 from exactnda.support.options import ReadOptions, takes_options
@@ -133,9 +132,8 @@ def _read_in_own_charset(data: bytes, options: ReadOptions) -> Document:
 
 def _overruled_options(machine: Machine, options: ReadOptions) -> list[str]:
     """A warning for each option that differs from what the machine has."""
-    written = machine.written if isinstance(machine, SubsetAutomaton) else machine
     settings = (
-        ("--start", options.start, getattr(written, "start", None)),
+        ("--start", options.start, getattr(machine.written_form(), "start", None)),
         ("--blank", options.blank, getattr(machine, "blank", None)),
         ("--accept", options.accept, machine.accept_by if isinstance(machine, PushdownAutomaton) else None),
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 from exactnda.formats.summary import summarize
@@ -15,6 +14,7 @@ from exactnda.network import Network
 from exactnda.network.construction import Construction, construct
 from exactnda.network.exchange.rnn.ticks import RNNSize, rnn_size
 from exactnda.network.nda import NDA, CascadeNDA
+from exactnda.network.paper import count_units
 from exactnda.reports.cells import list_cells
 from exactnda.reports.census import Census, take_census, unit_formula
 from exactnda.reports.tables.model import Cell, Math, Table, TableRow, short_name, spaced
@@ -224,7 +224,7 @@ def _other_construction(built: Construction, kind: ConstructionName) -> tuple[Ta
     """The row for a construction that was not verified, and a note on any entries that it lacks."""
     machine, blank = built.machine.compact(), (None,) * 4
     if kind == "paper":
-        units = unit_formula(replace(built, machine=machine, shift=machine.lower())).total.value
+        units = count_units(machine, built.encoding).total
         if units > MOST_UNITS:
             note = f"The paper's network has over {MOST_UNITS:,} units and was not built; its count is by formula."
             return (kind, units, *blank), [note]

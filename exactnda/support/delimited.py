@@ -17,6 +17,7 @@ from exactnda.support.errors import InputError
 
 DELIMITERS = "\t;,|"
 """The signs that may part cells, in the order in which they are tried. Spaces are the last resort."""
+DELIMITERS_AND_SPACE = DELIMITERS + " "
 
 _OUTER_BARS = re.compile(r"\A\||(?<!\\)\|\Z")
 _INNER_BAR = re.compile(r"(?<!\\)\|")

@@ -13,7 +13,6 @@ from string import Template
 
 from exactnda.formats.document import Document
 from exactnda.formats.summary import notes_of
-from exactnda.machines import DottedShift, TuringMachine
 from exactnda.machines.base import counted
 from exactnda.network.construction import Construction
 from exactnda.replay.lockstep import Mismatch, Replay
@@ -32,8 +31,7 @@ def render_page(
     """The page, the end of the run, and the notes on what was cut or thinned, which the page shows too."""
     recording, end, notes = record(built, document, options, skip)
     machine = built.machine
-    has_tape = isinstance(machine, (TuringMachine, DottedShift))
-    run = recording.to_json() | {"blank": printable(machine.sides[1].blank) if has_tape else None}
+    run = recording.to_json() | {"blank": printable(machine.sides[1].blank) if machine.has_tape else None}
     remarks = [*notes, *end.notes, *notes_of(document), *machine.derived(), *built.outside_claim]
     if built.encoding.corners == 2:
         remarks.append("a cylinder is a rectangle: the plane shows its lower corner, and the numbers give both corners")

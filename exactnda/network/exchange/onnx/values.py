@@ -1,6 +1,6 @@
 """The values in a graph that is being read: tensors, and the exact sums in their cells.
 
-Sums become units in such a way that each rounding in the graph is part of one unit's own sum. A `OpenSum` stays open
+Sums become units in such a way that each rounding in the graph is part of one unit's own sum. An `OpenSum` stays open
 while further addends can join it unchanged. So ``Relu(x @ W + b)`` is one unit, but in ``(x @ W + b) * 3`` the
 bracket becomes a linear unit first: 3W and 3b would hide that it was rounded.
 """
@@ -39,7 +39,7 @@ _TYPES: dict[int, str] = {
 class Tensor:
     """A value in the graph: either a constant, or `live`, which means that it depends on the point.
 
-    A constant holds numbers, and `place` says where they were written. A live tensor holds a `OpenSum` in each cell.
+    A constant holds numbers, and `place` says where they were written. A live tensor holds an `OpenSum` in each cell.
 
     One row stands for the whole batch. `batch` is its axis, counted from the last as broadcasting does, and None
     where there are no other rows to keep apart.
