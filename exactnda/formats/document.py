@@ -34,6 +34,23 @@ class OpenAlphabet:
 
 
 @dataclass(frozen=True)
+class LooseNotation:
+    """What a file says of its names, in a notation that leaves their meaning to custom. Doubts go by it."""
+
+    declared: frozenset[str] = frozenset()
+    """The symbols that the file lists as an alphabet."""
+    blank_is_assumed: bool = False
+    """Whether neither the file, an option nor a sign such as ⊔ says which symbol is a tape's blank."""
+    verdicts_are_stated: bool = False
+    """Whether the file lists its accepting states, be the list empty."""
+    tape: str | None = None
+    """What the file says of its tape: one-way or two-way."""
+    cites_sipser: bool = False
+    places: Mapping[str, str] = field(default_factory=dict)
+    """Where each symbol first stands."""
+
+
+@dataclass(frozen=True)
 class KnownRun:
     """A run with the figures that it must give. `tier` is quick, default or long."""
 
@@ -69,6 +86,7 @@ class Document:
         open_alphabet: For a format that declares no alphabet, how an input may bring further symbols.
         left_open: The reading options, and `format`, that this file does not settle itself. A file that shares its
             options with others gets only these.
+        loose: For a table, typed text or a diagram, what the file says of its names.
     """
 
     machine: Machine
@@ -89,6 +107,7 @@ class Document:
     open_alphabet: OpenAlphabet | None = field(default=None, compare=False)
     derived: tuple[str, ...] = ()
     left_open: frozenset[str] = field(default=frozenset(), compare=False)
+    loose: LooseNotation | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         name = f"{self.name}: " if self.name else ""

@@ -118,6 +118,7 @@ class ReadOptions(OptionGroup):
     from_format: str | None = _option("--from", "FORMAT", "The file's format, if it is not recognised.")
     start: str | None = _option("--start", "STATE", "The start state.")
     blank: str | None = _option("--blank", "SYMBOL", "The blank symbol.")
+    empty: str | None = _option("--empty", "SYMBOL", "The symbol that stands for the empty word, or for no write.")
     accept: str | None = _option("--accept", "final|empty", "How a pushdown automaton accepts.")
     charset: str | None = _option("--charset", "NAME", "The file's character set, such as cp1252.")
     sheet: str | None = _option("--sheet", "NAME", "Which sheet, or which Markdown table, to read.")
@@ -126,7 +127,7 @@ class ReadOptions(OptionGroup):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("from_format", "start", "blank", "charset", "sheet"):
+        for name in ("from_format", "start", "blank", "empty", "charset", "sheet"):
             if type(value := getattr(self, name)) is int:
                 object.__setattr__(self, name, str(value))
             elif not isinstance(value, str | None):

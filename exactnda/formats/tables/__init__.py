@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactnda.formats import vocabulary
 from exactnda.formats.document import Document
-from exactnda.formats.tables import grid, rules, sheets, vocabulary, workbooks
+from exactnda.formats.tables import grid, rules, sheets, workbooks
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row
 from exactnda.support.errors import InputError, listing, quote, settled_by

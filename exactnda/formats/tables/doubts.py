@@ -13,7 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.machines import TuringRule
 from exactnda.support.errors import quote
 

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from exactnda.formats import vocabulary
 from exactnda.formats.common import as_written, chosen_start, end_marker, finite_automaton, turing_machine, with_unused
-from exactnda.formats.document import Document
-from exactnda.formats.tables import doubts, vocabulary
+from exactnda.formats.document import Document, LooseNotation
+from exactnda.formats.tables import doubts
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import Automaton, AutomatonRule, Machine, PushdownAutomaton, TuringRule
 from exactnda.machines.words import Word
@@ -161,7 +162,9 @@ class Draft:
         self.warnings += doubts.about_states(places, set(self.states), {rule.next for rule in rules})
         blank = machine.sides[machine.input_index()].blank
         self.warnings += doubts.about_symbols(self.symbol_places, blank, self.turing)
-        document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings))
+        is_named = self.options.blank or "blank" in self.settings or vocabulary.is_blank(blank)
+        loose = LooseNotation(blank_is_assumed=bool(self.turing) and not is_named, places=self.symbol_places)
+        document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings), loose=loose)
         if not re.fullmatch(r"[0-9]{1,18}", self.settings.get("head", "0")):
             raise InputError("the head's place is a whole number from 0", place="head")
         return document.with_input(self.settings.get("input"), int(self.settings.get("head", "0")))

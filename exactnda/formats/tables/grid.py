@@ -18,7 +18,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactnda.formats.tables import doubts, readings, vocabulary
+from exactnda.formats import vocabulary
+from exactnda.formats.tables import doubts, readings
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.readings import GridReading
 from exactnda.formats.tables.sheets import Row, require_legible

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.formats.tables.sheets import Row
 from exactnda.support.errors import InputError
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TypeAlias
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.tables.sheets import Row, require_legible
 from exactnda.machines import AutomatonRule, TuringRule

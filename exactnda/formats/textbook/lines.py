@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.support.errors import InputError, quote
 
 YIELDS = r"(?:::=|\|?[-–—−]{1,3}>|={1,2}>|[→⟶⇒⟹↦⟼➔➜⇾])"

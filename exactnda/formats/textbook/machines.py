@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.formats.tables.draft import Draft
 from exactnda.formats.textbook.lines import cut, is_empty_word, unfit
 from exactnda.formats.textbook.settings import StatedSettings

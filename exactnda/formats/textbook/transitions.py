@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from exactnda.formats.tables import vocabulary
+from exactnda.formats import vocabulary
 from exactnda.formats.textbook.lines import ARROW, MAX_LINE, SourceLine, unfit
 
 _CLOSING = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", "<": ">", "〈": "〉"}

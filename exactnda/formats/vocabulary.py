@@ -66,6 +66,11 @@ def is_error(text: str) -> bool:
     return bool(_ERROR.fullmatch(text))
 
 
+def is_empty_word(text: str, also: str | None = None) -> bool:
+    """Whether this spells the empty word. `also` is a further spelling, from ``--empty``."""
+    return text == also or text in ('""', "''") or (text != "-" and text.lower() in EMPTY_WORDS)
+
+
 def is_blank(symbol: str) -> bool:
     return symbol.lower() in BLANKS
 
