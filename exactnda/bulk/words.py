@@ -19,7 +19,7 @@ from exactnda.bulk.word_list import Case, WordList, list_name, read_cases
 from exactnda.formats.document import Document
 from exactnda.formats.loading import Source, read_source
 from exactnda.formats.summary import summarize
-from exactnda.formats.tables.vocabulary import BLANKS
+from exactnda.formats.vocabulary import BLANKS
 from exactnda.machines.base import two_way_tape
 from exactnda.machines.words import Word, parse_word, show_word
 from exactnda.prover.proof import prove
