@@ -28,6 +28,7 @@ from exactnda.bulk.columns import (
 )
 from exactnda.bulk.outcomes import is_answer, is_outcome, parse_outcome
 from exactnda.bulk.rows import MAX_LINE, ListLine, ListTable, find_header, open_list_file, read_lines, read_rows
+from exactnda.formats.vocabulary import EMPTY_WORDS
 from exactnda.machines.words import Word, parse_word
 from exactnda.support.delimited import DELIMITERS, is_ruler, split_row, unguarded
 from exactnda.support.errors import InputError, located, quote
@@ -39,8 +40,6 @@ WordList: TypeAlias = PathLike | Mapping[str, str | bool | None] | Iterable[str 
 HEADER_WITHIN = 10
 OPENING = 200
 """The lines that are looked through for the header, remarks included."""
-
-EMPTY_WORDS = ("ε", "ϵ", "λ", "Λ", "eps", "epsilon", "lambda", "(empty)", '""', "''")
 
 _RETYPED = re.compile(r"[0-9]+[.,]0|[0-9]([.,][0-9]+)?[eE]\+[0-9]+")
 _GUARDED = re.compile(r"=?\"(.*)\"|'([^']+)")

@@ -11,12 +11,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-from exactnda.formats import dot, jflap, native, oneline, tables, textbook, typeset, writers
+from exactnda.formats import dot, jflap, markdown, native, oneline, tables, textbook, typeset, writers
 from exactnda.formats.common import few
 from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett, turingmachine_io
 from exactnda.formats.simulators import turingmachinesimulator as simulator
-from exactnda.formats.tables.sheets import markdown_tables
 from exactnda.formats.text import decode, stated_charset
 from exactnda.formats.typeset.writer import write_latex
 from exactnda.support.errors import InputError, require_choice, settled_by
@@ -69,16 +68,12 @@ def _read_table(text: str, options: ReadOptions, layout: str) -> Document:
     return tables.read(text, options, layout)
 
 
-def _written_table(write: Callable[[Document], str]) -> Callable[[Document], str]:
+def _written_table(write: Callable[[Document, bool], str]) -> Callable[[Document], str]:
     return lambda document: writers.checked_table(write, read_document, document)
 
 
 def _is_morphett(text: str) -> bool:
     return morphett.recognize(text) and not tables.has_header(morphett.other_lines(text))
-
-
-def _has_arrows(text: str) -> bool:
-    return textbook.recognize(text) and textbook.has_arrows(text)
 
 
 def _refuse_tursi(text: str, options: ReadOptions) -> NoReturn:
@@ -103,7 +98,7 @@ FORMATS = (
         is_marked=True,
     ),
     Format(("jflap", "jff"), jflap.recognize, jflap.read, is_marked=True),
-    Format(("native",), native.recognize, native.read, is_marked=True, may_be_textbook=_has_arrows),
+    Format(("native",), native.recognize, native.read, is_marked=True, may_be_textbook=textbook.has_arrows),
     Format(("toml",), read_as="native", write=native.write_toml),
     Format(("json",), read_as="native", write=native.write_json),
     Format(("oneline", "bbchallenge"), oneline.recognize_file, oneline.read, writers.write_oneline),
@@ -111,17 +106,22 @@ FORMATS = (
         ("turingmachine.io", "yaml", "turingmachine_io", "turingmachine-io"),
         turingmachine_io.recognize,
         turingmachine_io.read,
-        may_be_textbook=_has_arrows,
+        may_be_textbook=textbook.has_arrows,
     ),
     Format(
         ("turingmachinesimulator", "turingmachinesimulator.com"),
         simulator.recognize,
         simulator.read,
-        may_be_textbook=_has_arrows,
+        may_be_textbook=textbook.has_arrows,
     ),
     Format(("textbook", "grammar"), textbook.is_unmistakable, textbook.read),
     Format((), lambda text: bool(_TURSI.search(text)), _refuse_tursi),
-    Format(("morphett", "morphett.info"), _is_morphett, morphett.read, may_be_textbook=_has_arrows),
+    Format(
+        ("morphett", "morphett.info"),
+        _is_morphett,
+        morphett.read,
+        may_be_textbook=lambda text: textbook.has_arrows(text) or textbook.has_settings(text),
+    ),
     Format(
         ("table", "xlsx"), lambda text: True, partial(_read_table, layout="table"), may_be_textbook=textbook.recognize
     ),
@@ -160,14 +160,8 @@ def _read_recognized(text: str, options: ReadOptions) -> tuple[str, Document]:
     except InputError as error:
         if not found.may_be_textbook(text):
             raise
-        try:
-            with settled_by(error.settled_by):
-                return "textbook", textbook.read(text, options)
-        except InputError:
-            # The bars of a Markdown table pass for a grammar's alternatives, but the table's own error is the true one.
-            if markdown_tables(text):
-                raise error from None
-            raise
+        with settled_by(error.settled_by):
+            return "textbook", textbook.read(text, options)
     return _READ_AS[found.names[0]], document
 
 
@@ -184,9 +178,22 @@ def read_document(data: bytes, options: ReadOptions, format: str | None = None) 
             document = tables.read_workbook(data, options, name)
     else:
         text, warnings = decode(data, options.charset)
+        text = markdown.machine_text(text, options.sheet, _stands_alone, _is_typed)
         with settled_by(_format_unless_stated(text)):
             name, document = (name, READERS[name](text, options)) if name else _read_recognized(text, options)
     return replace(document, format=name, warnings=few([*warnings, *document.warnings]))
+
+
+def _stands_alone(text: str) -> bool:
+    """Whether the text is in a format that says all about its machine itself."""
+    found = next(one for one in FORMATS if one.recognize(text))
+    if found.names[:1] == ("morphett",):
+        return bool(re.search(r"(?m)^\s*[0*;]", text))
+    return found.names[:1] not in ((), ("table",), ("textbook",)) and not found.may_be_textbook(text)
+
+
+def _is_typed(text: str) -> bool:
+    return textbook.recognize(text) or tables.has_machine(text)
 
 
 def _format_unless_stated(text: str) -> Iterator[str]:

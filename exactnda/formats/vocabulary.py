@@ -1,14 +1,25 @@
-"""The usual names of columns, moves, blanks and missing rules."""
+"""The usual spellings of the empty word, the blank, the moves and a missing rule, for all readers and lists.
+
+What is listed here cannot well be an ordinary symbol. A letter such as ``e`` or ``b`` can, so it stays one.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 
-BLANKS = ("_", "□", "␣", "⊔", "blank", "☐", "⎵", "␢", "◻", "▢")
-EMPTY_SETS = ("{}", "{ }", "Ø", "ø", "⌀", "φ", "Φ", "ϕ")
-EMPTY_WORDS = ("", "ε", "ϵ", "λ", "eps", "epsilon", "lambda", "-")
-_NO_RULE = re.compile(r"[-–—−∅]*|halt|halts|stop|undefined|n/a", re.IGNORECASE)
+BLANKS = ("_", "□", "␣", "⊔", "blank", "☐", "⎵", "␢", "◻", "▢", "⬜", "⌴", "˽", "‿")
+LESSER_BLANKS = ("Δ", "∆", "△", "♢", "◇", "◊", "⋄", "♭", "ƀ")
+"""Signs that books use for the blank, but that are ordinary symbols beside one of `BLANKS`."""
+EMPTY_SETS = ("∅", "{}", "{ }", "[]", "Ø", "ø", "⌀", "φ", "Φ", "ϕ", "𝜙", "𝜑")
+EMPTY_WORDS = ("ε", "ϵ", "λ", "Λ", "eps", "epsilon", "lambda", "(empty)", '""', "''", "ɛ", "𝜀", "𝜖", "𝛆", "𝜆", "<eps>")
+STAND_INS_FOR_EMPTY = ("e", "∈", "Є", "є", "€", "&", "^")
+"""What people type for ε, and which may as well be a symbol."""
+DASHES = "-–—−‑‒―"
+
+_EMPTY_IN_LATEX = re.compile(r"\$?\\(?:(?:var)?epsilon|[Ll]ambda)\$?")
+_NO_RULE = re.compile(rf"[{DASHES}∅]*|\(?(?:halt|halts|stop|undefined|n/a|none|no move)\)?", re.IGNORECASE)
+_NO_WRITE = re.compile(r"\(?(?:none|same|keep|unchanged|no[ _-]?(?:change|write))\)?", re.IGNORECASE)
+_VERDICT = re.compile(r"(?:q[_-]?)?(?:(?P<accept>accept|acc)|(?P<reject>reject|rej))", re.IGNORECASE)
 _ERROR = re.compile(
     r"#(N/A|NV|N/D|N/B|Н/Д|SPILL!?|GETTING_DATA|(DIV|ДЕЛ|DEEL)/0!|[¡¿]?[^\W\d]{3,12}[!?]|¡DIV/0!|#{3,})|Err:[0-9]{3}",
     re.IGNORECASE,
@@ -17,48 +28,34 @@ _ERROR = re.compile(
 _MOVES = {
     "L": "l left ← < <- ⇐ ⟵ ◀ ⬅ -1 −1",
     "R": "r right → > -> ⇒ ⟶ ▶ ➡ +1",
-    "S": "s stay n none still - – — * ↓",
+    "S": "s stay n none still - – — − * ↓ stationary",
 }
 _MOVE_OF = {spelling: move for move, spellings in _MOVES.items() for spelling in spellings.split()}
-
-_NOW, _NEW = "(current|initial|present|old|cur|curr|this|in)?", "(next|new|to|target|goto|destination|successor|out)"
-_SYMBOL = "(tape)?(symbol|sym|character|char|letter|value)"
-_COLUMNS = {
-    "state": f"{_NOW}(state|q)|(from|source)(state)?|current|statefrom|mconfig(uration)?",
-    "next": f"{_NEW}(state|q)?|(state|q)(prime|next|to|new)|(final|resulting)(state|mconfig(uration)?)",
-    "read": f"{_NOW}{_SYMBOL}|(read|reads|input|scan|scanned|on|see)({_SYMBOL})?|{_SYMBOL}(read|scanned|in)|σ",
-    "write": f"(write|writes|written|print|output|new|next|out)({_SYMBOL})|(to)?(write|print)|writes|written|output"
-    f"|{_SYMBOL}(towrite|write|written|out|prime)|σprime",
-    "move": "(head|tape)?(move|moves|movement|motion|direction|dir|shift)(direction|head|tape)?|d|lr[sn]?|leftright",
-    "pop": f"(pop|top|stacktop|topofstack)({_SYMBOL})?|stacksymbol|stackpop",
-    "push": f"push({_SYMBOL}s?|word|string)?|stackpush",
-    "comment": "comments?|notes?|remarks?|description|explanation|meaning|rule|id|no|nr|number|index|unnamed|",
-}
-
-
-def column(title: str) -> tuple[str, int] | None:
-    """What a column of this title holds, and for which tape; None if the title is not a usual one."""
-    squashed = re.sub(
-        r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[][^0-9]*[)\]]$", "", title.lower()).replace("′", "'").replace("'", "prime")
-    )
-    if len(squashed) > 40:
-        return None
-    numbers = re.findall(r"[0-9]+", squashed)
-    bare = re.sub(r"(on)?(tape)?[0-9]+", "", squashed)
-    for role, pattern in _COLUMNS.items():
-        if re.fullmatch(pattern, bare):
-            if role in ("read", "write", "move") and len(numbers) == 1:
-                return role, int(numbers[0])
-            return (role, 1) if not numbers or role == "comment" else None
-    return None
+_MOVE_OF |= {"move left": "L", "move right": "R", "no move": "S", "stay put": "S"}
 
 
 def move(text: str) -> str | None:
+    """L, R or S, if the text spells a move."""
     return _MOVE_OF.get(text.lower().rstrip("\ufe0f"))
 
 
 def means_no_rule(text: str) -> bool:
     return bool(_NO_RULE.fullmatch(text))
+
+
+def means_no_write(text: str) -> bool:
+    """Whether this word, in the place of the written symbol, says that the cell stays as it is."""
+    return bool(_NO_WRITE.fullmatch(text))
+
+
+def verdict_named(state: str) -> str | None:
+    """The verdict that a state's name spells out, accept or reject.
+
+    >>> verdict_named("q_Acc"), verdict_named("REJECT"), verdict_named("qa")
+    ('accept', 'reject', None)
+    """
+    match = _VERDICT.fullmatch(state)
+    return match.lastgroup if match else None
 
 
 def is_error(text: str) -> bool:
@@ -68,30 +65,8 @@ def is_error(text: str) -> bool:
 
 def is_empty_word(text: str, also: str | None = None) -> bool:
     """Whether this spells the empty word. `also` is a further spelling, from ``--empty``."""
-    return text == also or text in ('""', "''") or (text != "-" and text.lower() in EMPTY_WORDS)
+    return text in ("", also) or text.lower() in EMPTY_WORDS or bool(_EMPTY_IN_LATEX.fullmatch(text))
 
 
 def is_blank(symbol: str) -> bool:
     return symbol.lower() in BLANKS
-
-
-def unmarked(label: str) -> tuple[str, bool, bool]:
-    """A state's name without a textbook's marks, and whether these make it the start and accepting."""
-    match = re.fullmatch(
-        r"((?:(?:→|->|>|\*)\s*){0,2})([\w{].*?)(\s\((?:start|initial|final|accept|accepting)\))?", label
-    )
-    if not match:
-        return label, False, False
-    marks = match[1] + (match[3] or "")
-    return match[2], bool(re.search("→|>|start|initial", marks)), bool(re.search(r"\*|final|accept", marks))
-
-
-def listed_states(cell: str, known: Collection[str]) -> list[str]:
-    """The next states in a cell: a known name as it stands, else the members of a set such as ``{p, q}`` or ``p,q``."""
-    if unmarked(cell)[0] in known:
-        return [cell]
-    inner = cell[1:-1].strip() if cell.startswith("{") and cell.endswith("}") else cell
-    if unmarked(inner)[0] in known:
-        return [inner]
-    separator = r"\s*[,;]\s*" if re.search("[,;]", inner) else r"\s+"
-    return list(filter(None, re.split(separator, inner)))

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 
 from exactnda.formats.document import Document
-from exactnda.formats.tables.draft import names_in
+from exactnda.formats.typed.settings import members
 from exactnda.machines import Automaton, TuringMachine
 from exactnda.machines.subsets import states_to_rebuild
 from exactnda.machines.words import show_word
@@ -23,16 +23,16 @@ _MARKUP = re.compile(r"(?=[\x00-\x7f])[^\w\s.,'-]|_")
 """The signs of ASCII that get a backslash in Markdown."""
 
 
-def write_delimited(document: Document, delimiter: str) -> str:
+def write_delimited(document: Document, is_literal: bool, delimiter: str) -> str:
     """The machine's table as CSV or TSV. Use it through `checked_table`."""
-    settings, rows = _table(document)
+    settings, rows = _table(document, is_literal)
     cells = ([delimited.guarded(cell, reversible=True) for cell in row] for row in rows)
     return delimited.write_csv([*([line] for line in settings), *cells], delimiter)
 
 
-def write_markdown(document: Document) -> str:
+def write_markdown(document: Document, is_literal: bool) -> str:
     """The machine's table in Markdown. Use it through `checked_table`."""
-    settings, (header, *rows) = _table(document)
+    settings, (header, *rows) = _table(document, is_literal)
     escaped = ([_MARKUP.sub(r"\\\g<0>", cell) for cell in row] for row in rows)
     lines = ("| " + " | ".join(row) + " |\n" for row in (header, ["---"] * len(header), *escaped))
     return "".join(f"`{line}`\n\n" for line in settings) + "".join(lines)
@@ -63,17 +63,19 @@ def write_oneline(document: Document) -> str:
 
 
 def checked_table(
-    write: Callable[[Document], str], read: Callable[[bytes, ReadOptions], Document], document: Document
+    write: Callable[[Document, bool], str], read: Callable[[bytes, ReadOptions], Document], document: Document
 ) -> str:
     """The table that `write` gives, which is refused unless `read` gets the same behaviour from it.
 
-    `read` must recognise the format by itself, since odd names can make a table look like another format.
+    `read` must recognise the format by itself, since odd names can make a table look like another format. Where a
+    name would be taken for a mark or a verdict, the table is written again, with a line that asks for literal names.
     """
-    text, machine = write(document), _tabular(document)
-    with suppress(InputError):
-        read_back = read(text.encode("utf-8", "replace"), ReadOptions(max_states=states_to_rebuild(machine)))
-        if _behaviour(read_back) == _behaviour(document):
-            return text
+    machine = _tabular(document)
+    for text in (write(document, is_literal) for is_literal in (False, True)):
+        with suppress(InputError):
+            read_back = read(text.encode("utf-8", "replace"), ReadOptions(max_states=states_to_rebuild(machine)))
+            if _behaviour(read_back) == _behaviour(document):
+                return text
     if isinstance(machine, Automaton) and not machine.written_form().rules:
         raise InputError(f"a table needs at least one rule; {_USE_NATIVE}")
     only_rejects = isinstance(machine, TuringMachine) and machine.otherwise == "rejected" and not machine.accept
@@ -98,20 +100,21 @@ def _tabular(document: Document) -> TuringMachine | Automaton:
     return machine
 
 
-def _table(document: Document) -> tuple[list[str], list[list[str]]]:
+def _table(document: Document, is_literal: bool) -> tuple[list[str], list[list[str]]]:
     """The lines above the table, and its rows with their header."""
     machine = _tabular(document)
     if isinstance(machine, TuringMachine):
         settings, rows = _turing_table(machine, document)
     else:
         settings, rows = _automaton_table(machine, document)
+    settings["literal"] = "yes" if is_literal else ""
     header = [column.heading.replace(" ", "") for column in machine.columns()]
     return [f"{key}: {value}" for key, value in settings.items() if value], [header, *rows]
 
 
 def _states(names: Collection[str]) -> str:
     plain = " ".join(sorted(names))
-    return plain if names_in(plain) == set(names) else json.dumps(sorted(names), ensure_ascii=False)
+    return plain if set(members(plain)) == set(names) else json.dumps(sorted(names), ensure_ascii=False)
 
 
 def _automaton_table(machine: Automaton, document: Document) -> tuple[dict[str, str], list[list[str]]]:

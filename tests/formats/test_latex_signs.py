@@ -4,7 +4,7 @@ import pytest
 
 from exactnda import InputError
 from exactnda.formats.document import Document
-from exactnda.formats.textbook.latex import plain
+from exactnda.formats.typed.markup import from_latex
 from exactnda.machines import TuringMachine, TuringRule
 from exactnda.support.latex import WRITTEN, escape, sign_of
 from tests.formats.writing import read, write_document
@@ -27,7 +27,7 @@ def test_every_written_sign_reads_back_from_our_own_tables():
 
 
 def test_every_written_sign_reads_back_from_a_paper():
-    again = {sign: plain(escape(sign, 10), "line 1") for sign in WRITTEN}
+    again = {sign: from_latex(escape(sign, 10)) for sign in WRITTEN}
     assert {sign: text for sign, text in again.items() if text != sign} == LOOK_ALIKES
 
 

@@ -14,15 +14,20 @@ which way the states run and how a cell is cut.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactnda.formats import vocabulary
-from exactnda.formats.tables import doubts, readings
-from exactnda.formats.tables.draft import Draft
+from exactnda.formats.tables import headers, readings, remarks, side_columns
+from exactnda.formats.tables.columns import column as titled
 from exactnda.formats.tables.readings import GridReading
 from exactnda.formats.tables.sheets import Row, require_legible
+from exactnda.formats.typed import classes, marks, odd_names, transitions
+from exactnda.formats.typed.draft import Draft
+from exactnda.formats.typed.lines import is_wordy
+from exactnda.formats.typed.settings import is_bare_key
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.support.errors import InputError, quote
 
@@ -57,32 +62,44 @@ def find_header(rows: list[Row], states_down: bool | None) -> GridHeader | None:
 
 
 def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[GridHeader]:
-    for n, header in enumerate(rows[:HEADER_WITHIN]):
+    numbers = list(itertools.islice((n for n, row in enumerate(rows) if not remarks.is_remark(row)), 100))
+    kept = [rows[n] for n in numbers]
+    for k, n in enumerate(numbers[:HEADER_WITHIN]):
         # Every sample reaches equally far down, so that a later header gains no cells over an earlier one.
-        sample = SAMPLE_ROWS + HEADER_WITHIN - n
-        for reading in readings.candidates(header, rows[n + 1 :], states_down):
+        sample = SAMPLE_ROWS + HEADER_WITHIN - k
+        below = [row for row in rows[n + 1 :] if len(row.cells) == 1 or not row.is_sentence]
+        try:
+            header, body, _ = side_columns.folded(rows[n], below)
+        except InputError:
+            continue
+        for reading in readings.candidates(header, body, states_down):
+            reading = reading.until_prose(sample)
             fit = reading.fit(sample)
             perfect_fit = 2 * len(list(reading.cells(sample)))
             if reading.is_automaton:
-                fits = 2 * fit > perfect_fit and _may_head_an_automaton(rows, n)
+                fits = 2 * fit > perfect_fit and _may_head_an_automaton(kept[:k], reading)
             else:
                 fits = 4 * fit > perfect_fit
             if fits:
                 yield GridHeader(fit, n)
 
 
-def _may_head_an_automaton(rows: list[Row], n: int) -> bool:
-    """Whether row `n` is beyond doubt as a header. Almost any names can pass for a finite-state machine's cells."""
-    above, header, below = rows[:n], rows[n], rows[n + 1 :]
-    labels = [*header.cells, *(row.cells[0] for row in below)]
-    is_first = all(_own_width(row) < len(header.cells) or ":" in row.cells[0] for row in above)
-    badly_cut = any(re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(label) for label in labels)
-    has_names = any(map(str.isalnum, "".join(header.cells[1:])))
-    return is_first and not badly_cut and has_names
+def _may_head_an_automaton(above: list[Row], reading: GridReading) -> bool:
+    """Whether the header is beyond doubt. Almost any names can pass for a finite-state machine's cells."""
+    header = reading.header
+    labels = [*header.cells, *(row.cells[0] for row in reading.body)]
+    is_a_row = marks.unmarked(header.cells[0]).roles or reading.states.issuperset(header.cells[1:])
 
+    def is_title(row: Row) -> bool:
+        is_narrower = len(row.filled) + row.cells.count("") < len(header.cells)
+        is_text = is_wordy(row.line.text) and row.cells[0] not in reading.states
+        return len(row.filled) == 1 or is_bare_key(row.cells[0]) or (not is_a_row and (is_narrower or is_text))
 
-def _own_width(row: Row) -> int:
-    return len(row.filled) + row.cells.count("")
+    badly_cut = any(
+        re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(marks.unmarked(label).name) for label in labels
+    )
+    has_names = any(map(str.isalnum, "".join(header.cells[1:]))) or (header.cells[0] and not above)
+    return all(map(is_title, above)) and not badly_cut and bool(has_names)
 
 
 def require_no_errors(row: Row) -> None:
@@ -95,13 +112,18 @@ def require_no_errors(row: Row) -> None:
 
 def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -> None:
     """Add the grid's states, symbols and rules to the draft."""
-    body = [row for row in body if not draft.take_note(row)]
+    header, body, descriptions = side_columns.folded(header, body)
+    for line in descriptions:
+        draft.settings.add(line)
+    _check_first_column(header)
+    blank = draft.options.blank or draft.settings.first("blank")
+    body = _without_remarks(header, body, draft, states_down)
     for row in (header, *body):
         require_no_errors(row)
-    _check_first_column(header, body)
-    blank = draft.options.blank or draft.settings.get("blank")
+        if not row.cells[0] and row is not header:
+            raise InputError("the row has no label", place=row.place)
     reading = _chosen_reading(header, body, states_down, blank)
-    _check_shape(reading.header, body)
+    _check_shape(reading.header, reading.body)
     _note_labels(reading, draft)
     take = _take_automaton_rule if reading.is_automaton else _take_turing_rule
     for cell in _cells_by_state(reading, draft):
@@ -109,6 +131,26 @@ def read(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -
     draft.layout_is_assumed = not reading.is_stated
     layout = "down the rows" if reading.states_down else "across the columns"
     draft.assumptions.append(f"the states run {layout}, and a cell reads {', '.join(reading.order)}")
+
+
+def _without_remarks(header: Row, body: list[Row], draft: Draft, states_down: bool | None) -> list[Row]:
+    """The rows of the grid. The remarks among them, and the prose below them, go to the draft's settings."""
+    named = {cell for row in body for cell in row.cells[1:]}
+    tabular = [
+        row
+        for row in body
+        if not remarks.is_remark(row) or (len(row.cells) > 1 and not row.aligned and row.cells[0] in named)
+    ]
+    candidates = readings.candidates(header, tabular, states_down)
+    best = max(candidates, key=lambda reading: reading.fit(SAMPLE_ROWS + HEADER_WITHIN), default=None)
+    prose = {row.place for row in best.body[len(best.until_prose().body) :]} if best else set()
+    rows = [row for row in tabular if row.place not in prose]
+    kept = set(map(id, rows))
+    last = max((n for n, row in enumerate(body) if id(row) in kept), default=0)
+    for n, row in enumerate(body):
+        if id(row) not in kept and not remarks.take_remark(row, draft, is_inside=n < last):
+            draft.settings.add(remarks.as_line(row))
+    return rows
 
 
 def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blank: str | None) -> GridReading:
@@ -121,20 +163,19 @@ def _chosen_reading(header: Row, body: list[Row], states_down: bool | None, blan
     except InputError as error:
         labels = [*header.cells[1:], *(row.cells[0] for row in body)]
         for label in filter(None, labels):
-            if doubt := doubts.about_symbol(label):
+            if doubt := odd_names.about_symbol(label):
                 raise InputError(f"{error}. The label {quote(label)} {doubt}") from None
         raise
 
 
-def _check_first_column(header: Row, body: list[Row]) -> None:
-    """Refuse a grid whose first column does not label the rows, since every reading takes it so."""
-    for row in body:
-        if not row.cells[0]:
-            raise InputError("the row has no label", place=row.place)
+def _check_first_column(header: Row) -> None:
+    """Refuse a grid whose first column does not label the rows, since every reading takes it so, or that has output."""
     for column, label in enumerate(header.cells[1:], start=2):
         heads_states = re.fullmatch(r"(current )?states?", label.lower())
-        if heads_states and vocabulary.column(header.cells[0]) != ("state", 1):
+        if heads_states and titled(header.cells[0]) != ("state", 1):
             raise InputError("a grid's column of states must come first", place=f"{header.place}, column {column}")
+        if re.match(r"(?i)outputs?\b", label):
+            raise InputError(classes.NO_OUTPUT, place=f"{header.place}, column {column}")
 
 
 def _check_shape(header: Row, body: list[Row]) -> None:
@@ -171,9 +212,9 @@ def _note_labels(reading: GridReading, draft: Draft) -> None:
     for label, place in states:
         draft.target(label, place)
     for label, place in symbols:
-        draft.note_symbols([label], place)
-        is_title = vocabulary.column(label) or re.match(r"accept|final|start|initial", label, re.IGNORECASE)
-        if is_title and label.isalpha() and len(label) > 2:
+        if not (reading.is_automaton and vocabulary.is_empty_word(label)):
+            draft.note_symbols(transitions.listed_symbols(label) if reading.is_automaton else [label], place)
+        if headers.is_title(label):
             draft.warnings.append(f"{place}: {quote(label)} is read as a symbol, as are all labels beside it")
 
 
@@ -191,9 +232,10 @@ def _cells_by_state(reading: GridReading, draft: Draft) -> Iterator[_GridCell]:
 
 
 def _take_automaton_rule(cell: _GridCell, reading: GridReading, draft: Draft) -> None:
-    reads_nothing = cell.symbol != "-" and cell.symbol.lower() in vocabulary.EMPTY_WORDS
-    word = () if reads_nothing else (cell.symbol,)
-    draft.symbols.extend(word)
+    words = [
+        () if vocabulary.is_empty_word(symbol) else (symbol,) for symbol in transitions.listed_symbols(cell.symbol)
+    ]
+    draft.symbols.extend(symbol for word in words for symbol in word)
     if reading.is_empty(cell.text):
         return
     names = reading.next_states(cell.text)
@@ -201,22 +243,25 @@ def _take_automaton_rule(cell: _GridCell, reading: GridReading, draft: Draft) ->
         raise InputError(
             f"the cell {quote(cell.text)} is not a state of the table, nor a list of them", place=cell.place
         )
-    draft.lists_states |= len(names) > 1
-    draft.moves += [AutomatonRule(cell.state, word, name, place=cell.place) for name in names]
+    # A column for the empty word is meant as a choice, as a list of states is.
+    draft.lists_states |= len(names) > 1 or () in words
+    draft.moves += [AutomatonRule(cell.state, word, name, place=cell.place) for word in words for name in names]
 
 
 def _take_turing_rule(cell: _GridCell, reading: GridReading, draft: Draft) -> None:
     draft.symbols.append(cell.symbol)
     if reading.is_empty(cell.text):
         return
-    parts = reading.parse(cell.text)
+    parts = reading.parse(cell.text) or reading.parse_short(cell.text)
     if parts is None:
         wanted = f"{', '.join(reading.order)} with a move L, R or S"
         raise InputError(f"the cell {quote(cell.text)} is not {wanted}", place=cell.place)
-    written = parts["write"]
-    if written not in reading.symbols:
+    if "write" not in parts:
+        draft.assume_once("a cell without a symbol to write leaves the symbol as it is, and one without a move stays")
+    written = parts.get("write", cell.symbol)
+    if written not in reading.symbols and written != draft.options.empty and not vocabulary.means_no_write(written):
         draft.warnings.append(f"{cell.place}: {quote(cell.text)} writes {quote(written)}, which no state reads")
     draft.note_symbols([written], cell.place)
-    draft.state_places.setdefault(parts["next"], cell.place)
-    move = vocabulary.move(parts["move"]) or ""
-    draft.turing.append(TuringRule(cell.state, (cell.symbol,), (written,), (move,), parts["next"], cell.place))
+    following = draft.target(parts["next"], cell.place)
+    move = vocabulary.move(parts.get("move", "S")) or ""
+    draft.turing.append(TuringRule(cell.state, (cell.symbol,), (written,), (move,), following, cell.place))

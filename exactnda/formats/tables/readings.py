@@ -16,12 +16,15 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from exactnda.formats import vocabulary
+from exactnda.formats.tables import headers
 from exactnda.formats.tables.sheets import Row
+from exactnda.formats.typed import marks, transitions
+from exactnda.formats.typed.lines import is_wordy
 from exactnda.support.errors import InputError
 
 AUTOMATON_ORDER = ("next",)
@@ -66,8 +69,9 @@ class GridReading:
 
     @cached_property
     def states(self) -> set[str]:
-        marked = map(vocabulary.unmarked, self._labels(down=self.states_down))
-        return {name for name, *_ in marked}
+        """The names that the labels may give to states: with and without what may be a mark."""
+        labels = self._labels(down=self.states_down)
+        return {unmark(label).name for label in labels for unmark in (marks.unmarked, marks.loosely_unmarked)}
 
     @cached_property
     def symbols(self) -> set[str]:
@@ -84,7 +88,28 @@ class GridReading:
         """Whether the cell says that there is no rule. A state's name wins over such a word; a lone H is a halt."""
         if self.is_automaton:
             return cell not in self.states and (vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS)
-        return vocabulary.means_no_rule(cell) or cell.lower() == "h"
+        return vocabulary.means_no_rule(cell) or cell.lower() == "h" or cell in vocabulary.EMPTY_SETS
+
+    def until_prose(self, within: int | None = None) -> GridReading:
+        """The reading without the prose below the grid: the rows after its last, if they begin with words."""
+        rows = self.body[:within]
+        last = next((n for n in reversed(range(len(rows))) if self._holds(rows[n])), len(rows))
+        is_prose = last + 1 < len(rows) and is_wordy(rows[last + 1].line.text)
+        return replace(self, body=rows[: last + 1]) if is_prose else self
+
+    def _holds(self, row: Row) -> bool:
+        """Whether the row is one of the grid's, even if some of its cells are faulty."""
+        fitting = [self.is_empty(cell) or bool(self.parse(cell) or self.parse_short(cell)) for cell in row.cells[1:]]
+        if not is_wordy(row.line.text):
+            return any(fitting) or not fitting
+        name = marks.loosely_unmarked(row.cells[0]).name
+        is_entered = any(name in cell for other in self.body[:200] if other is not row for cell in other.cells[1:])
+        is_whole = len(row.cells) == len(self.header.cells)
+        return (
+            (bool(fitting) and all(fitting))
+            or (is_whole and any(fitting))
+            or (is_entered and (is_whole or not fitting))
+        )
 
     def parse(self, cell: str) -> dict[str, str] | None:
         """The cell's parts by role; of several ways to cut it, the one with the most known names."""
@@ -94,9 +119,22 @@ class GridReading:
         cuts = (dict(zip(self.order, parts, strict=True)) for parts in _cuts(cell))
         return min(filter(self._is_plausible, cuts), key=self._oddness, default=None)
 
+    def parse_short(self, cell: str) -> dict[str, str] | None:
+        """The parts of a Turing machine's cell that writes nothing: a verdict alone, or a next state with a move."""
+        if self.is_automaton:
+            return None
+        if vocabulary.verdict_named(cell) or re.fullmatch(r"q_?[ar]|h_?[ar]", cell):
+            return {"next": cell}
+        pair = transitions.parts(cell)
+        for state, move in (pair, pair[::-1]) if len(pair) == 2 else ():
+            is_state = state in self.states or vocabulary.verdict_named(state)
+            if is_state and state not in self.symbols and vocabulary.move(move) and move not in self.symbols:
+                return {"next": state, "move": move}
+        return None
+
     def next_states(self, cell: str) -> list[str] | None:
         """The states that an automaton's cell lists; None if it holds anything else."""
-        names = [vocabulary.unmarked(name)[0] for name in vocabulary.listed_states(cell, self.states)]
+        names = [marks.unmarked(name).name for name in transitions.listed_states(cell, self.states)]
         return names if self.states.issuperset(names) else None
 
     def _is_plausible(self, parts: dict[str, str]) -> bool:
@@ -109,7 +147,9 @@ class GridReading:
         written, state = parts["write"], parts["next"]
         if written in self.symbols:
             return state in self.states or bool(re.fullmatch(r"[\w!][\w'-]*", state))
-        return state in self.states and len(written) <= max(map(len, self.symbols))
+        return state in self.states and (
+            len(written) <= max(map(len, self.symbols)) or vocabulary.means_no_write(written)
+        )
 
     def _oddness(self, parts: dict[str, str]) -> tuple[int, int, int]:
         """A key by which the likeliest cut is least: the fewest unknown names, shortest symbol and longest move."""
@@ -123,7 +163,7 @@ class GridReading:
 
     def fit(self, rows: int | None = None) -> int:
         """Two points for each cell whose names all head a row or column, and one if a single name does not."""
-        parsed = map(self.parse, self.cells(rows))
+        parsed = (self.parse(cell) or self.parse_short(cell) for cell in self.cells(rows))
         return sum(2 - self._unknown_names(parts) for parts in parsed if parts)
 
     def score(self, blank: str | None) -> Score:
@@ -139,8 +179,8 @@ class GridReading:
     @property
     def is_stated(self) -> bool:
         """Whether the grid says that its states run this way: by a mark on one, or by naming both axes."""
-        marks = (vocabulary.unmarked(label)[1] for label in self._labels(down=self.states_down))
-        return any(marks) or (self._corner_agrees() and len(self._corner_words()) > 1)
+        has_start = any("start" in marks.unmarked(label).roles for label in self._labels(down=self.states_down))
+        return has_start or (self._corner_agrees() and len(self._corner_words()) > 1)
 
     def _corner_words(self) -> list[str]:
         return re.findall(r"state|\bq\b|symbol|read|input|σ|γ", self.header.cells[0].lower())
@@ -161,7 +201,8 @@ class GridReading:
 
 def _cuts(cell: str) -> Iterator[tuple[str, ...]]:
     """Every way to cut a cell in three: at its separators if it has them, else anywhere."""
-    bracketed = cell[0] + cell[-1] in ("()", "[]", "⟨⟩")
+    cell = re.sub(r"^\{(\(.*\))\}$", r"\1", cell)
+    bracketed = cell[0] + cell[-1] in ("()", "[]", "⟨⟩") or (cell[0] + cell[-1] in ("<>", "{}") and "," in cell)
     inner = cell[1:-1].strip() if bracketed else cell
     for separator in SEPARATORS:
         parts = re.split(separator, inner, maxsplit=3)
@@ -184,10 +225,12 @@ def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[
     if not body:
         return []
     # Text that is aligned with spaces has no cell for the empty corner.
-    if header.aligned and max(len(row.cells) for row in body) == len(header.cells) + 1:
+    widths = [len(row.cells) for row in body if not is_wordy(row.line.text)] or [len(row.cells) for row in body]
+    if header.aligned and max(widths) == len(header.cells) + 1:
         header = header._replace(cells=["", *header.cells])
     if len(header.cells) < 2:
         return []
+    header, body = headers.with_bare_labels(header, body)
     ways = (True, False) if states_down is None else (states_down,)
     return [GridReading(header, body, way, order) for way in ways for order in ORDERS]
 

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from exactnda.support.delimited import is_markdown_ruler, markdown_cells, possible_delimiters, read_csv, unguarded
+from exactnda.formats.typed.lines import SourceLine, is_sentence
+from exactnda.support.delimited import possible_delimiters, read_csv, unguarded
 from exactnda.support.errors import InputError, quote
-from exactnda.support.latex import COMMAND, sign_of
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff"
-_ESCAPED = re.compile(rf"\\([!-/:-@\[-`{{-~])|{COMMAND}")
 
 _ILLEGIBLE = {
     "date": "the spreadsheet turned the cell {} into a date; format the cells as text",
@@ -60,6 +58,17 @@ class Row(NamedTuple):
         """The cells with a text of their own."""
         return [cell for cell in self.cells if _is_own(cell)]
 
+    @property
+    def line(self) -> SourceLine:
+        """The row as a line of text, in case that it is a setting or a sentence that a delimiter has cut."""
+        return SourceLine(self.place, (" " if self.aligned else ", ").join(self.filled))
+
+    @property
+    def is_sentence(self) -> bool:
+        """Whether the row is prose. A rule may end in a remark, so of real cells only the first counts."""
+        is_cut_at_each_space = self.aligned and not any(" " in cell for cell in self.cells)
+        return is_sentence(self.line.text if is_cut_at_each_space else self.filled[0])
+
 
 def _is_own(cell: str) -> bool:
     return bool(cell) and not isinstance(cell, MergedText)
@@ -67,10 +76,10 @@ def _is_own(cell: str) -> bool:
 
 def tidy(rows: list[Row]) -> list[Row]:
     """Trim cells, and drop the rows and columns that have no text of their own."""
-    kept = [row for place, cells, _ in rows if (row := Row(place, _trimmed(cells))).filled]
+    kept = [trimmed for row in rows if (trimmed := row._replace(cells=_trimmed(row.cells))).filled]
     used = sorted({n for row in kept if _is_tabular(row) for n, cell in enumerate(row.cells) if _is_own(cell)})
     return [
-        Row(row.place, [row.cells[n] for n in used if n < len(row.cells)] if _within(row, used) else row.filled)
+        row._replace(cells=[row.cells[n] for n in used if n < len(row.cells)] if _within(row, used) else row.filled)
         for row in kept
     ]
 
@@ -109,51 +118,31 @@ def unbracketed(text: str) -> str:
     return _BRACKETED_LINE.sub(r"\1", text)
 
 
-def markdown_tables(text: str) -> list[list[Row]]:
-    """Each pipe table, after the lines of prose that stand between it and the one before."""
-    lines = [(f"line {n}", line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    tables: list[list[Row]] = []
-    rows: list[Row] = []
-    inside = False
-    for (place, line), (_, below) in itertools.pairwise([*lines, ("", "")]):
-        starts = "|" in line and is_markdown_ruler(below) and not is_markdown_ruler(line)
-        if inside and (starts or "|" not in line):
-            tables.append(rows)
-            rows, inside = [], False
-        inside |= starts
-        if not inside:
-            rows.append(Row(place, [line.replace("`", "").replace("**", "").lstrip("-* ")]))
-        elif not is_markdown_ruler(line):
-            rows.append(Row(place, [_unmarked(cell) for cell in markdown_cells(line)]))
-    if inside:
-        tables.append(rows)
-    elif tables:
-        tables[-1][:0] = rows  # Settings below the last table count as well.
-    return [tidy(table) for table in tables]
+def delimited(text: str) -> Iterator[list[Row]]:
+    """The text cut into cells at each delimiter that it may be using.
 
-
-def _unmarked(cell: str) -> str:
-    """A Markdown cell without its bold face, mathematics and escapes. Code is taken as it stands."""
-    if match := re.fullmatch(r"(\*\*|`|\$)(.+)\1", cell):
-        if match[1] == "`":
-            return match[2].replace("\\|", "|")
-        cell = _unmarked(match[2]) if match[1] == "**" else match[2]
-    return _ESCAPED.sub(lambda escape: escape[1] or _meant(escape[0]), cell)
-
-
-def _meant(command: str) -> str:
-    """The blank, arrow or empty word that a LaTeX command stands for. Any other stays a name, as flags spell it."""
-    sign = sign_of(command)
-    return sign if sign and sign in "⊔□←→ε" else command
-
-
-def splittings(text: str) -> Iterator[list[Row]]:
-    """The text cut into cells at each delimiter that it may be using, and last at spaces."""
+    People leave out the quotes around ``{p,q}`` or ``(p,1,R)``, so the rows also come with such cells joined again.
+    """
     delimiters, text = possible_delimiters(text)
     for delimiter in delimiters:
-        yield tidy([Row(f"line {n}", cells) for n, cells in read_csv(text, delimiter)])
-    lines = enumerate(text.split("\n"), start=1)
-    rows = tidy(
-        [Row(f"line {n}", re.findall(r"\([^()\n]{1,200}\)|\{[^{}\n]{1,200}\}(?!\S)|\S+", line)) for n, line in lines]
-    )
-    yield [row._replace(aligned=True) for row in rows]
+        rows = [Row(f"line {n}", cells) for n, cells in read_csv(text, delimiter)]
+        yield tidy(rows)
+        joined = [row._replace(cells=_joined(row.cells, delimiter)) for row in rows]
+        if joined != rows:
+            yield tidy(joined)
+
+
+def _joined(cells: list[str], delimiter: str) -> list[str]:
+    """The cells, with those joined that lie between a bracket that opens and the one that closes it."""
+    result: list[str] = []
+    closing = ""
+    for cell in cells:
+        if closing:
+            result[-1] += delimiter + cell
+        else:
+            result.append(cell)
+            opening = re.match(r"\s*(?:δ|delta)?([({\[⟨])\S", cell)
+            closing = {"(": ")", "{": "}", "[": "]", "⟨": "⟩"}[opening[1]] if opening else ""
+        if closing in cell:
+            closing = ""
+    return cells if closing else result

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 from exactnda.formats.tables.sheets import MergedText, Row, tidy
-from exactnda.formats.textbook.lines import ARROW, YIELDS, SourceLine
-from exactnda.support.errors import InputError, quote
-from exactnda.support.latex import COMMAND, sign_of
+from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, without_bullet
+from exactnda.formats.typed.markup import GROUP, from_latex
+from exactnda.support.errors import InputError, located
 
 MAX_GROWTH = 20
 """How many times longer a text's own macros may make it."""
 
-_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^\[\]\n]*\])?"
 _TABLES = r"tabular[x*]?|array|longtable"
 _ENVIRONMENT = re.compile(rf"(?m)^[^%#;\n]{{0,80}}\\begin\{{(?:{_TABLES}|align\w*\*?|eqnarray\*?|gather\*?)\}}")
@@ -22,39 +20,22 @@ _MATH = re.compile(
     r"(?m)^(?![ \t]*(?:[#;]|//)).*?\\(?:delta|to|rightarrow|mapsto|sqcup|(?:var)?epsilon|lambda|mid|langle)(?![A-Za-z])"
 )
 _TABLE = re.compile(
-    rf"\\begin\{{({_TABLES})\}}{_OPTION}(?:\s*{_GROUP})?(?P<body>.*?)(?P<end>\\end\{{\1\}}|\Z)", re.DOTALL
+    rf"\\begin\{{({_TABLES})\}}{_OPTION}(?:\s*{GROUP})?(?P<body>.*?)(?P<end>\\end\{{\1\}}|\Z)", re.DOTALL
 )
-_WIDTH = re.compile(rf"(\\begin\{{tabular[x*]\}}){_GROUP}")
+_WIDTH = re.compile(rf"(\\begin\{{tabular[x*]\}}){GROUP}")
 _COMMENT = re.compile(r"(?m)^((?:[^%\\\n]|\\.)*)%(.*)")
-_MACRO = re.compile(rf"\\(?:(?:re)?newcommand\*?|def)\{{?\\([A-Za-z]+)\}}?({_GROUP})")
+_MACRO = re.compile(rf"\\(?:(?:re)?newcommand\*?|def)\{{?\\([A-Za-z]+)\}}?({GROUP})")
 _LAYOUT = re.compile(
     r"\\(?:caption|label|tag|cline|cmidrule|hhline|[hv]space|rowcolor|cellcolor|color|textcolor|documentclass"
-    rf"|usepackage|(?:sub)*section|title|author|date|noalign|pagestyle)\*?{_OPTION}(?:\([lr]+\))?{_GROUP}"
-    rf"|\\(?:setlength|multirow|resizebox){_OPTION}(?:{_GROUP}|\\[a-z]+)(?:{_GROUP}|\*)"
-    rf"|\\(?:top|mid|bottom)rule{_OPTION}|\\begin\{{alignat\*?\}}{_GROUP}"
+    rf"|usepackage|(?:sub)*section|title|author|date|noalign|pagestyle)\*?{_OPTION}(?:\([lr]+\))?{GROUP}"
+    rf"|\\(?:setlength|multirow|resizebox){_OPTION}(?:{GROUP}|\\[a-z]+)(?:{GROUP}|\*)"
+    rf"|\\(?:top|mid|bottom)rule{_OPTION}|\\begin\{{alignat\*?\}}{GROUP}"
     rf"|\\(?:begin|end)\{{(?!{_TABLES})[A-Za-z]+\*?\}}{_OPTION}"
 )
-_CORNER = re.compile(rf"\\(?:diagbox|backslashbox){_OPTION}({_GROUP})({_GROUP})")
+_CORNER = re.compile(rf"\\(?:diagbox|backslashbox){_OPTION}({GROUP})({GROUP})")
 _BREAK = re.compile(r"(\\\\\*?(?:\[-?[0-9.]+ ?[a-z]{2}\])?|\\tabularnewline|\\cr(?![a-z]))")
-_SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{_GROUP}")
+_SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{GROUP}")
 _RULE = re.compile(rf"(?:δ ?)?\(.*\) ?{ARROW}|\((?:[^(),]+,){{2}}|[^\s&]+ ?&? ?{YIELDS} ?&? ?[^\s&]")
-
-_SPACING = re.compile(r"\\(?:quad|qquad|enspace|item)")
-# Fonts, sizes and rules, which show no text of their own.
-_UNSEEN = re.compile(
-    r"\\(?:text(?:rm|tt|bf|it|sf|sc|normal)?|math(?:rm|tt|bf|it|sf|cal|bb)|emph|boldsymbol|bm|mbox|operatorname"
-    r"|ensuremath|left|right|big[lr]?|Big|bf|it|tt|rm|sf|bfseries|ttfamily|itshape|displaystyle|relax|nonumber|notag"
-    r"|centering|small|footnotesize|scriptsize|tiny|large|normalsize|noindent|hline|(?:top|mid|bottom)rule|addlinespace"
-    r"|end(?:head|firsthead|foot|lastfoot)|maketitle|par|hfill|(?:small|med|big)skip)"
-)
-_ACCENTS = {"bar": "\u0304", "overline": "\u0304", "hat": "\u0302", "dot": "\u0307", "tilde": "\u0303"}
-_TOKEN = re.compile(
-    rf"\\(?P<accent>{'|'.join(_ACCENTS)})(?![A-Za-z]) *(?P<under>{_GROUP}|\w)"
-    r"|\\verb(?P<fence>[^A-Za-z*])(?P<verbatim>.*?)(?P=fence)"
-    rf"|(?P<command>{COMMAND})|\\(?P<escaped>.)"
-    rf"|(?<=[\w}}'])(?P<script>[_^])(?P<index>{_GROUP}|\w|\\[A-Za-z]+(?:{_GROUP})?)"
-    r"|(?P<silent>[${}~])"
-)
 
 
 def has_environment(text: str) -> bool:
@@ -76,8 +57,8 @@ def read(text: str) -> tuple[list[SourceLine], list[list[Row]]]:
     """The lines outside tables, and the tables. One that only aligns written rules gives lines too."""
     lines = list(_comments(text))
     source = _without_layout(_expanded(_COMMENT.sub(r"\1", text)))
-    if _is_bare_table(source):
-        source = "\\begin{array}{}" + source + "\\end{array}"
+    if _is_bare_table(text):
+        source = re.sub(r"(?ms)^[^&\n]*&.*&[^\n]*", lambda rows: rf"\begin{{array}}{{}}{rows[0]}\end{{array}}", source)
     tables = []
     done, number = 0, 1
     for table in _TABLE.finditer(source):
@@ -111,10 +92,7 @@ def _comments(text: str) -> Iterator[SourceLine]:
         place, comment = f"line {number}", line.strip().lstrip("% ")
         subscripted = re.findall(r"\w+_\w+", comment)
         if re.search(r"\\.|\$.+\$|_\{", comment) or any(name.replace("_", r"\_") not in text for name in subscripted):
-            try:
-                comment = plain(comment, place)
-            except InputError:
-                comment = comment.strip()  # Prose may use any command, and a setting with one names no state.
+            comment = from_latex(comment, is_lenient=True)
         yield SourceLine(place, comment, is_comment=True)
 
 
@@ -140,8 +118,13 @@ def _without_layout(source: str) -> str:
 def _lines(source: str, first: int) -> Iterator[SourceLine]:
     for number, line in enumerate(source.split("\n"), start=first):
         for piece in _BREAK.split(line)[::2]:
-            place = f"line {number}"
-            yield SourceLine(place, " ".join(_cells(piece, place)))
+            place, text = f"line {number}", " ".join(re.split(r"(?<!\\)&", _SPAN.sub("", piece)))
+            shown = from_latex(text, is_lenient=True)
+            # Prose may use any command, but in a rule it may stand for a symbol.
+            if _RULE.match(without_bullet(shown)):
+                with located(place=place):
+                    from_latex(text)
+            yield SourceLine(place, shown)
 
 
 def _rows(body: str, number: int) -> Iterator[Row]:
@@ -158,41 +141,7 @@ def _cells(row: str, place: str) -> list[str]:
     cells = []
     for cell in re.split(r"(?<!\\)&", row):
         span = _SPAN.search(cell)
-        text = plain(_SPAN.sub("", cell), place)
+        with located(place=place):
+            text = from_latex(_SPAN.sub("", cell))
         cells += [text, *[MergedText(text)] * (int(span[1]) - 1 if span else 0)]
     return cells
-
-
-def plain(text: str, place: str) -> str:
-    r"""The plain text that a piece of LaTeX shows. A command that is not known is an error, since it may be a symbol.
-
-    >>> plain(r"$\delta(q_{1}, \sqcup)$ \texttt{a\_b}", "line 1")
-    'δ(q1, ⊔) a_b'
-    """
-
-    def shown(token: re.Match[str]) -> str:
-        if token["accent"]:
-            return plain(token["under"], place) + _ACCENTS[token["accent"]]
-        if token["fence"]:
-            return token["verbatim"]
-        if token["command"]:
-            return _command(token["command"], place)
-        if escaped := token["escaped"]:
-            return " " if escaped in ",;: " else "" if escaped in "!()[]/" else escaped
-        if token["script"]:
-            index = plain(token["index"], place)
-            is_attached = index.isdigit() if token["script"] == "_" else not index.strip("'")
-            return index if is_attached else token["script"] + index
-        return " " if token["silent"] == "~" else ""
-
-    return unicodedata.normalize("NFC", " ".join(_TOKEN.sub(shown, text).split()))
-
-
-def _command(command: str, place: str) -> str:
-    if _UNSEEN.fullmatch(command):
-        return ""
-    if _SPACING.fullmatch(command):
-        return " "
-    if sign := sign_of(command):
-        return sign
-    raise InputError(f"the LaTeX command {quote(command)} is not known; write what it stands for", place=place)

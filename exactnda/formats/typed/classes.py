@@ -12,10 +12,11 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from exactnda.formats import vocabulary
-from exactnda.formats.tables.draft import Draft
-from exactnda.formats.textbook.lines import cut, is_empty_word, unfit
-from exactnda.formats.textbook.settings import StatedSettings
-from exactnda.formats.textbook.transitions import WrittenTransition
+from exactnda.formats.typed import marks
+from exactnda.formats.typed.draft import Draft
+from exactnda.formats.typed.lines import unfit
+from exactnda.formats.typed.settings import members
+from exactnda.formats.typed.transitions import WrittenTransition
 from exactnda.machines import AutomatonRule, TuringRule
 from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, quote
@@ -26,13 +27,20 @@ ORDERS = tuple(map("-".join, itertools.permutations(("write", "move", "next"))))
 ONE_ODD_NAME = 2
 """The lead that a single name gives: it counts for one order and against the other."""
 
-_BOTTOMS = ("Z0", "Z₀", "Z_0", "z0", "z₀", "Z", "z", "$", "⊥", "#")
+NO_OUTPUT = "this is a Mealy or Moore machine, and machines with output are not supported; leave the output out"
+QUADRUPLES = (
+    "these are quadruples, which either write or move, and are not supported; "
+    "give each rule a symbol to write and a move, with S to stay"
+)
 
 
-def read(written: list[WrittenTransition], draft: Draft, settings: StatedSettings, order: str | None) -> None:
+def read(written: list[WrittenTransition], draft: Draft, order: str | None) -> None:
     """Add the rules to the draft. An `order` from `ORDERS` says that they are a Turing machine's."""
+    if not written:
+        raise InputError("the file has no rules")
+    draft.is_in_tuples = True
     rules = _with_arrows(written, draft, is_turing=order is not None)
-    states = {vocabulary.unmarked(rule.given[0])[0] for rule in rules} | set(settings.members("states"))
+    states = {marks.unmarked(rule.given[0]).name for rule in rules} | set(members(draft.settings.first("states") or ""))
     rules = [_spread(rule, states) for rule in rules]
     width = Counter(len(rule.given) for rule in rules).most_common(1)[0][0]
     for rule in rules:
@@ -40,15 +48,37 @@ def read(written: list[WrittenTransition], draft: Draft, settings: StatedSetting
             raise unfit(rule.line, f"like the other rules, which begin with a state and {width - 1} symbol(s)")
         draft.state(rule.given[0], rule.line.place)
     results = [result for rule in rules for result in rule.results or []]
-    moving = sum(len(result) == 2 * width - 1 and _has_move(result, states) for result in results)
-    if order or 2 * moving > sum(not _is_no_rule(result) for result in results):
+    whole = [result for result in results if len(result) == 2 * width - 1]
+    # One sure move shows that an S or an R, which also names a state, is a move in the other rules.
+    is_sure = any(_has_move(result, states) for result in whole)
+    moving = sum(any(map(vocabulary.move, result)) for result in whole) if is_sure else 0
+    if order or 2 * moving > sum(
+        len(result) > 1 and not _is_no_rule(result) and not _is_short(result) for result in results
+    ):
         _turing(rules, states, draft, order)
     elif width == 2:
+        if not any(rule.in_braces for rule in rules):
+            refuse_other_kinds(["/".join(result) for result in results], states, rules[0].line.place)
         _finite(rules, states, draft)
     elif width == 3:
-        _pushdown(rules, states, draft, settings)
+        _pushdown(rules, states, draft)
     else:
         raise unfit(rules[0].line, "a rule with a next state, and a symbol and a move L, R or S for each tape")
+
+
+def refuse_other_kinds(results: Sequence[str], labels: Iterable[str], place: str = "") -> None:
+    """Refuse, by name, rules that give a next state with one thing more: a move or a symbol, or else an output."""
+    states = {marks.loosely_unmarked(label).name for label in labels}
+    pairs = [re.split(r"\s*[/,|]\s*|\s+", text.strip("()")) for text in results if not vocabulary.means_no_rule(text)]
+    pairs = [pair for pair in pairs if len(pair) == 2 and not states.isdisjoint(pair)]
+    others = [name for pair in pairs for name in pair if name not in states]
+    if others and 2 * len(others) > len(results):
+        raise InputError(QUADRUPLES if {"L", "R"} & set(map(vocabulary.move, others)) else NO_OUTPUT, place=place)
+
+
+def _is_short(result: list[str]) -> bool:
+    """Whether this is a next state and a move, which among whole rules of a Turing machine writes nothing."""
+    return len(result) == 2 and sum(part in ("L", "R") for part in result) == 1
 
 
 def _has_move(parts: list[str], states: set[str]) -> bool:
@@ -67,6 +97,8 @@ def _with_arrows(written: list[WrittenTransition], draft: Draft, *, is_turing: b
     if not flat:
         return written
     length = Counter(len(rule.given) for rule in flat).most_common(1)[0][0]
+    if length == 4:
+        refuse_other_kinds([" ".join(r.given[2:]) for r in flat], (r.given[0] for r in flat), flat[0].line.place)
     for rule in flat:
         if len(rule.given) != length or length == 4:
             raise unfit(rule.line, f"a rule of {5 if length == 4 else length} parts")
@@ -101,23 +133,36 @@ def _spread(rule: WrittenTransition, states: set[str]) -> WrittenTransition:
 
 def _turing(rules: list[WrittenTransition], states: set[str], draft: Draft, order: str | None) -> None:
     tapes = len(rules[0].given) - 1
+    symbols = {symbol for rule in rules for symbol in rule.given[1:]}
     steps: list[tuple[WrittenTransition, list[str]]] = []
+
+    def is_complete(result: list[str]) -> bool:
+        is_verdict = len(result) == 1 and vocabulary.verdict_named(result[0])
+        writes_nothing = _is_short(result) and symbols.isdisjoint(result)
+        return all(result) and bool(len(result) == 2 * tapes + 1 or (tapes == 1 and (is_verdict or writes_nothing)))
+
     for rule in rules:
         draft.note_symbols(rule.given[1:], rule.line.place)
         results = [result for result in rule.results or [] if not _is_no_rule(result)]
         if not results:
             draft.symbols.append(rule.given[1])
             draft.stops[draft.target(rule.given[0], rule.line.place), tuple(rule.given[1:])] = rule.line.place
-        if not all(rule.given) or any(len(result) != 2 * tapes + 1 or not all(result) for result in results):
+        if not all(rule.given) or not all(map(is_complete, results)):
             raise unfit(rule.line, "a rule with a next state, and a symbol and a move for each tape")
         steps += [(rule, result) for result in results]
-    if not steps:
+    whole = [result for _, result in steps if len(result) > 2]
+    if not whole:
         return
-    symbols = {symbol for rule in rules for symbol in rule.given[1:]}
-    roles = _turing_order([result for _, result in steps], states, symbols, order)
+    roles = _turing_order(whole, states, symbols, order)
     draft.layout_is_assumed = True
     draft.assumptions.append(f"a rule reads state, {'read, ' * tapes}{', '.join(roles)}")
     for rule, result in steps:
+        if len(result) < 3:
+            draft.assume_once(
+                "a rule without a symbol to write leaves the symbol as it is, and one without a move stays"
+            )
+            following, move = sorted([*result, "S"][:2], key=lambda part: part in ("L", "R", "S"))
+            result = [{"write": rule.given[1], "move": move, "next": following}[role] for role in roles]
         place, write = rule.line.place, _pick(result, roles, "write")
         moves = tuple(_move(text, place) for text in _pick(result, roles, "move"))
         state, following = (draft.target(name, place) for name in (rule.given[0], result[roles.index("next")]))
@@ -132,14 +177,14 @@ def _move(text: str, place: str) -> str:
 
 
 def _read_word(rule: WrittenTransition, draft: Draft) -> Word:
-    word = () if is_empty_word(rule.given[1]) else (rule.given[1],)
+    word = () if vocabulary.is_empty_word(rule.given[1]) else (rule.given[1],)
     draft.symbols += word
     draft.note_symbols(word, rule.line.place)
     return word
 
 
 def _require_name(name: str, rule: WrittenTransition, states: set[str]) -> None:
-    if name not in states and not re.fullmatch(r"\*?\w[\w'′^\u0300-\u036f-]*", name):
+    if name not in states and not re.fullmatch(r"\*?\w[\w'′^\u0300-\u036f-]*\*?", name):
         raise unfit(rule.line, f"a rule: {quote(name)} is no name of a state")
 
 
@@ -157,44 +202,30 @@ def _finite(rules: list[WrittenTransition], states: set[str], draft: Draft) -> N
                 draft.moves.append(AutomatonRule(state, word, following, place=place))
 
 
-def _pushdown(rules: list[WrittenTransition], states: set[str], draft: Draft, settings: StatedSettings) -> None:
-    steps = [(rule, result) for rule in rules for result in rule.results or []]
+def _pushdown(rules: list[WrittenTransition], states: set[str], draft: Draft) -> None:
+    steps = [(rule, result) for rule in rules for result in rule.results or [] if not _is_no_rule(result)]
     for rule, result in steps:
         if len(result) != 2:
             raise unfit(rule.line, "a pushdown rule such as δ(q, a, Z) = (p, AZ)")
     tops = {rule.given[2] for rule in rules}
-    letters = {top for top in tops if len(top) == 1}
-    names = {top for top in tops if " " not in top and not letters.issuperset(top)} | set(settings.members("tape"))
     first, second = (_likeness_to_states((result[n] for _, result in steps), states, tops) for n in (0, 1))
     roles = ("push", "next") if second > 0 > first or second > 0 == first else ("next", "push")
     draft.assumptions.append(f"a rule reads state, read, pop, {', '.join(roles)}, with the stack's top on the left")
 
-    def stack_word(text: str) -> Word:
-        return () if is_empty_word(text) else tuple(cut(text, names))
+    def stack_word(text: str, place: str) -> Word:
+        """The word's pieces between spaces, which the draft cuts further."""
+        word = () if vocabulary.is_empty_word(text) else tuple(text.split())
+        draft.note_symbols(word if len(text) == 1 else (), place)
+        return word
 
     for rule, result in steps:
         place, parts = rule.line.place, dict(zip(roles, result, strict=True))
         _require_name(parts["next"], rule, states)
+        if re.match(r"(?i)(push|pop|nop|none|no change)\b", parts["push"]):
+            raise unfit(rule.line, "a pushdown rule that gives the word that replaces the top, or ε")
         state, following = draft.target(rule.given[0], place), draft.target(parts["next"], place)
-        pop, push = stack_word(rule.given[2]), stack_word(parts["push"])
-        draft.moves.append(AutomatonRule(state, _read_word(rule, draft), following, (pop,), (push,), place))
-    if "stack" in draft.settings:
-        draft.settings["stack"] = " ".join(stack_word(draft.settings["stack"]))
-
-
-def assume_stack_bottom(draft: Draft) -> None:
-    """Start the stack with a usual bottom symbol, if without it no rule could apply.
-
-    Many books start with a symbol on the stack and say so only in prose.
-    """
-    if not draft.moves or not draft.moves[0].pop or "stack" in draft.settings:
-        return
-    start = draft.options.start or draft.settings.get("start") or draft.states[0]
-    popped = {rule.pop[0] for rule in draft.moves if rule.state == start}
-    bottoms = [symbol for symbol in _BOTTOMS if (symbol,) in popped]
-    if () not in popped and len(bottoms) == 1:
-        draft.settings["stack"] = bottoms[0]
-        draft.assumptions.append(f'the stack starts with {quote(bottoms[0])}; a line such as "stack: Z" changes it')
+        read, pop, push = _read_word(rule, draft), stack_word(rule.given[2], place), stack_word(parts["push"], place)
+        draft.moves.append(AutomatonRule(state, read, following, (pop,), (push,), place))
 
 
 def _pick(values: Sequence[str], roles: Roles, role: str) -> tuple[str, ...]:

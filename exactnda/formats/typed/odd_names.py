@@ -85,11 +85,8 @@ def about_symbols(places: Mapping[str, str], blank: str, rules: Sequence[TuringR
             yield f"{place}: {quote(symbol)} {doubt}"
         elif symbol in only_read and _is_run_together(symbol, places):
             yield f"{place}: {quote(symbol)} is one symbol, not a list; give each symbol its own rule"
-        elif symbol in written and symbol not in read:
-            if symbol in ("-", "–", "—", "="):
-                yield f"{place}: {quote(symbol)} is written as a symbol; it does not leave the cell as it is"
-            elif twin in only_read and (twin, symbol) not in replaced:
-                yield f"{place}: {quote(symbol)} is never read, and is not the symbol {quote(twin)}"
+        elif symbol in written and symbol not in read and twin in only_read and (twin, symbol) not in replaced:
+            yield f"{place}: {quote(symbol)} is never read, and is not the symbol {quote(twin)}"
     words = {symbol: place for symbol, place in places.items() if len(symbol) > 1}
     for name, first in _case_twins(words):
         yield f"{places[name]}: {quote(name)} and {quote(first)} differ only in letter case, but are two symbols"

@@ -1,0 +1,141 @@
+"""Rules that are no tuples: arrows with a label, sentences, and moves listed under their state.
+
+>>> lines = [SourceLine("", text) for text in ("p --a--> q", "q -> p : b", "From q on a, go to q")]
+>>> [(rule.given, rule.results) for rules in read(lines, None).values() for rule in rules]
+[(['p', 'a'], [['q']]), (['q', 'b'], [['p']]), (['q', 'a'], [['q']])]
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from exactnda.formats import labels
+from exactnda.formats.typed import marks, transitions
+from exactnda.formats.typed.lines import YIELDS, SourceLine
+from exactnda.formats.typed.transitions import WrittenTransition
+from exactnda.support.errors import located
+
+LONGEST = 1000
+
+_NAME = r"[\w'′]+"
+_MARKED = rf"(?:(?:->|[→>*]) ?){{0,2}}(?:{_NAME}|\({_NAME}\)|\(\({_NAME}\)\))\*?(?: \([\w ,]{{5,30}}\))?"
+_LINE = "[-–—─=]"
+_EDGES = (
+    re.compile(
+        rf"(?P<source>{_MARKED}) ?{_LINE}+ ?(?P<label>[^\s>-].*?) ?{_LINE}*(?:{_LINE}>|[→⟶▶►]) ?(?P<target>{_MARKED})"
+    ),
+    re.compile(
+        rf"(?P<source>{_MARKED}) ?(?:{YIELDS}| to ) ?(?P<target>{_NAME})"
+        r"(?: ?: ?| (?:on|with|reading|via)(?: input| symbol)? | (?=[(\[].*[)\]]$))(?P<label>.+)"
+    ),
+)
+_SYMBOL = r"""['"]?(?P<{}>[^\s,'"]+?)['"]?"""
+_ON = r"(?:(?:on|reading|reads?|with|if|when|upon|input|symbol|seeing|you|we|it|the|is|and) )+(?:an? (?=[^\s,]+[,: ]))?"
+_FROM = re.compile(rf"(?:(?:from|in|at|if|when|state) )*(?P<state>{_NAME})[,:]? (?=[a-z])", re.IGNORECASE)
+_READING = re.compile(rf"{_ON}{_SYMBOL.format('read')}(?:[,:]| ?{YIELDS}|(?= ))", re.IGNORECASE)
+_ACTION = re.compile(
+    r"[\s,;]*(?:(?:and|then|we|it) )*(?:"
+    rf"(?:writes?|prints?|replace (?:it )?with) (?:an? (?=[^\s,]+[, ]))?{_SYMBOL.format('write')}"
+    r"|(?:(?:moves?|go|shift) )?(?:the head )?(?P<move>left|right)|moves? (?P<letter>[LRSN])"
+    rf"|(?:(?:go(?:es)?|moves?|switch|transitions?) to |goto |next:? |enter |(?:stays?|remains?) in |{YIELDS} ?)"
+    rf"(?:state:? )?(?P<next>{_NAME}))(?=[\s,;]|$)",
+    re.IGNORECASE,
+)
+_HEADING = re.compile(rf"(?:(?:[Ii]n |[Ff]rom )?[Ss]tate |[Ff]rom )?({_MARKED}):(?: (.*))?")
+_MOVE = re.compile(rf"(?:on |input )?([^\s,]+(?:, ?[^\s,]+)*?) ?{YIELDS} ?(.+)")
+_NEXT_SENTENCE = re.compile(r"[,;.] (?:and )?(?=(?i:on|if|when|reading) )")
+_NEXT_MOVE = re.compile(rf"(?<=[\w)}}])(?:[,;] ?| \| | )(?=(?:on )?[^\s,]+ ?{YIELDS})")
+
+
+class _Edge(NamedTuple):
+    source: str
+    label: str
+    target: str
+
+
+def read(lines: Sequence[SourceLine], empty: str | None) -> dict[int, list[WrittenTransition]]:
+    """The rules of those lines, by their index, that have one of these forms."""
+    short = {n: line for n, line in enumerate(lines) if len(line.text) <= LONGEST}
+    found = _under_their_states(short)
+    found |= {n: [rule] for n, line in short.items() if (rule := _in_words(line, None))}
+    edges = {n: edge for n, line in short.items() if n not in found and (edge := _edge(line.text))}
+    # A grammar's "S -> A (B)" has the form too, but not in all of its lines.
+    others = [n for n, line in short.items() if re.match(rf"{_NAME} ?{YIELDS}", line.text) and n not in edges | found]
+    if len(edges) > 2 * len(others):
+        kind = labels.kind_of({edge.label: short[n].place for n, edge in edges.items()}, empty)
+        found |= {n: list(_along(edge, short[n], kind, empty)) for n, edge in edges.items()}
+    return dict(sorted(found.items()))
+
+
+def _edge(text: str) -> _Edge | None:
+    for pattern in _EDGES:
+        if (match := pattern.fullmatch(text)) and not re.fullmatch(r"[A-Z]'? ?\S+ ?\w+ \(.*", text):
+            label = re.sub(r"""^(?:\[(.+)\]|\((.+)\)|["'](.+)["'])$""", r"\1\2\3", match["label"])
+            return _Edge(match["source"], label, match["target"])
+    return None
+
+
+def _along(edge: _Edge, line: SourceLine, kind: labels.Kind, empty: str | None) -> Iterator[WrittenTransition]:
+    with located(place=line.place):
+        moves = labels.parse_label(edge.label, empty, kind)
+    for move in moves:
+        if isinstance(move, labels.TuringMove):
+            result = [edge.target, *move.write, *move.move]
+            yield WrittenTransition([edge.source, *move.read], [result], line, order="next-write-move")
+        elif isinstance(move, labels.StackMove):
+            yield WrittenTransition([edge.source, "".join(move.read), move.pop], [[edge.target, move.push]], line)
+        else:
+            yield WrittenTransition([edge.source, "".join(move.read)], [[edge.target]], line)
+
+
+def _in_words(line: SourceLine, state: str | None) -> WrittenTransition | None:
+    """The rule of a sentence such as "In A, on 0, write 1, move right and go to B", every word of which must fit."""
+    text, position = line.text, 0
+    if state is None:
+        if not (opening := _FROM.match(text)):
+            return None
+        state, position = opening["state"], opening.end()
+    if not (reading := _READING.match(text, position)):
+        return None
+    parts: dict[str, str] = {}
+    position = reading.end() - len(arrow[0]) if (arrow := re.search(rf"{YIELDS}$", reading[0])) else reading.end()
+    if arrow and re.match(r"(?i) ?(?:write|move|go|print|stay) ", text[reading.end() :]):
+        position = reading.end()
+    while action := _ACTION.match(text, position):
+        role = "move" if action.lastgroup == "letter" else action.lastgroup or ""
+        if parts.setdefault(role, action[action.lastindex or 0]) != action[action.lastindex or 0]:
+            return None
+        position = action.end()
+    if position < len(text) or "next" not in parts or parts.keys() == {"next", "write"}:
+        return None
+    if "move" not in parts:
+        return WrittenTransition([state, reading["read"]], [[parts["next"]]], line)
+    result = [parts["next"], parts.get("write", reading["read"]), parts["move"]]
+    return WrittenTransition([state, reading["read"]], [result], line, order="next-write-move")
+
+
+def _under_their_states(lines: dict[int, SourceLine]) -> dict[int, list[WrittenTransition]]:
+    """The rules of "q0: 0 -> q1, 1 -> q0", or of such moves on the lines below "q0:"."""
+    found: dict[int, list[WrittenTransition]] = {}
+    state = None
+    for n, line in lines.items():
+        text = line.text
+        if heading := _HEADING.fullmatch(text):
+            state, text = heading[1], heading[2] or ""
+        if state is None or not text:
+            continue
+        if all(sentences := [_in_words(line._replace(text=part), state) for part in _NEXT_SENTENCE.split(text)]):
+            found[n] = list(filter(None, sentences))
+        elif all(moves := list(map(_MOVE.fullmatch, _NEXT_MOVE.split(text)))):
+            found[n] = [
+                transitions.with_result([state, *transitions.parts(move[1])], move[2], line) for move in moves if move
+            ]
+        else:
+            state = None
+    rules = [rule for listed in found.values() for rule in listed]
+    sources = {marks.loosely_unmarked(rule.given[0]).name for rule in rules}
+    leading_back = sum(any(not sources.isdisjoint(result) for result in rule.results or []) for rule in rules)
+    # A title above ordinary rules or productions is no state, so hardly a rule leads to it.
+    return found if 2 * leading_back >= len(rules) and len(sources) > 1 else {}

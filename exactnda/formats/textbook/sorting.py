@@ -1,0 +1,158 @@
+"""Which of a text's statements are its rules, and which are settings and prose.
+
+The commonest form of rule decides. A line in that form is a rule, and so is one that begins like a rule, so that a slip
+in it is an error. The other lines go to the settings, which warn of any that seems to matter.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from exactnda.formats import vocabulary
+from exactnda.formats.tables.columns import column
+from exactnda.formats.textbook import phrases, productions
+from exactnda.formats.typed import marks, prose, transitions
+from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, is_sentence, is_wordy, unfit
+from exactnda.formats.typed.settings import is_setting
+from exactnda.formats.typed.transitions import WrittenTransition
+from exactnda.support.errors import quote
+
+APPLIED, PHRASE, PRODUCTION, TUPLE, ROW = "δ(", "phrase", "production", "tuple", "row"
+
+_APPLIED = re.compile(r"(?:δ|Δ|delta) ?[(\[](?!(?:[Ss]tate|[Cc]urrent\w*|Q)\b)")
+_SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
+_WANTED = "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0"
+
+
+class Sorted(NamedTuple):
+    """A text's statements by their kind."""
+
+    form: str
+    """The commonest form of rule: one of this module's names, or an arrow. It is empty if no line looks like a rule."""
+    transitions: list[WrittenTransition]
+    productions: list[SourceLine]
+    faulty: list[SourceLine]
+    """The lines that must be rules, but cannot be read."""
+    others: list[SourceLine]
+    unexplained: int
+    """How many of the other lines are neither settings, comments nor words."""
+
+    @property
+    def size(self) -> int:
+        return len(self.transitions) + len(self.productions) + len(self.faulty)
+
+    def unread_rules(self) -> Iterator[str]:
+        """Warnings for the other lines that hold a production which the grammar does not have."""
+        written = "\n".join(line.text for line in self.productions).replace(" ", "")
+        for line in self.others if self.productions else ():
+            inner = re.findall(rf"(?<![\w'])[A-Z]'? ?(?![⇒=]){YIELDS} ?([^\s,.;]+)", line.text)
+            if not line.is_comment and any(right not in written for right in inner) and len(inner) < 3:
+                yield f"{line.place}: {quote(line.text)} looks like a rule, but is not used"
+
+    def require_no_faults(self) -> None:
+        for line in self.faulty:
+            raise unfit(line, _WANTED if self.form != PRODUCTION else productions.WANTED)
+
+
+def sort(statements: Iterable[SourceLine], empty: str | None = None) -> Sorted:
+    lines, others = list[SourceLine](), list[SourceLine]()
+    for line in statements:
+        is_other = line.is_comment or is_setting(line.text) or _SIGNATURE.match(line.text)
+        (others if is_other else lines).append(line)
+    rules = phrases.read(lines, empty)
+    forms = dict.fromkeys(rules, PHRASE)
+    for n, line in enumerate(lines):
+        if n not in rules and (rule := transitions.parse(line)):
+            rules[n] = [rule]
+        forms.setdefault(n, _form(line, rules.get(n, [])))
+    _demote_titles(forms, rules)
+    counts = Counter(filter(None, forms.values()))
+    if not any(productions.begins_one(line) for n, line in enumerate(lines) if forms[n] == PRODUCTION):
+        del counts[PRODUCTION]
+    # Examples of runs or of words may outnumber the rules, but are not written with δ.
+    form = (
+        APPLIED
+        if 2 * counts[APPLIED] > max(counts.values(), default=0)
+        else max(counts, key=counts.__getitem__, default="")
+    )
+    sure = [n for n in range(len(lines)) if form and forms[n] == form]
+    states = {marks.unmarked(rule.given[0]).name for n in sure for rule in rules.get(n, [])}
+    result = Sorted(form, [], [], [], others, 0)
+    unexplained = 0
+    for n, line in enumerate(lines):
+        is_inside = bool(sure) and sure[0] < n < sure[-1]
+        if not (form and (forms[n] == form or _begins_like_a_rule(line, form, states, is_inside=is_inside))):
+            others.append(line)
+            unexplained += not (is_wordy(line.text) or is_sentence(line.text) or re.search(ARROW, line.text))
+        elif form == PRODUCTION:
+            result.productions.append(line)
+        elif n in rules:
+            result.transitions.extend(rules[n])
+        else:
+            result.faulty.append(line)
+    others.sort(key=lambda line: int(re.sub(r"\D", "", line.place) or 0))
+    return result._replace(unexplained=unexplained)
+
+
+def _form(line: SourceLine, rules: list[WrittenTransition]) -> str:
+    text = line.text
+    if _APPLIED.match(text):
+        return APPLIED if re.search(ARROW, text) or not is_sentence(text) else ""
+    if productions.recognize(line):
+        return PRODUCTION
+    if not rules or (is_sentence(text) and " " in "".join(rules[0].given)):
+        return ""
+    if rules[0].results is None or text.startswith("(("):
+        return TUPLE if text[0] in "([{⟨<〈" else "" if is_sentence(text) else ROW
+    arrow = re.search(ARROW, text)
+    opens_with_words = re.match(r"(?:[^\W\d]{2,} ){2}", text) and is_sentence(text)
+    is_prose = ":" in rules[0].given[0] or opens_with_words or text.count("⊢") > 1
+    return "" if is_prose else arrow[0] if arrow else ":"
+
+
+def _demote_titles(forms: dict[int, str], rules: dict[int, list[WrittenTransition]]) -> None:
+    """A few words pass for a bare row, but a rule shares a name with the others."""
+    rows = {n: rules[n][0].given for n, form in forms.items() if form == ROW}
+    uses = Counter(part for listed in rules.values() for part in set(listed[0].given))
+    for n, row in rows.items():
+        if len(rules) > 1 and is_wordy(rules[n][0].line.text) and all(uses[part] == 1 for part in row):
+            forms[n] = ""
+
+
+def _begins_like_a_rule(line: SourceLine, form: str, states: set[str], *, is_inside: bool) -> bool:
+    text = line.text
+    if is_inside and prose.is_vague(text):
+        return True
+    if form == PRODUCTION:
+        return productions.begins_like_one(line, is_inside=is_inside)
+    if _APPLIED.match(text):
+        return not is_sentence(text)
+    first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]{1,3}[^\s-])", text)
+    if (
+        not first
+        or first[1] not in states
+        or is_sentence(text)
+        or (re.search(r"⊢|\|-", text) and form not in ("⊢", "|-"))
+    ):
+        return False
+    return is_inside or (not is_wordy(text) and bool(form in (ROW, TUPLE) or re.search(ARROW, text)))
+
+
+def are_rules(found: Sorted) -> bool:
+    """Whether bare rows are rules, and not a table with a header."""
+    rows = [rule.given for rule in found.transitions if rule.results is None]
+    if not rows:
+        return True
+    corner = rows[0][0]
+    if corner in ("δ", "Δ", "delta") or (len(corner) > 1 and column(corner)):
+        return False
+    if len(rows[0]) == 3:
+        states, symbols, targets = ({row[n] for row in rows} for n in range(3))
+        is_filled = not any(map(vocabulary.means_no_rule, states | targets))
+        return is_filled and bool(states & targets) and symbols.isdisjoint(states)
+    # A rule has a move, or two names such as q1.
+    is_state = [bool(re.fullmatch(r"[a-z]_?[0-9₀-₉]+", part)) for part in rows[0]]
+    return all(rows[0]) and (any(map(vocabulary.move, rows[0][2:])) or (is_state[0] and sum(is_state) == 2))

@@ -1,0 +1,174 @@
+"""What whole sentences say of a machine: "The start state is q0", "B denotes the blank", "q2: seen 01 (accepting)".
+
+A sentence counts only where it names one of the machine's own states or symbols, and has no word that could turn its
+sense round. What seems to be of consequence and is not understood goes to `unused`, which warns of it.
+
+>>> states = Names(["p", "q", "r"])
+>>> line = SourceLine("line 1", "It starts in p, and q and r are the accepting states.")
+>>> [(key, names) for key, names, _ in claims(line, states, Names([]))]
+[('start', ['p']), ('accept', ['q', 'r'])]
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from exactnda.formats.typed.lines import ARROW, SourceLine, is_sentence
+from exactnda.formats.typed.marks import roles_in_words
+from exactnda.formats.typed.names import Names
+from exactnda.support.errors import quote
+
+LONGEST = 2000
+
+_START = r"(?:start|starting|initial)"
+_ACCEPT = r"(?:accept|accepting|final)"
+_BOTTOM = (
+    rf"{_START} stack(?: symbol| contents?)?|stack (?:start|bottom)(?: symbol| marker)?"
+    r"|bottom(?:[ -]of[ -](?:the )?stack)?(?: symbol| marker)?"
+)
+_BLANK = r"blanks?(?: symbol| character| cells?)?"
+_BEFORE_NAMES = {
+    "stack": rf"{_BOTTOM}|stack (?:initially (?:contains|holds)|(?:starts|begins) (?:with|as))(?: only| just)?",
+    "start": rf"{_START}(?: state| symbol| variable)?|(?:start|begin)(?:s|n?ing)? (?:in|at|from)(?: state)?",
+    "accept": rf"{_ACCEPT}(?: states?)?|accept(?:s|ing)? (?:in|at)(?: states?)?",
+    "reject": r"reject(?:ing)?(?: states?)?|rejects (?:in|at)(?: states?)?",
+    "blank": _BLANK,
+    "empty": r"empty (?:string|word)",
+}
+_FORWARD = re.compile(
+    r"(?<![\w-])(?:"
+    + "|".join(f"(?P<{key}>{words})" for key, words in _BEFORE_NAMES.items())
+    + r")(?: (?:is|are|be|being)(?: (?:written|denoted|shown|represented)(?: as| by)?)?| [-–—]|:| =)?"
+    r"(?: states?)? [({]?(?P<rest>)",
+    re.IGNORECASE,
+)
+_NAME = r"[^\s,;(){}]+"
+_ROLE = rf"(?:{_START}|{_ACCEPT}|reject(?:ing)?)\b(?! stack)(?: states?| symbol| variable)?"
+_ARTICLE = r"(?:(?:both|also|the|an?|our|its|only|sole|single|unique) )*"
+_BACKWARD = re.compile(
+    rf"(?<![^\s,;({{])(?P<names>(?:{_NAME}(?:, (?:and )?| and |,)){{0,50}}?(?P<last>{_NAME}))\}}?"
+    r"(?:(?P<plural> are )| (?:is|as|being|denotes|represents|means|marks|stands for|for|[-–—=]) |: |(?P<bracket> ?\())"
+    rf"(?:used (?:as|for) )?{_ARTICLE}(?:(?P<stack>{_BOTTOM})|(?P<blank>{_BLANK})"
+    r"|(?P<empty>(?:empty|null) (?:string|word)|epsilon)"
+    rf"|(?P<roles>{_ROLE}(?:(?: and |, | ?/ ?| & | \(){_ARTICLE}{_ROLE})*))(?(bracket)\)|(?![\w-]))",
+    re.IGNORECASE,
+)
+_AFTER_NAMES = re.compile(r"$|[.,;:)}]| ?[(–—-]| (?:and|with|which|where|while|but|marked|on|by|in|only)\b")
+_ON_ARRIVAL = re.compile(
+    r"(?i)accept(?:s|ed)? (?:if|iff|when|once) (?:it|the \w+) (?:reaches|enters|(?:halts|ends|stops) in)(?: the)?"
+)
+_RESPECTIVELY = re.compile(r"(?i)the ((?:\w+,? ){2,4})states are (.+) respectively")
+_TURNING = re.compile(
+    r"\b(?:except|not|non|never|neither|nor|but|other than|unless|would|were|complement|instead|if)\b|n't",
+    re.IGNORECASE,
+)
+_TOPICS = {
+    "start": re.compile(r"\b(?:start|initial|begin)", re.IGNORECASE),
+    "accept": re.compile(r"\b(?:accept|final)", re.IGNORECASE),
+}
+_VAGUE = re.compile(
+    r"\b(?:and so on|similarly|likewise|etc|otherwise|for (?:all|each|every|any) \S{1,2}\b"
+    r"|(?:all|any|every) (?:other|remaining|unlisted|missing|unspecified))|^(?:\.\.\.|…|⋮)$",
+    re.IGNORECASE,
+)
+_STOPPING = re.compile(r"reject|dead|trap|sink|undefined|halt|stop|crash|error|empty|∅|die", re.IGNORECASE)
+
+
+class Claim(NamedTuple):
+    """The names that a line gives for a key."""
+
+    key: str
+    names: list[str]
+    line: SourceLine
+
+
+def claims(line: SourceLine, states: Names, symbols: Names) -> Iterator[Claim]:
+    """What the sentences of a line claim."""
+    text = line.text[:LONGEST]
+    legend = re.fullmatch(rf"(?:[Ss]tate )?({_NAME})(?::| [-–—=]) .*?(?:\(([^()]+)\)|[,;–—] ([\w ]+))\.?", text)
+    if legend and (state := states.find(legend[1])):
+        roles = roles_in_words(legend[2] or legend[3]) or ()
+        yield from (Claim(role, [state], line) for role in roles if role != "reject")
+    for sentence in re.split(r"(?<=[.;!?]) ", text):
+        sentence = _ON_ARRIVAL.sub("accepts in", sentence)
+        if in_turn := _RESPECTIVELY.search(sentence):
+            keys, names = roles_in_words(in_turn[1]) or (), states.mentioned(in_turn[2])
+            yield from (Claim(key, [name], line) for key, name in zip(keys, names, strict=False))
+        elif not _TURNING.search(re.sub(r"(?i)\bnon-\w+", "", sentence)):
+            yield from _claims_in(sentence, line, states, symbols)
+
+
+def _claims_in(sentence: str, line: SourceLine, states: Names, symbols: Names) -> Iterator[Claim]:
+    unclaimed = sentence
+    for match in _FORWARD.finditer(sentence):
+        key = next(key for key in _BEFORE_NAMES if match[key])
+        names, rest = (states if key in ("start", "accept", "reject") else symbols).leading(sentence[match.end() :])
+        if key not in ("accept", "reject") and len(names) > 1:
+            names, rest = names[:1], ""
+        elif len(names) > 1 and rest.startswith((" is ", " are ")):
+            names, rest = names[: -1 if rest.startswith(" is ") else 1], ""
+        # A bare "accept" before a name may be the verb, with a word that it accepts.
+        is_verb = key in ("accept", "reject") and match[key].lower() == key and len(names[0] if names else "") == 1
+        if names and _AFTER_NAMES.match(rest) and not is_verb:
+            yield Claim(key, names, line)
+            first = re.match(rf"{_NAME}", sentence[match.end() :])
+            stop = match.end() + (first.end() if first else 0)
+            unclaimed = unclaimed[: match.end()] + ";" * (stop - match.end()) + unclaimed[stop:]
+    for match in _BACKWARD.finditer(unclaimed):
+        if match["roles"]:
+            names = states.mentioned(match["names"] if match["plural"] or "}" in match[0] else match["last"])
+            keys = roles_in_words(re.sub(rf"(?i)\b{_ARTICLE}|symbol|variable|\(", "", match["roles"])) or ()
+        else:
+            names = symbols.mentioned(match["last"])
+            keys = tuple(key for key in ("stack", "blank", "empty") if match[key])
+        yield from (Claim(key, names, line) for key in keys if names)
+
+
+def way_of_accepting(text: str) -> str | None:
+    """How a pushdown automaton is said to accept: final, empty, either or both."""
+    if not re.search(r"(?i)accept|\bby\b", text) or _TURNING.search(
+        re.sub(r"(?i)\bif\b|no (?:final|accept)", "", text)
+    ):
+        return None
+    empty = re.search(r"(?i)(?:empty|null)[ -](?:stack|store)|stack (?:is|be|becomes) empty|emptying", text)
+    final = re.search(r"(?i)(?<!no )(?:final|accepting)[ -]state", text)
+    if empty and final:
+        return "either" if re.search(r"\bor\b", text) else "both"
+    return "empty" if empty else "final" if re.search(r"(?i)by (?:a )?final[ -]state", text) else None
+
+
+def kind_of_tape(text: str) -> str | None:
+    """Whether the tape is said to be one-way or two-way."""
+    if not re.search(r"(?i)\btape\b", text) or _TURNING.search(text):
+        return None
+    if re.search(r"(?i)two[ -]way|both (?:directions|sides|ways)|(?:doubly|bi)[ -]?infinite", text):
+        return "two-way"
+    return "one-way" if re.search(r"(?i)one[ -](?:way|sided)|semi[ -]?infinite", text) else None
+
+
+def is_vague(text: str) -> bool:
+    """Whether the text seems to stand for further rules, other than those that only reject."""
+    return bool(_VAGUE.search(text)) and not _STOPPING.search(text)
+
+
+def unused(line: SourceLine, states: Names, symbols: Names, open_keys: Collection[str]) -> str | None:
+    """A warning if the line, which gave no setting, looks like a rule or like one of the settings that are missing."""
+    text = line.text[:LONGEST]
+    named = states.mentioned(text)
+    # A state called a or 1 is also a word of the language, or a symbol.
+    names_a_state = any(len(name) > 1 for name in named) or (named and re.search(r"(?i)\bstates?\b|[:=]", text))
+    for key, topic in _TOPICS.items():
+        if key in open_keys and topic.search(text) and names_a_state:
+            return f'{line.place}: {quote(text)} is not used; a line such as "{key}: {named[0]}" would be'
+    pieces = re.findall(_NAME, text)
+    known = [bool(states.find(piece) or symbols.find(piece)) for piece in pieces[:3]]
+    is_row = len(known) == 3 and all(known) and states.find(pieces[0]) and len(named) > 1
+    is_applied = re.search(rf"(?:δ|delta) ?\(([^(),]+),[^()]+\) ?{ARROW}", text)
+    is_run = len(re.findall(ARROW, text)) > 1 or "⊢" in text
+    if not line.is_comment and not is_run and (is_row or (is_applied and named and not is_sentence(text))):
+        return f"{line.place}: {quote(text)} looks like a rule, but is not used"
+    if is_vague(text) and re.search(r"(?i)transition|rule|move|go(?:es)? to|stay|loop|δ", text):
+        return f"{line.place}: {quote(text)} is not used; write out each rule that it stands for"
+    return None
