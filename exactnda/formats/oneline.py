@@ -15,14 +15,18 @@ from exactnda.support.options import ReadOptions
 _LOOSE = re.compile(r"(?:[0-9][A-Za-z][A-Za-z]|---)[0-9A-Za-z_-]*")
 _ADDRESS = re.compile(r"<?(?:https?://)?(?:\w+\.)?bbchallenge\.org/(?:wiki/)?([\w-]*)(?:[/?&#]\S*|>)?", re.IGNORECASE)
 _SPACED = re.compile(r"(?:[0-9][LRS][A-Z]|---)[\w-]*(?:\s[\s_]*[0-9-][\w-]*)*", re.IGNORECASE)
-_RESULT = re.compile(r"\s(?:halt(?:s|ed)?|non-?halt(?:ing)?|infinite|undecided|unknown)(?:\s+[0-9]\S*)*$", re.I)
+_VERDICT = r"(?:halt(?:s|ed)?|non-?halt(?:ing)?|infinite|undecided|unknown)(?:\s+[0-9]\S*)*"
+_FIGURES = r"[0-9][0-9,]*(?:\s+[0-9][0-9,]*){0,5}"
+_RESULT = re.compile(rf"\s(?:{_VERDICT}|{_FIGURES})$", re.IGNORECASE)
+_DOTS = re.compile(r"(?<=.)(?:\.\.\.|…)")
+"""Lists of machines that are still to be completed have dots for a missing rule."""
 
 
 def _bare(line: str) -> str:
-    """The table without the address around it or the result after it."""
+    """The table without the address around it or the result after it, and with --- for each missing rule."""
     table = _RESULT.sub("", line).strip()
     address = _ADDRESS.fullmatch(table)
-    return address[1] if address else table
+    return address[1] if address else _DOTS.sub("---", table)
 
 
 def _unspaced(table: str) -> str:
