@@ -5,15 +5,15 @@ To add a format, write a module with its functions and add its record to `FORMAT
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
-from exactnda.formats import dot, jflap, native, oneline, tables, textbook, typeset, writers
+from exactnda.formats import att, dot, jflap, native, oneline, tables, textbook, typeset, unsupported, writers
 from exactnda.formats.common import few
 from exactnda.formats.document import Document
+from exactnda.formats.foreign_json import five_tuple, ft_turing
 from exactnda.formats.simulators import morphett, turingmachine_io
 from exactnda.formats.simulators import turingmachinesimulator as simulator
 from exactnda.formats.tables.sheets import markdown_tables
@@ -25,10 +25,8 @@ from exactnda.support.options import ReadOptions
 
 MAX_BYTES = 32 * MEGABYTE
 
-_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
+_SHARED_OPTIONS = ("start", "blank", "empty", "accept", "sheet", "determinize")
 """The options that go to one of several files only when its reader asks for them."""
-
-_TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
 
 
 def _never(text: str) -> bool:
@@ -81,16 +79,6 @@ def _has_arrows(text: str) -> bool:
     return textbook.recognize(text) and textbook.has_arrows(text)
 
 
-def _refuse_tursi(text: str, options: ReadOptions) -> NoReturn:
-    """Its rules look like five plain columns, and the lines that say how to run them like comments."""
-    line = text.count("\n", 0, next(_TURSI.finditer(text)).start()) + 1
-    raise InputError(
-        "this is a file of the simulator Tursi, whose #! commands are not supported; without them, "
-        "--from quintuples with --start and --blank reads rules that use no wildcard",
-        place=f"line {line}",
-    )
-
-
 # The first that recognises a text reads it. "table" takes any text and says what it misses, so others stand above it.
 FORMATS = (
     Format(
@@ -103,6 +91,9 @@ FORMATS = (
         is_marked=True,
     ),
     Format(("jflap", "jff"), jflap.recognize, jflap.read, is_marked=True),
+    Format(("dot", "gv", "graphviz"), dot.recognize, dot.read, dot.write_dot, extensions=("gv",), is_marked=True),
+    Format(("ft_turing", "ft-turing"), ft_turing.recognize, ft_turing.read, is_marked=True),
+    Format(("5-tuple",), five_tuple.recognize, five_tuple.read, is_marked=True),
     Format(("native",), native.recognize, native.read, is_marked=True, may_be_textbook=_has_arrows),
     Format(("toml",), read_as="native", write=native.write_toml),
     Format(("json",), read_as="native", write=native.write_json),
@@ -119,8 +110,11 @@ FORMATS = (
         simulator.read,
         may_be_textbook=_has_arrows,
     ),
+    Format((), unsupported.recognize, unsupported.refuse),
+    Format(("att", "openfst"), att.is_unmistakable, att.read),
+    Format((), att.recognize, att.refuse_as_ambiguous),
     Format(("textbook", "grammar"), textbook.is_unmistakable, textbook.read),
-    Format((), lambda text: bool(_TURSI.search(text)), _refuse_tursi),
+    Format((), unsupported.is_tursi, unsupported.refuse_tursi),
     Format(("morphett", "morphett.info"), _is_morphett, morphett.read, may_be_textbook=_has_arrows),
     Format(
         ("table", "xlsx"), lambda text: True, partial(_read_table, layout="table"), may_be_textbook=textbook.recognize
@@ -130,7 +124,6 @@ FORMATS = (
     Format(("markdown", "md"), read_as="table", write=_written_table(writers.write_markdown), extensions=("md",)),
     *(Format((layout,), read=partial(_read_table, layout=layout)) for layout in tables.LAYOUTS if layout != "table"),
     *(Format((order,), read=partial(textbook.read, order=order)) for order in textbook.ORDERS),
-    Format(("dot",), write=dot.write_dot, extensions=("gv",)),
 )
 
 READERS = {one.names[0]: one.read for one in FORMATS if one.names and one.read}

@@ -20,8 +20,20 @@ from tests.formats.writing import read, write_document
 from tests.helpers import rows
 from tests.strategies import automata, turing_machines
 
-# These hold fewer machines, are not read, or have comments that a re-saved file must keep.
-TESTED_ELSEWHERE = ("oneline", "dot", "latex")
+# These hold fewer machines, or have comments that a re-saved file must keep.
+TESTED_ELSEWHERE = ("oneline", "latex")
+
+
+def to_ft_turing(machine):
+    actions = {"L": "LEFT", "R": "RIGHT", "S": "STAY"}
+    transitions = {state: [] for state in machine.states}
+    for r in machine.rules:
+        rule = {"read": r.read[0], "to_state": r.next, "write": r.write[0], "action": actions[r.move[0]]}
+        transitions[r.state].append(rule)
+    names = {"alphabet": machine.symbols[0], "blank": machine.blank, "states": machine.states}
+    tree = {**names, "initial": machine.start, "finals": [], "transitions": transitions}
+    return json.dumps(tree, indent=1, ensure_ascii=False)
+
 
 WRITERS = {
     "jflap": writing.to_jflap,
@@ -32,6 +44,7 @@ WRITERS = {
     **{
         name: lambda m, name=name: write_document(Document(m), name) for name in WRITTEN if name not in TESTED_ELSEWHERE
     },
+    "ft_turing": to_ft_turing,
     "compact grid": lambda m: writing.delimited(writing.grid(m, "{w}{m}{n}")),
     "grid across": lambda m: writing.delimited(writing.grid(m, "{n},{w},{m}", False), ","),
     "markdown grid": lambda m: writing.markdown(writing.grid(m, "({n}, {w}, {m})", corner="δ")),
@@ -92,7 +105,7 @@ SAVINGS = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 without a mark": lambda text: text.encode("utf-16-le"),
     "utf-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
-    "cp1252": lambda text: text.replace("δ", "").encode("cp1252"),
+    "cp1252": lambda text: text.replace("δ", "").replace("→", "&rarr;").encode("cp1252"),
     "decomposed accents": lambda text: unicodedata.normalize("NFD", text).encode(),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
@@ -116,10 +129,25 @@ def test_other_code_pages():
     assert read(text).machine.states == read(text, charset="cp1251").machine.states == ("начало", "конец", "остановка")
 
 
-@pytest.mark.parametrize("format", WRITERS)
+AUTOMATA = {
+    "a diagram": 'digraph {\n"" -> 0\n0 -> {0 1} [label="é, b"]\n1 [shape=doublecircle, label=<<b>1</b>>] // é\n}\n',
+    "5-tuple": '{"alphabet": ["é", "b"],\n"start": 0, "final": [1],\n"delta": {"0": {"é": [0, 1], "b": [0, 1]}}}\n',
+    "att": "0\t0\té\n0\t0\tb\tb\n0\t1\té\n0\t1\tb\n1\n",
+}
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("format", AUTOMATA)
+def test_however_an_automaton_is_saved_it_is_the_same(format, saving):
+    written = read(SAVINGS[saving](AUTOMATA[format])).machine.written_form()
+    assert (written.start, written.accept) == ("0", {"1"})
+    assert set(written.rows()) == {("0", (symbol,), target) for symbol in "éb" for target in "01"}
+
+
+@pytest.mark.parametrize("format", [*WRITERS, *AUTOMATA])
 @given(data=st.data())
 def test_mangled_files_give_a_machine_or_our_own_error(format, data):
-    content = SAVED[format]
+    content = (SAVED | AUTOMATA)[format]
     content = bytearray(content.encode() if isinstance(content, str) else content)
     junk = st.sampled_from([bytes([c]) for c in b"\"',;:|\n\t []{}<>&*!~#-=_0\\/(\x00\xff"]) | st.binary(max_size=3)
     for _ in range(data.draw(st.integers(1, 4))):

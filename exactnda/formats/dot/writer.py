@@ -1,10 +1,15 @@
-"""State diagrams in DOT, the language of Graphviz. Nodes are numbered, so a name is only ever a label."""
+"""Write a state diagram. Nodes are numbered, so a name is only ever a label."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
+from typing import Any
 
 from exactnda.formats.document import Document
+from exactnda.formats.dot.graph import SETTINGS
+from exactnda.formats.dot.spelling import distinct_labels, visible, visible_symbol
+from exactnda.formats.native import machine_to_tree
 from exactnda.machines import InteractiveMachine
 from exactnda.machines.base import grouped
 from exactnda.machines.table import WrittenMachine
@@ -14,6 +19,7 @@ from exactnda.support.errors import InputError
 LONGEST_IN_A_CIRCLE = 7
 _PIECE = 2000
 """Graphviz limits the length of a quoted string, but joins several."""
+_NOT_IN_SETTINGS = ("format", "version", "states", "start", "reject", "rules")
 
 
 def write_dot(document: Document) -> str:
@@ -22,15 +28,40 @@ def write_dot(document: Document) -> str:
     body = list(_clusters(machine) if isinstance(machine, InteractiveMachine) else _diagram(machine, "s"))
     if not body:
         raise InputError("this machine has no states, and so no state diagram; --format latex lists its rules")
+    if not isinstance(machine, InteractiveMachine):
+        body.append(f"{SETTINGS}={_quoted(json.dumps(_settings(machine)))};")
     style = ["rankdir=LR;", "nodesep=0.35;", "node [shape=circle, margin=0.03];", "edge [fontsize=12, arrowsize=0.7];"]
     return "digraph machine {\n" + "".join(f"  {line}\n" for line in (*style, *body)) + "}\n"
+
+
+def _settings(machine: WrittenMachine) -> dict[str, Any]:
+    """What the picture does not show: keys of the native file, and the names that are drawn in another spelling."""
+    settings = {key: value for key, value in machine_to_tree(machine).items() if key not in _NOT_IN_SETTINGS}
+    if settings.get("accept_by") != "empty":
+        del settings["accept"]
+    for key, labels in (("state_labels", _state_labels(machine)), ("symbol_labels", _symbol_labels(machine))):
+        if respelled := {label: name for name, label in labels.items() if label != name}:
+            settings[key] = respelled
+    return settings
+
+
+def _state_labels(machine: WrittenMachine) -> dict[str, str]:
+    return distinct_labels(machine.settings()["states"], visible)
+
+
+def _symbol_labels(machine: WrittenMachine) -> dict[str, str]:
+    settings = machine.settings()
+    # With several tapes or stacks, an entry is the alphabet of one of them.
+    entries = [*settings["symbols"], *settings.get("stack_symbols", ())]
+    symbols = (symbol for entry in entries for symbol in ([entry] if isinstance(entry, str) else entry))
+    return distinct_labels(symbols, visible_symbol)
 
 
 def _clusters(machine: InteractiveMachine) -> Iterator[str]:
     for n, component in enumerate(machine.components):
         if lines := list(_diagram(component.machine.written_form(), f"c{n}s")):
             yield f"subgraph cluster_{n} {{"
-            yield f'  label={_quoted(_visible(component.name))}; style=rounded; margin=24; color="gray50";'
+            yield f'  label={_quoted(visible(component.name))}; style=rounded; margin=24; color="gray50";'
             yield from (f"  {line}" for line in lines)
             yield "}"
 
@@ -41,6 +72,11 @@ def _diagram(machine: WrittenMachine, prefix: str) -> Iterator[str]:
     if "states" not in settings:
         return
     nodes = {state: f"{prefix}{n}" for n, state in enumerate(settings["states"])}
+    states, symbols = _state_labels(machine), _symbol_labels(machine)
+
+    def spelled(word: Word) -> str:
+        return " ".join(symbols[symbol] for symbol in word) or "ε"
+
     yield f'{prefix}tart [shape=none, label="", width=0, height=0];'
     for state, node in nodes.items():
         is_long = len(state) > LONGEST_IN_A_CIRCLE
@@ -49,11 +85,11 @@ def _diagram(machine: WrittenMachine, prefix: str) -> Iterator[str]:
             looks = f"{looks}, peripheries=2" if is_long else ", shape=doublecircle"
         elif state in settings.get("reject", ()):
             looks += ", style=dashed"
-        yield f"{node} [label={_quoted(_visible(state))}{looks}];"
+        yield f"{node} [label={_quoted(states[state])}{looks}];"
     yield f"{prefix}tart -> {nodes[settings['start']]};"
     labels: dict[tuple[str, str], list[str]] = {}
     template = _label_template(machine)
-    for state, *cells, following in machine.spelled_rows({"symbol": _symbol, "word": _word}):
+    for state, *cells, following in machine.spelled_rows({"symbol": symbols.__getitem__, "word": spelled}):
         labels.setdefault((state, following), []).append(template.format(*cells))
     is_finite = machine.kind == "finite-state"
     per_line = 6 if is_finite else 1
@@ -73,21 +109,6 @@ def _label_template(machine: WrittenMachine) -> str:
     if changes := grouped((column.part, f"{{{n}}}") for n, column in columns if column.key in repeated):
         pieces.append(" | ".join(f"{old} → {', '.join(new)}" for old, *new in changes.values()))
     return ", ".join(pieces)
-
-
-def _word(word: Word) -> str:
-    return " ".join(map(_symbol, word)) or "ε"
-
-
-def _symbol(symbol: str) -> str:
-    """A symbol in a label. One that could pass for the empty word or for a label's punctuation is quoted."""
-    shown = _visible(symbol).replace(" ", "␣")
-    return f"‘{shown}’" if symbol in ("ε", "|", "→") or "," in symbol else shown
-
-
-def _visible(name: str) -> str:
-    shown = "".join(c if c.isprintable() else f"[U+{ord(c):04X}]" for c in name)
-    return shown if shown == shown.strip() else shown.replace(" ", "␣")
 
 
 def _quoted(text: str) -> str:
