@@ -38,6 +38,7 @@ from tools.bench.measure import (
     word_list,
 )
 from tools.bench.page import page
+from tools.bench.reading import reading
 
 BB5_MACHINES = 181_385_789
 """The five-state machines that the proof of BB(5) = 47,176,870 goes through."""
@@ -262,6 +263,7 @@ SECTIONS = {
         proof,
         compact,
         automata,
+        reading,
         commands,
         checking,
         exchange,
