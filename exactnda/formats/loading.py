@@ -11,7 +11,8 @@ from typing import Any, Protocol, TypeAlias
 from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.catalog import catalog_names, entry_text
 from exactnda.formats.document import Document
-from exactnda.formats.registry import MAX_BYTES, format_name, read_among, read_document
+from exactnda.formats.registry import MAX_BYTES, format_name, read_document
+from exactnda.formats.sharing import read_among
 from exactnda.formats.text import decodes, stated_charset
 from exactnda.machines import Grammar, Machine, PushdownAutomaton
 from exactnda.support.errors import InputError, located, quote, suggestion

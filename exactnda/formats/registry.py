@@ -17,16 +17,13 @@ from exactnda.formats.document import Document
 from exactnda.formats.simulators import morphett, turingmachine_io
 from exactnda.formats.simulators import turingmachinesimulator as simulator
 from exactnda.formats.tables.sheets import markdown_tables
-from exactnda.formats.text import decode, stated_charset
+from exactnda.formats.text import decode
 from exactnda.formats.typeset.writer import write_latex
 from exactnda.support.errors import InputError, require_choice, settled_by
 from exactnda.support.files import MEGABYTE
 from exactnda.support.options import ReadOptions
 
 MAX_BYTES = 32 * MEGABYTE
-
-_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
-"""The options that go to one of several files only when its reader asks for them."""
 
 _TURSI = re.compile(r"(?mi)^[ \t]*#![ \t]*(start|end|break|fill|write|wildcard)\b")
 
@@ -194,38 +191,3 @@ def _format_unless_stated(text: str) -> Iterator[str]:
     is_marked = any(one.recognize(text) for one in FORMATS if one.is_marked)
     if not is_marked and not tables.has_header(text.split("\n")):
         yield "format"
-
-
-def read_among(data: bytes, options: ReadOptions) -> Document:
-    """Read a file that shares its options with others: it takes only those that it leaves open."""
-    format = options.from_format and format_name(options.from_format)
-    try:
-        own = _read_with_open_options(data, options, None)
-    except InputError as error:
-        if not format or "format" not in error.settled_by:
-            raise
-        return _read_with_open_options(data, options, format)
-    if not format or format == own.format or "format" not in own.left_open:
-        return own
-    try:
-        return _read_with_open_options(data, options, format)
-    except InputError as error:
-        warning = f"it is read as {own.format}, since --from {format} does not fit it: {error}"
-        return replace(own, warnings=(*own.warnings, warning))
-
-
-def _read_with_open_options(data: bytes, options: ReadOptions, format: str | None) -> Document:
-    """Read with no options, and again with each that the document or the error names as left open."""
-    is_charset_open = options.charset is not None and stated_charset(data) is None
-    taken = ReadOptions(charset=options.charset if is_charset_open else None, max_states=options.max_states)
-    offered = {name: value for name in _SHARED_OPTIONS if (value := getattr(options, name))}
-    while True:
-        try:
-            document = read_document(data, taken, format)
-        except InputError as error:
-            if not (asked := error.settled_by & offered.keys()):
-                raise
-        else:
-            if not (asked := document.left_open & offered.keys()):
-                return document
-        taken = replace(taken, **{name: offered.pop(name) for name in asked})
