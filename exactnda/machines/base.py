@@ -171,6 +171,10 @@ class Machine(WrittenMachine):
         """The number of the side that holds the input."""
         return 1
 
+    def input_symbols(self) -> Word:
+        """The symbols that the input may hold."""
+        return self.sides[self.input_index()].tail
+
     def outcome(self, cell: Words) -> Outcome:
         """What it means that the machine stops in this cell: halted, accepted or rejected."""
         return "halted"
