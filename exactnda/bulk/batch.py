@@ -11,19 +11,19 @@ import json
 import os
 import queue
 import threading
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
 from typing import Any, BinaryIO, TypeAlias
 
 from exactnda.bulk.machine_list import OUTCOME_PLACE, Job, expected_of, matches, whole_line
-from exactnda.bulk.records import Settings, packed, standing, to_line, verify_jobs
+from exactnda.bulk.records import RecordLine, Settings, Tally, has_warnings, packed, standing, to_line, verify_jobs
 from exactnda.support.errors import InputError, quote
 from exactnda.support.files import lock
 from exactnda.support.progress import Warn, unheard
 from exactnda.support.workers import ClusterError, Workers
 
-_RecordLines: TypeAlias = list[tuple[str, str]]
+_RecordLines: TypeAlias = list[RecordLine]
 _ChunkFuture: TypeAlias = Future[tuple[_RecordLines, int]]
 
 CHUNK_TIME = 100_000_000
@@ -83,7 +83,7 @@ def records_of(jobs: Iterator[Job], settings: Settings, workers: Workers) -> Ite
             failed.set_exception(broken)
             return failed
 
-    def alone(job: Job) -> tuple[str, str]:
+    def alone(job: Job) -> RecordLine:
         """The record of a job that runs with no other. If workers still die, this very job kills them."""
         for _ in range(3):
             if done := _result(workers, submit([job])):
@@ -144,13 +144,13 @@ def open_results(path: str, *, resume: bool, overwrite: bool, warn: Warn = unhea
     return stream
 
 
-def skip_finished(stream: BinaryIO, jobs: Iterator[Job], settings: Settings) -> tuple[Counter[str], Iterator[Job]]:
+def skip_finished(stream: BinaryIO, jobs: Iterator[Job], settings: Settings) -> tuple[Tally, Iterator[Job]]:
     """The standings of the jobs that have a record, and the other jobs.
 
     An unfinished last line is cut off, and so are all records from the first that an earlier version made of a
     misread line.
     """
-    counts: Counter[str] = Counter()
+    tally = Tally()
     records, end = _records(stream), 0
     for number, (record, length) in enumerate(records, start=1):
         where = {"file": str(stream.name), "place": f"line {number}"}
@@ -161,12 +161,12 @@ def skip_finished(stream: BinaryIO, jobs: Iterator[Job], settings: Settings) -> 
                 break
             raise InputError("this record belongs to another list, another machine or other options", **where)
         try:
-            counts[_standing_with_outcome(record, job) if job.outcome else standing(record)] += 1
+            tally.add(_standing_with_outcome(record, job) if job.outcome else standing(record), has_warnings(record))
         except (KeyError, TypeError):
             raise InputError("this is not a record of a batch", **where) from None
         end += length
     stream.truncate(end)
-    return counts, jobs
+    return tally, jobs
 
 
 def _records(stream: BinaryIO) -> Iterator[tuple[dict[str, Any], int]]:

@@ -7,11 +7,12 @@ import json
 import os
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactnda.bulk.machine_list import (
     HALTING_STEP,
@@ -60,6 +61,26 @@ class Settings:
         return digest.hexdigest()[:16]
 
 
+class RecordLine(NamedTuple):
+    """A record as a line of JSON, with what the summary counts of it."""
+
+    text: str
+    standing: str
+    has_warnings: bool
+
+
+@dataclass
+class Tally:
+    """How many records stand under each heading of the summary, and how many of them all have warnings."""
+
+    standings: Counter[str] = field(default_factory=Counter)
+    warned: int = 0
+
+    def add(self, standing: str, has_warnings: bool) -> None:
+        self.standings[standing] += 1
+        self.warned += has_warnings
+
+
 def packed(job: Job, settings: Settings) -> Job:
     """The job for a worker elsewhere, to which its own files must not matter.
 
@@ -90,16 +111,22 @@ def _document(job: Job, settings: Settings) -> Document:
             raise
 
 
-def verify_jobs(jobs: Sequence[Job], settings: Settings) -> tuple[list[tuple[str, str]], int]:
-    """A worker's task: each job's JSON line and its standing, and the nanoseconds that it all took."""
+def verify_jobs(jobs: Sequence[Job], settings: Settings) -> tuple[list[RecordLine], int]:
+    """A worker's task: each job's record, and the nanoseconds that it all took."""
     began = time.perf_counter_ns()
     lines = [to_line(job, settings, _outcome(job, settings)) for job in jobs]
     return lines, time.perf_counter_ns() - began
 
 
-def to_line(job: Job, settings: Settings, outcome: dict[str, Any]) -> tuple[str, str]:
+def to_line(job: Job, settings: Settings, outcome: dict[str, Any]) -> RecordLine:
     record = {"machine": job.machine, "line": job.line, **outcome, "job": job.stamp or settings.stamp(job)}
-    return json.dumps(record) + "\n", standing(record)
+    return RecordLine(json.dumps(record) + "\n", standing(record), has_warnings(record))
+
+
+def has_warnings(record: dict[str, Any]) -> bool:
+    """Whether the record has warnings about its machine."""
+    understood = record.get("understood")
+    return isinstance(understood, dict) and bool(understood.get("warnings"))
 
 
 def standing(record: dict[str, Any]) -> str:

@@ -16,6 +16,7 @@ from exactnda.support.files import PathLike, write_whole
 from exactnda.support.html import html_table
 from exactnda.support.options import EACH_WORD, Options, Verdict, takes_options
 from exactnda.support.progress import Progress, silent
+from exactnda.verification import wording
 
 NOTEBOOK_ROWS = 100
 
@@ -73,7 +74,8 @@ class WordResults:
         rows = [table_cells(word) for word in sorted(self.words, key=has_failed, reverse=True)[:NOTEBOOK_ROWS]]
         titles = [title for title in rows[0] if any(row[title] for row in rows)]
         counts = Counter(word.standing for word in self.words)
-        caption = f"{'Passed' if self.passed else 'NOT PASSED'}: {tally(counts)}; the network is {self.verdict}"
+        verdict = wording.verdict_line(self.verdict, len(self._summary["understood"]["warnings"]))
+        caption = f"{'Passed' if self.passed else 'NOT PASSED'}: {tally(counts)}; the network is {verdict}"
         if len(rows) < len(self.words):
             caption += f"; {len(rows):,} of {len(self.words):,} words are shown"
         return html_table(caption, titles, ([row[title] for title in titles] for row in rows))

@@ -103,7 +103,7 @@ class TableView:
             rows.append(("note", "a word that is still running has met a limit; see --steps and --max-symbols"))
         failure = "; ".join(self._failures())
         if verdict != "certified" or not (failure or interrupted):
-            rows.append(("verdict", verdict))
+            rows.append(("verdict", wording.verdict_line(verdict, len(self.test.document.warnings))))
         words = f"{counts.total():,}: {tally(counts)}"
         if not (statistics.expects_outcomes or statistics.expects_tapes):
             words += "; the list expects nothing, so no result was compared"

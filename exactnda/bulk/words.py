@@ -29,13 +29,16 @@ from exactnda.support.files import MEGABYTE, PathLike, require_outputs
 from exactnda.support.options import Options, Outcome
 from exactnda.support.progress import Progress, Warn
 from exactnda.verification.result import outside_claim_json
-from exactnda.verification.verify import announce_warnings, build
+from exactnda.verification.verify import announce_warnings, build, with_doubts_of_run
 
 MARKS = {"matching": "ok", "differing": "FAIL", "unchecked": "", "not run": "ERROR"}
 """The headings that words are counted under, each with its mark in a table."""
 
 WIDEST = 40
 """The most symbols of a word or a tape that a table shows."""
+
+SAMPLE_CHARACTERS = 100_000
+"""How much of a list is kept for the doubts about the machine. They could not run more."""
 
 
 @dataclass(frozen=True)
@@ -141,10 +144,15 @@ class ListStatistics:
     expects_outcomes: bool = False
     expects_tapes: bool = False
     symbols: dict[str, None] = field(default_factory=dict)
+    first_words: list[str] = field(default_factory=list)
+    characters: int = 0
 
     def add(self, case: Case, document: Document) -> None:
         self.count += 1
         self.last_line = case.line
+        self.characters += len(case.input) + 1
+        if self.characters <= SAMPLE_CHARACTERS:
+            self.first_words.append(case.input)
         self.longest_input = max(self.longest_input, len(case.input))
         self.longest_tape = max(self.longest_tape, len(case.tape or ""))
         self.expects_outcomes |= case.outcome is not None
@@ -171,7 +179,10 @@ class WordTest:
     ) -> None:
         self.own_alphabet = document.input_alphabet
         self.statistics, self._cases, self._open = statistics, cases, document.open_alphabet
-        self.document = replace(_widened(document, tuple(statistics.symbols)), open_alphabet=None).with_input(())
+        widened = _widened(document, tuple(statistics.symbols))
+        widened = with_doubts_of_run(widened, options, statistics.first_words)
+        announce_warnings(widened, progress, known=document.warnings)
+        self.document = replace(widened, open_alphabet=None).with_input(())
         progress("build", 0, None)
         self.built = build(self.document, options)
         self.proof = prove(self.built, options.budget, progress)
@@ -218,12 +229,12 @@ class WordTest:
         """Whether the text is this tape. Blanks at its ends do not count, and any usual sign is the blank."""
         if expected is None:
             return True
-        side = self.built.machine.sides[1]
-        blanks = {sign for sign in BLANKS if len(sign) == 1} - set(side.tail)
+        side, alphabet = self.built.machine.sides[1], self.built.machine.input_symbols()
+        blanks = {sign for sign in BLANKS if len(sign) == 1} - set(alphabet)
         if self._open and self._open.read(" ")[0] == (side.blank,):
             blanks.add(" ")
         try:
-            written = parse_word(expected, {*side.tail, *blanks})
+            written = parse_word(expected, {*alphabet, *blanks})
         except InputError:
             return False
         cells = tuple(side.blank if symbol in blanks else symbol for symbol in written)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import itertools
 import os
 import sys
-from collections import Counter
 from contextlib import ExitStack
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +16,9 @@ from exactnda.cli.output import progress_bar, warn
 from exactnda.support.errors import InputError
 from exactnda.support.files import require_outputs, require_writable
 from exactnda.support.options import InputOptions, ReadOptions, ReplayOptions, takes_options
+
+if TYPE_CHECKING:
+    from exactnda.bulk.records import Tally
 
 _HEADINGS = {
     "matching": "give their published figures",
@@ -51,7 +53,7 @@ def batch(
     """Verify many machines on all cores. Writes one JSON object a line, in the list's order."""
     from exactnda.bulk.batch import open_results, records_of, skip_finished
     from exactnda.bulk.machine_list import open_list
-    from exactnda.bulk.records import Settings
+    from exactnda.bulk.records import Settings, Tally
     from exactnda.support.workers import Cluster, Processes, available_cores
 
     if jobs is not None and jobs < 1:
@@ -68,7 +70,7 @@ def batch(
     if (first := next(listed, None)) is None:
         raise InputError("the list names no machine", file=file)
     listed = itertools.chain([first], listed)
-    counts: Counter[str] = Counter()
+    tally = Tally()
     try:
         with ExitStack() as stack:
             workers = Cluster(scheduler, warn) if scheduler else Processes(jobs or available_cores())
@@ -77,27 +79,33 @@ def batch(
             if output is not None:
                 stream = stack.enter_context(open_results(output, resume=resume, overwrite=overwrite, warn=warn))
                 if resume:
-                    counts, listed = skip_finished(stream, listed, settings)
+                    tally, listed = skip_finished(stream, listed, settings)
                 elif os.path.isfile(output):
                     stream.truncate(0)
             progress = stack.enter_context(progress_bar(wanted=output is not None or not sys.stdout.isatty()))
             for lines in records_of(listed, settings, workers):
-                stream.write("".join(line for line, _ in lines).encode())
+                stream.write("".join(line.text for line in lines).encode())
                 stream.flush()
-                counts.update(heading for _, heading in lines)
-                progress("machines", counts.total(), None)
+                for line in lines:
+                    tally.add(line.standing, line.has_warnings)
+                progress("machines", tally.standings.total(), None)
     except KeyboardInterrupt:
-        print(f"interrupted{'; --resume continues' if output else ''}. {_summary(counts)}", file=sys.stderr)
+        print(f"interrupted{'; --resume continues' if output else ''}. {_summary(tally)}", file=sys.stderr)
         return INTERRUPTED
     except OSError as error:
         if isinstance(error, BrokenPipeError) or output is None:
             raise
         raise InputError(f"{str(error.strerror).lower()}; --resume continues", file=output) from None
-    print(_summary(counts), file=sys.stderr)
-    return next((code for heading, code in _EXIT_CODES.items() if counts[heading]), 0)
+    print(_summary(tally), file=sys.stderr)
+    return next((code for heading, code in _EXIT_CODES.items() if tally.standings[heading]), 0)
 
 
-def _summary(counts: Counter[str]) -> str:
+def _summary(tally: Tally) -> str:
+    counts = tally.standings
     certified = sum(counts[heading] for heading in ("certified", "matching", "differing", "one short", "not reached"))
-    others = (f"; {counts[heading]:,} {words}" for heading, words in _HEADINGS.items() if counts[heading])
+    others = [f"; {counts[heading]:,} {words}" for heading, words in _HEADINGS.items() if counts[heading]]
+    if tally.warned:
+        others.append(
+            f"; {tally.warned:,} {'has' if tally.warned == 1 else 'have'} warnings, under understood.warnings"
+        )
     return f"{certified:,} of {counts.total():,} machines are certified{''.join(others)}."

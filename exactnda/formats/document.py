@@ -87,6 +87,7 @@ class Document:
         left_open: The reading options, and `format`, that this file does not settle itself. A file that shares its
             options with others gets only these.
         loose: For a table, typed text or a diagram, what the file says of its names.
+        doubts: Those of the warnings that come from the look at the finished machine, and not from its reader.
     """
 
     machine: Machine
@@ -108,6 +109,7 @@ class Document:
     derived: tuple[str, ...] = ()
     left_open: frozenset[str] = field(default=frozenset(), compare=False)
     loose: LooseNotation | None = field(default=None, compare=False)
+    doubts: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         name = f"{self.name}: " if self.name else ""
@@ -120,7 +122,7 @@ class Document:
 
     @property
     def input_alphabet(self) -> Word:
-        return self.machine.sides[self.machine.input_index()].tail
+        return self.machine.input_symbols()
 
     def with_input(
         self,

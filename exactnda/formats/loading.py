@@ -11,10 +11,13 @@ from typing import Any, Protocol, TypeAlias
 from exactnda.formats import automata_lib, native, oneline
 from exactnda.formats.catalog import catalog_names, entry_text
 from exactnda.formats.document import Document
+from exactnda.formats.doubts import examined, require_no_warnings
 from exactnda.formats.registry import MAX_BYTES, format_name, read_document
 from exactnda.formats.sharing import read_among
+from exactnda.formats.tape import with_tape
 from exactnda.formats.text import decodes, stated_charset
-from exactnda.machines import Grammar, Machine, PushdownAutomaton
+from exactnda.machines import Grammar, Machine, PushdownAutomaton, TuringMachine
+from exactnda.machines.one_way import OneWayMachine, without_marks
 from exactnda.support.errors import InputError, located, quote, suggestion
 from exactnda.support.files import PathLike, read_bytes
 from exactnda.support.options import ReadOptions, takes_options
@@ -48,7 +51,7 @@ def load(source: Source, **options: Any) -> Document:
         A `Document`. Look at its `assumptions` and `warnings` to see that the file was read as it was meant.
 
     Raises:
-        InputError: The source is missing or malformed, or an option does not fit it.
+        InputError: The source is missing or malformed, an option does not fit it, or `strict` meets a warning.
 
     >>> load("bb5").machine.describe()
     'Turing machine, 6 states, 2 symbols, 10 rules'
@@ -69,7 +72,7 @@ def loads(text: str | bytes, *, name: str = "", **options: Any) -> Document:
         A `Document`, as `load` does.
 
     Raises:
-        InputError: The text is malformed, or an option does not fit it.
+        InputError: The text is malformed, an option does not fit it, or `strict` meets a warning.
 
     >>> table = '''
     ... state, 0,    1
@@ -86,7 +89,7 @@ def loads(text: str | bytes, *, name: str = "", **options: Any) -> Document:
             text, reading = text.encode("utf-8", "surrogatepass"), replace(reading, charset="utf-8")
         if not isinstance(text, bytes):
             raise InputError(f"loads takes text or bytes, not a {type(text).__name__}; load takes a path")
-        return _require_stack_if_asked(replace(read_document(_within_limit(text), reading), name=str(name)), reading)
+        return _finished_alone(replace(read_document(_within_limit(text), reading), name=str(name)), reading)
 
 
 def read_source(source: Source, options: ReadOptions, *, shares_charset: bool = False) -> Document:
@@ -94,10 +97,16 @@ def read_source(source: Source, options: ReadOptions, *, shares_charset: bool = 
     options = ReadOptions.of(options)
     if isinstance(source, (str, os.PathLike)):
         read = _read_in_own_charset if shares_charset else read_document
-        return _require_stack_if_asked(_read(source, options, read, among=False), options)
+        return _finished_alone(_read(source, options, read, among=False), options)
+    if options.empty is not None:
+        raise InputError("--empty is for a table or typed text; a machine that is already built has its symbols")
     charset = None if shares_charset else options.charset
-    if replace(options, from_format=None, charset=charset) != options.for_any_machine():
+    if replace(options, from_format=None, charset=charset, tape=None, strict=False) != options.for_any_machine():
         raise InputError("a machine that is already built cannot be read with other options")
+    return _finished_alone(_built(source, options), options)
+
+
+def _built(source: Document | Machine | ForeignMachine, options: ReadOptions) -> Document:
     if isinstance(source, (Document, Machine)):
         return source if isinstance(source, Document) else Document(source)
     return automata_lib.convert(source, options)
@@ -106,7 +115,7 @@ def read_source(source: Source, options: ReadOptions, *, shares_charset: bool = 
 def load_among(source: Source, options: ReadOptions | None = None) -> Document:
     """Read one of several machines that share their options. It takes only the options that it leaves open.
 
-    A warning says where the machine keeps a start, a blank or a way of accepting other than the one given.
+    A warning says where the machine keeps a start, a blank, a tape or a way of accepting other than the one given.
 
     >>> load_among("bb2", ReadOptions(blank="B")).machine == load("bb2").machine
     True
@@ -115,14 +124,36 @@ def load_among(source: Source, options: ReadOptions | None = None) -> Document:
     if isinstance(source, (str, os.PathLike)):
         document = _read(source, options, read_among, among=True)
     else:
-        document = read_source(source, options.for_any_machine())
-    return replace(document, warnings=(*document.warnings, *_overruled_options(document.machine, options)))
+        document = _built(source, options.for_any_machine())
+    with located(file=document.name):
+        document = with_tape(document, options.tape if _leaves_tape_open(document) else None)
+    if overruled := _overruled_options(document.machine, options):
+        document = replace(document, warnings=tuple(dict.fromkeys([*document.warnings, *overruled])))
+    return _judged(document, options)
 
 
-def _require_stack_if_asked(document: Document, options: ReadOptions) -> Document:
-    """Return the document, unless it is to accept by an empty stack and has none."""
-    if options.accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
-        raise InputError("--accept empty needs a machine with a stack", file=document.name)
+def _leaves_tape_open(document: Document) -> bool:
+    return isinstance(document.machine, TuringMachine) and document.loose is not None and document.loose.tape is None
+
+
+def _finished_alone(document: Document, options: ReadOptions) -> Document:
+    """The document of a single machine, which every option must fit."""
+    with located(file=document.name):
+        if options.accept == "empty" and not isinstance(document.machine, (PushdownAutomaton, Grammar)):
+            raise InputError("--accept empty needs a machine with a stack")
+        if options.empty is not None and document.loose is None:
+            raise InputError(
+                "--empty is for tables, typed text and diagrams, where custom decides what a symbol means; "
+                "in this file its format decides that"
+            )
+        return _judged(with_tape(document, options.tape), options)
+
+
+def _judged(document: Document, options: ReadOptions) -> Document:
+    """The document with all its warnings, unless the options allow none."""
+    document = examined(document)
+    if options.strict:
+        require_no_warnings(document)
     return document
 
 
@@ -133,9 +164,11 @@ def _read_in_own_charset(data: bytes, options: ReadOptions) -> Document:
 
 def _overruled_options(machine: Machine, options: ReadOptions) -> list[str]:
     """A warning for each option that differs from what the machine has."""
+    tape = "one-way" if isinstance(machine, OneWayMachine) else "two-way"
     settings = (
-        ("--start", options.start, getattr(machine.written_form(), "start", None)),
+        ("--start", options.start, getattr(without_marks(machine).written_form(), "start", None)),
         ("--blank", options.blank, getattr(machine, "blank", None)),
+        ("--tape", options.tape, tape if machine.has_tape else None),
         ("--accept", options.accept, machine.accept_by if isinstance(machine, PushdownAutomaton) else None),
     )
     return [

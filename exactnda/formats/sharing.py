@@ -10,7 +10,7 @@ from exactnda.formats.text import stated_charset
 from exactnda.support.errors import InputError
 from exactnda.support.options import ReadOptions
 
-_SHARED_OPTIONS = ("start", "blank", "accept", "sheet", "determinize")
+_SHARED_OPTIONS = ("start", "blank", "empty", "accept", "sheet", "determinize")
 """The options that go to one of several files only when its reader asks for them."""
 
 
@@ -44,6 +44,8 @@ def _read_with_open_options(data: bytes, options: ReadOptions, format: str | Non
             if not (asked := error.settled_by & offered.keys()):
                 raise
         else:
+            if document.loose is None or options.empty in document.loose.declared:
+                offered.pop("empty", None)
             if not (asked := document.left_open & offered.keys()):
                 return document
         taken = replace(taken, **{name: offered.pop(name) for name in asked})

@@ -12,7 +12,7 @@ from exactnda.formats.loading import Source
 from exactnda.machines.base import counted
 from exactnda.reports.floats.audit import FloatAudit, audit_run
 from exactnda.reports.sections import Subject, comparison
-from exactnda.reports.tables.model import Table, json_value, sentence
+from exactnda.reports.tables.model import Sheet, Table, json_value, sentence
 from exactnda.reports.tables.rendering import Style, Tabular, choose_style
 from exactnda.support.errors import InputError, printable, require_choice
 from exactnda.support.files import PathLike, require_outputs, write_whole
@@ -20,6 +20,7 @@ from exactnda.support.options import ONE_RUN, Verdict, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified
 from exactnda.verification.result import Verification, outside_claim_json
+from exactnda.verification.wording import verdict_line
 
 SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 
@@ -84,6 +85,10 @@ class Report(Tabular):
     def verdict(self) -> Verdict:
         """The worst verdict of any machine."""
         return max((s.result.verdict for s in self.subjects), key=("certified", "undecided", "refuted").index)
+
+    def _sheet(self, command: str | None) -> Sheet:
+        warnings = sum(len(subject.result.document.warnings) for subject in self.subjects)
+        return Sheet(self.tables(), self.verdict, command, finding=f"Verdict: {verdict_line(self.verdict, warnings)}")
 
     @cached_property
     def _audits(self) -> dict[Subject, FloatAudit]:

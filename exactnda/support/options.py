@@ -119,10 +119,12 @@ class ReadOptions(OptionGroup):
     start: str | None = _option("--start", "STATE", "The start state.")
     blank: str | None = _option("--blank", "SYMBOL", "The blank symbol.")
     empty: str | None = _option("--empty", "SYMBOL", "The symbol that stands for the empty word, or for no write.")
+    tape: str | None = _option("--tape", "one-way|two-way", "Whether a Turing machine's head stays at a left end.")
     accept: str | None = _option("--accept", "final|empty", "How a pushdown automaton accepts.")
     charset: str | None = _option("--charset", "NAME", "The file's character set, such as cp1252.")
     sheet: str | None = _option("--sheet", "NAME", "Which sheet, or which Markdown table, to read.")
     determinize: bool = _switch("--determinize", "Take a finite automaton's clashing rules as choices.")
+    strict: bool = _switch("--strict", "Make any warning about the machine an error.")
     max_states: int = _number("--max-states", "Refuse to derive a machine of more states.", MAX_STATES, least=1)
 
     def __post_init__(self) -> None:
@@ -132,8 +134,11 @@ class ReadOptions(OptionGroup):
                 object.__setattr__(self, name, str(value))
             elif not isinstance(value, str | None):
                 raise InputError(f"{FLAGS[name].name} must be text, not a {type(value).__name__}")
-        if self.determinize not in (True, False):
-            raise InputError("determinize must be True or False")
+        for name in ("determinize", "strict"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False")
+        if self.tape is not None:
+            require_choice("kind of tape", self.tape, ("one-way", "two-way"))
         if self.accept is not None:
             require_choice("way of accepting", self.accept, ("final", "empty"))
         if self.start == "":

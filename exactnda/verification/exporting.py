@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from exactnda.formats.document import Document
 from exactnda.formats.loading import Source
 from exactnda.formats.registry import EXTENSIONS, writer
+from exactnda.formats.tape import require_two_way
 from exactnda.network import network_to_json
 from exactnda.network.construction import Construction
 from exactnda.network.exchange.weights import LOSSY, edge_list, npz
@@ -82,6 +83,7 @@ def convert(
     require_outputs([path], [machine])
     document, _ = prepare(machine, chosen, progress)
     with located(file=document.name):
+        require_two_way(document)
         text = write(replace(document, name=""))
     if path is not None:
         write_whole(path, text)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from exactnda.formats.document import Document
-from exactnda.formats.summary import summarize, warnings_of
+from exactnda.formats.summary import summarize
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import Capacity, capacity
@@ -108,13 +108,14 @@ class Verification:
 
     def __repr__(self) -> str:
         name = f" of {printable(self.document.name)}" if self.document.name else ""
-        return f"<Verification{name}: {self.verdict}, {counted(self.units, 'unit')}; {wording.ending(self.replay)}>"
+        verdict = wording.verdict_line(self.verdict, len(self.document.warnings))
+        return f"<Verification{name}: {verdict}, {counted(self.units, 'unit')}; {wording.ending(self.replay)}>"
 
     def __str__(self) -> str:
         return dump_json(self.to_json()) + "\n" if self._prints_json else columns(self._rows())
 
     def _repr_html_(self) -> str:
-        warnings = [("warning", warning) for warning in warnings_of(self.document)]
+        warnings = [("warning", warning) for warning in self.document.warnings]
         return html_table(self.document.name, (), [*warnings, *self._rows()])
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -132,7 +133,7 @@ class Verification:
             *([("digest", f"{self.digest} (of machine and network)")] if self.digest else ()),
             *footnote,
             *wording.outside_claim(built),
-            ("verdict", self.verdict),
+            ("verdict", wording.verdict_line(self.verdict, len(self.document.warnings))),
         ]
 
 

@@ -6,13 +6,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
 from exactnda.formats.document import Document
+from exactnda.formats.doubts import examined_for_run, require_no_warnings
 from exactnda.formats.loading import Source, load, load_among, read_source
-from exactnda.formats.summary import warnings_of
+from exactnda.formats.tape import require_undisturbed_end
 from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
 from exactnda.network import Network
@@ -88,13 +89,15 @@ def prepare(
     """Read the machine, and put the user's input, outside events and observers into its document."""
     document = load_among(machine, options) if among_several else read_source(machine, options)
     announce_warnings(document, progress)
-    return with_run(document, options)
+    ready, tag = with_run(document, options)
+    announce_warnings(ready, progress, known=document.warnings)
+    return ready, tag
 
 
-def announce_warnings(document: Document, progress: Progress) -> None:
-    """Pass on the doubts about a machine before the work on it begins."""
-    if progress is not silent:
-        for warning in warnings_of(document):
+def announce_warnings(document: Document, progress: Progress, known: Collection[str] = ()) -> None:
+    """Pass on the doubts about a machine before the work on it begins, apart from those that are `known`."""
+    for warning in document.warnings:
+        if warning not in known:
             warner(progress)(f"{document.name}: {warning}" if document.name else warning)
 
 
@@ -116,8 +119,19 @@ def with_run(document: Document, options: Options) -> tuple[Document, TagProbe |
             observers = tuple(parse_observer(document.machine, text) for text in options.until)
         if events or observers:
             document = replace(document, events=(*document.events, *events), observers=document.observers + observers)
+        require_undisturbed_end(document)
         document.initial()
+    if input is not None or head is not None:
+        document = with_doubts_of_run(document, options)
     return document, probe
+
+
+def with_doubts_of_run(document: Document, options: Options, inputs: Sequence[str] = ()) -> Document:
+    """Return the document with the warnings that only its input, or one of these `inputs`, brings to light."""
+    document = examined_for_run(document, inputs)
+    if options.strict:
+        require_no_warnings(document)
+    return document
 
 
 def run(document: Document, options: Options, progress: Progress = silent, tag: TagProbe | None = None) -> Verification:

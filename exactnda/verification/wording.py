@@ -10,6 +10,7 @@ from exactnda.formats.document import Document
 from exactnda.formats.summary import summarize
 from exactnda.machines import Automaton, Machine
 from exactnda.machines.base import counted
+from exactnda.machines.one_way import without_marks
 from exactnda.machines.words import Word, show_word
 from exactnda.network.construction import Construction
 from exactnda.network.counterexample import Counterexample
@@ -25,6 +26,15 @@ from exactnda.verification.names import in_order
 LabelledRows: TypeAlias = Iterator[tuple[str, str]]
 
 LONGEST_WORD = 60
+
+
+def verdict_line(verdict: str, warnings: int) -> str:
+    """The verdict with the number of warnings about the machine, since it is about the machine as it was read.
+
+    >>> verdict_line("certified", 0), verdict_line("certified", 2)
+    ('certified', 'certified, with 2 warnings')
+    """
+    return f"{verdict}, with {counted(warnings, 'warning')}" if warnings else verdict
 
 
 def understood(document: Document) -> LabelledRows:
@@ -60,7 +70,7 @@ def _input(document: Document) -> str:
 
 def _spelled(word: Word, document: Document) -> str:
     """No two words read the same: one that is shortened is followed by a digest of all of it."""
-    symbols = (symbol for side in document.machine.sides for symbol in side.tail)
+    symbols = (symbol for side in without_marks(document.machine).sides for symbol in side.tail)
     text = show_word(word, LONGEST_WORD, spaced=any(len(symbol) > 1 for symbol in symbols))
     if text != text.strip():
         text = f'"{text}"'

@@ -199,7 +199,7 @@ def test_records_made_without_a_retitled_figure_are_made_again(batch, tmp_path):
 def earlier_results(path, jobs):
     """Write the records of the jobs, as the `batch` of these tests would."""
     lines, _ = verify_jobs(jobs, Settings({"steps": 20}))
-    path.write_text("".join(line for line, _ in lines))
+    path.write_text("".join(line.text for line in lines))
     return path.read_text()
 
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, catalog_names, load, verify
 from exactnda.formats import native
+from exactnda.formats.doubts import examined
 from exactnda.formats.native import write_json, write_toml
-from exactnda.formats.summary import warnings_of
 from exactnda.support.options import ReadOptions
 from tests.helpers import ROOT, SAMPLES
 from tests.strategies import CLASSES
@@ -49,8 +49,8 @@ def test_alternatives_and_the_empty_word():
 
 
 def test_a_word_without_its_spaces_is_warned_of():
-    document = read(PUSHDOWN + 'stack = "Z"\nrules = [["p", "a", "Z", "AZ", "p"]]')
-    assert '"AZ" is read as one symbol' in warnings_of(document)[0]
+    document = examined(read(PUSHDOWN + 'stack = "Z"\nrules = [["p", "a", "Z", "AZ", "p"]]'))
+    assert '"AZ" is read as one symbol' in document.warnings[0]
 
 
 def test_an_endless_loop_without_input_ends_at_the_limit():

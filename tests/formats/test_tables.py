@@ -140,7 +140,8 @@ def test_a_grid_is_read_rightly_or_refused(chance):
 )
 def test_names_that_look_alike_are_pointed_out(rule, pair):
     warnings = verify(read(PLAIN + rule), steps=0).to_json()["understood"]["warnings"]
-    assert warnings == ([f"{pair} look alike, but are different names"] if pair else [])
+    causes = [warning.rpartition(": ")[2] for warning in warnings]
+    assert causes == ([f"{pair} look alike, but are different names"] if pair else [])
 
 
 def test_quotes_as_symbols_swallow_no_rule():

@@ -20,6 +20,7 @@ from exactnda.support.options import ONE_RUN, Verdict, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified, walk
 from exactnda.verification.result import Verification, outside_claim_json
+from exactnda.verification.wording import verdict_line
 
 SUMMATION = (
     "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
@@ -97,7 +98,8 @@ class FloatAudit(Tabular):
         """The capacity comes first, and last a verdict that cannot be taken for one on the floats."""
         straying = [run.format for run in self.runs if run.first_difference is not None or run.first_wrong_cell]
         floats = f"is not exact in {' or '.join(straying)}" if straying else "is exact in all three formats"
-        finding = f"This run {floats}. Verdict: {self.verdict}, for exact arithmetic only"
+        verdict = verdict_line(self.verdict, len(self.result.document.warnings))
+        finding = f"This run {floats}. Verdict: {verdict}, for exact arithmetic only"
         return Sheet([self._measured()], self.verdict, command, [self.capacity.sentence()], finding)
 
     def _measured(self) -> Table:
