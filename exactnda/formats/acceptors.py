@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from exactnda.formats import vocabulary
 from exactnda.formats.common import as_written, chosen_start, end_marker, finite_automaton
 from exactnda.formats.document import Document, LooseNotation
-from exactnda.formats.tables import doubts
+from exactnda.formats.typed import odd_names
 from exactnda.machines import AutomatonRule
 from exactnda.support.errors import InputError, listing, quote
 from exactnda.support.options import ReadOptions
@@ -74,5 +74,5 @@ class Acceptor:
         """Warnings for undeclared symbols that look like a list, a range or a wildcard."""
         declared = set(self.alphabet)
         for symbol, place in places.items():
-            if symbol not in declared and (doubt := doubts.about_symbol(symbol)):
+            if symbol not in declared and (doubt := odd_names.about_symbol(symbol)):
                 yield f"{place}: {quote(symbol)} {doubt}"

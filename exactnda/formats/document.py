@@ -48,6 +48,10 @@ class LooseNotation:
     cites_sipser: bool = False
     places: Mapping[str, str] = field(default_factory=dict)
     """Where each symbol first stands."""
+    leader: Word = ()
+    """What the rules expect on the tape before the input, such as an end marker."""
+    leader_head: int = 0
+    """The head's place in an input that has the leader before it."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,7 @@ class Document:
         left_open: The reading options, and `format`, that this file does not settle itself. A file that shares its
             options with others gets only these.
         loose: For a table, typed text or a diagram, what the file says of its names.
+        doubts: Those of the warnings that come from the look at the finished machine, and not from its reader.
     """
 
     machine: Machine
@@ -108,6 +113,7 @@ class Document:
     derived: tuple[str, ...] = ()
     left_open: frozenset[str] = field(default=frozenset(), compare=False)
     loose: LooseNotation | None = field(default=None, compare=False)
+    doubts: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         name = f"{self.name}: " if self.name else ""
@@ -120,7 +126,7 @@ class Document:
 
     @property
     def input_alphabet(self) -> Word:
-        return self.machine.sides[self.machine.input_index()].tail
+        return self.machine.input_symbols()
 
     def with_input(
         self,
@@ -133,10 +139,17 @@ class Document:
         if word is not None:
             with located(place="input"):
                 result = replace(self, repeat=())._with_word(word if isinstance(word, str) else fields.names(word, ""))
+            if head is None and self.loose and self.loose.leader:
+                result = result._with_leader(self.loose)
         if repeat is not None:
             with located(place="repeat"):
                 result = replace(result, repeat=parse_word(repeat, result.input_alphabet))
         return result if head is None else replace(result, head=fields.integer(head, "head"))
+
+    def _with_leader(self, loose: LooseNotation) -> Document:
+        if self.input[:1] == loose.leader[:1]:
+            return self
+        return replace(self, input=(*loose.leader, *self.input), head=loose.leader_head)
 
     def _with_word(self, text: str | Sequence[str]) -> Document:
         if isinstance(text, str) and text.strip() == "ε" and "ε" not in self.input_alphabet:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,10 +11,9 @@ from exactnda.formats.document import Document
 from exactnda.formats.dot.diagram import Arrow, Diagram, diagram_of
 from exactnda.formats.dot.graph import Graph
 from exactnda.formats.labels import FiniteMove, Kind, Move, StackMove, TuringMove
-from exactnda.formats.tables.draft import Draft
-from exactnda.formats.textbook.machines import assume_stack_bottom
+from exactnda.formats.typed.draft import Draft
 from exactnda.machines import AutomatonRule, TuringRule
-from exactnda.support.errors import InputError, listing, located, quote, settled_by
+from exactnda.support.errors import InputError, listing, located, settled_by
 from exactnda.support.options import ReadOptions
 
 
@@ -103,8 +101,6 @@ def finite_document(diagram: Diagram, rules: list[AutomatonRule], options: ReadO
     found = Acceptor(
         rules, diagram.starts, diagram.accept, list(diagram.nodes), (), diagram.assumptions, diagram.warnings
     )
-    if not diagram.accept:
-        found.warnings.append("no state accepts; shape=doublecircle marks one, and outputs are not read")
     document = found.document(options)
     return replace(document, loose=document.loose and replace(document.loose, verdicts_are_stated=bool(diagram.accept)))
 
@@ -119,11 +115,9 @@ def drafted_document(
         )
         raise InputError(cause, settled_by=["start"])
     draft = Draft(options, states=list(diagram.nodes), assumptions=diagram.assumptions, warnings=diagram.warnings)
-    draft.marked_final = sorted(diagram.accept)
-    if diagram.starts:
-        draft.settings["start"] = diagram.starts[0]
-    if reject:
-        draft.settings["reject"] = json.dumps(list(reject))
+    for role, states in (("start", diagram.starts[:1]), ("accept", sorted(diagram.accept)), ("reject", reject)):
+        for state in states:
+            draft.mark(state, [role], "")
     for rule in rules:
         draft.note_symbols(rule.read, rule.place)
         if isinstance(rule, TuringRule):
@@ -131,16 +125,4 @@ def drafted_document(
             draft.turing.append(rule)
         else:
             draft.moves.append(rule)
-    _assume_stack(draft)
     return draft.document()
-
-
-def _assume_stack(draft: Draft) -> None:
-    """Start the stack with the one symbol that rules pop but no rule brings there. A diagram has no place for it."""
-    popped = {symbol for rule in draft.moves for symbol in rule.pop[0]}
-    brought = {symbol for rule in draft.moves for symbol in rule.push[0] if symbol not in rule.pop[0]}
-    if len(bottoms := sorted(popped - brought)) == 1:
-        draft.settings["stack"] = bottoms[0]
-        draft.assumptions.append(f"the stack starts with {quote(bottoms[0])}, since no rule brings it there")
-    else:
-        assume_stack_bottom(draft)

@@ -63,12 +63,12 @@ class Draft:
         name, roles = marks.unmarked(label)
         if roles and self.is_literal:
             name, roles = label, ()
-        self._mark(name, roles, place)
+        self.mark(name, roles, place)
         if name.strip(vocabulary.DASHES + "∅"):
             self.state_places.setdefault(name, place)
         return name
 
-    def _mark(self, name: str, roles: Iterable[str], place: str) -> None:
+    def mark(self, name: str, roles: Iterable[str], place: str) -> None:
         for role in roles:
             self.marked.setdefault(role, []).append(Claim(role, [name], SourceLine(place, name)))
 
@@ -119,7 +119,7 @@ class Draft:
         for claim in (claim for claims in self.marked.values() for claim in claims):
             claim.names[0] = name(claim.names[0])
         for label, (bare, roles) in likely.items():
-            self._mark(bare, roles, self.state_places.get(label, ""))
+            self.mark(bare, roles, self.state_places.get(label, ""))
         self.turing = [replace(rule, state=name(rule.state), next=name(rule.next)) for rule in self.turing]
         self.moves = [replace(rule, state=name(rule.state), next=name(rule.next)) for rule in self.moves]
         self.states = list(map(name, self.states))
@@ -164,6 +164,12 @@ class Draft:
         word = stated.input(machine.sides[machine.input_index()].tail)
         self._add_warnings(stated, states, start, blank)
         is_named = self.options.blank or stated.has("blank") or tapes.is_sign(blank) or stated.has("alphabet")
+        leader = tapes.Leader() if self.is_literal else tapes.leader(self.turing, start, blank)
+        if leader.word:
+            lead = quote(" ".join(leader.word))
+            self.assumptions.append(
+                f"the rules expect {lead} before the input, so it is put there; --head 0 leaves it out"
+            )
         loose = LooseNotation(
             declared=frozenset([*stated.names("alphabet"), *stated.names("gamma")]),
             blank_is_assumed=bool(self.turing) and not is_named,
@@ -171,9 +177,11 @@ class Draft:
             tape=stated.kind_of_tape(),
             cites_sipser=stated.mentions("sipser"),
             places=self.symbol_places,
+            leader=leader.word,
+            leader_head=leader.head,
         )
         document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings), loose=loose)
-        return document.with_input(word, stated.head())
+        return document.with_input("" if word is None and leader.word[:1] != (blank,) else word, stated.head())
 
     def _hold_against_declared_states(self, stated: Stated) -> None:
         """A state outside the declared ones is a slip, unless it is one in which a Turing machine halts."""

@@ -244,13 +244,13 @@ class Stated:
             self.warnings.append(f"{places} give different inputs, so none is used; see --input")
         return next(iter(words)) if len(words) == 1 else None
 
-    def head(self) -> int:
+    def head(self) -> int | None:
         for statement in self.settings.of("head"):
             if re.fullmatch(r"[0-9]{1,18}", statement.value) and statement.is_firm:
                 return int(statement.value)
             if statement.is_firm and not is_wordy(statement.value):
                 raise InputError("the head's place is a whole number from 0", place=statement.line.place)
-        return 0
+        return None
 
     def unused_lines(self, wanted: Iterable[str], start: str) -> list[str]:
         """Warnings for the lines that look like a rule, or like one of the `wanted` settings that is missing."""

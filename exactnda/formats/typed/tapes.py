@@ -9,9 +9,11 @@ from typing import NamedTuple
 from exactnda.formats import vocabulary
 from exactnda.formats.typed.stated import Stated
 from exactnda.machines import TuringRule
+from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, listing, quote
 
 _USUAL_LETTERS = ("B", "#", "b")
+_END_MARKERS = "⊢▷⊳▹►▶¢"
 
 
 class Blank(NamedTuple):
@@ -89,3 +91,30 @@ def idling_states(rules: Sequence[TuringRule], deciding: Collection[str]) -> lis
     left = {rule.state for rule in rules if rule.next != rule.state or rule.write != rule.read}
     sources = dict.fromkeys(rule.state for rule in rules)
     return [state for state in sources if state in deciding and state not in left and vocabulary.verdict_named(state)]
+
+
+class Leader(NamedTuple):
+    """What stands on the tape before the input, and on which of its cells the head starts."""
+
+    word: Word = ()
+    head: int = 0
+
+
+def leader(rules: Sequence[TuringRule], start: str, blank: str) -> Leader:
+    """Many books start with an end marker or a blank before the input, and say so only once.
+
+    A marker is known by its sign, and by never being put on the tape. A blank is there if the start state does
+    nothing but step over it to a state that reads input.
+    """
+    if not rules or len(rules[0].read) > 1:
+        return Leader()
+    put = {rule.write[0] for rule in rules if rule.write != rule.read}
+    markers = {rule.read[0] for rule in rules} & set(_END_MARKERS) - put - {blank}
+    first = {rule.read[0]: rule for rule in rules if rule.state == start}
+    word = tuple(markers) if len(markers) == 1 else ()
+    if first.keys() - set(word) == {blank}:
+        step = first[blank]
+        reads_input = any(rule.state == step.next and rule.read != (blank,) for rule in rules)
+        if (step.write, step.move) == ((blank,), ("R",)) and reads_input:
+            word += (blank,)
+    return Leader(word, head=int(bool(word) and word[0] not in first))
