@@ -5,6 +5,7 @@ To add a format, write a module with its functions and add its record to `FORMAT
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial

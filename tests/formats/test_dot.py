@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from exactnda import InputError, load, verify
 from exactnda.formats.document import Document
 from exactnda.formats.dot.graph import parse
-from exactnda.formats.registry import read_among
+from exactnda.formats.sharing import read_among
 from exactnda.support.options import ReadOptions
 from tests.formats.test_diagrams_and_latex import ODD, rings
 from tests.formats.writing import read, write_document

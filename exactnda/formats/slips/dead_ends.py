@@ -37,7 +37,9 @@ def doubts(document: Document) -> Iterator[str]:
             yield from _about_turing_machine(document, machine, lost)
         elif isinstance(machine, Automaton):
             yield from _about_automaton(document, machine, lost)
-    if lost:
+    # Books declare a rejecting state, and leave out the rules that lead to it.
+    implied = machine.reject if document.loose and isinstance(machine, TuringMachine) else ()
+    if lost := [state for state in lost if state not in implied]:
         yield f"unreachable from the start state: {listing(lost)}"
 
 

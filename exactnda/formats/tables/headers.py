@@ -93,7 +93,7 @@ def _spans(upper: Row, lower: Row) -> bool:
         return False
     above_labels = {upper.at(k) for k in range(1, len(lower.cells)) if lower.cells[k] and upper.at(k)}
     is_corner = not lower.cells[0] or len(upper.filled) < len(lower.cells) or lower.cells[0] == upper.cells[0]
-    return is_corner and len(above_labels) == 1 and bool(_SPANNING.fullmatch(*above_labels))
+    return is_corner and len(above_labels) == 1 and all(map(_SPANNING.fullmatch, above_labels))
 
 
 def _repeated_roles(row: Row) -> list[str]:

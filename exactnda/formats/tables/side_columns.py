@@ -84,7 +84,8 @@ def _meanings(title: str, cells: set[str], *, is_first: bool) -> dict[str, Roles
     meanings = {cell: marks.roles_in_words(cell) or marks.roles_in_signs(cell) or () for cell in cells}
     for cell in cells & {*vocabulary.DASHES} if "+" not in cells else ():
         meanings[cell] = ()
-    is_clear = all(roles or _NO.fullmatch(cell) or marks.roles_in_words(cell) == () for cell, roles in meanings.items())
+    others = [cell for cell, roles in meanings.items() if not roles and marks.roles_in_words(cell) != ()]
+    is_clear = all(_NO.fullmatch(cell) and (title or not cell.isalnum()) for cell in others)
     # Under an empty corner, "start" and "accept" are the states themselves.
     names_states = is_first and not title and "" not in cells and any(map(str.isalpha, cells))
     return meanings if is_clear and any(meanings.values()) and not names_states else None

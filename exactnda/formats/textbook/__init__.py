@@ -81,7 +81,7 @@ def is_unmistakable(text: str) -> bool:
 def has_arrows(text: str) -> bool:
     """Whether the text's rules are tuples in brackets, or have an arrow."""
     found = _sample(text)
-    return recognize(text) and (not found or found.form != sorting.ROW)
+    return recognize(text) and not re.match(r'\s*\{\s*"', text) and (not found or found.form != sorting.ROW)
 
 
 def has_settings(text: str) -> bool:
