@@ -67,8 +67,8 @@ _TURING_FORMS = tuple(
             rf"(?P<read>{_SYMBOLS}) ?[/→] ?\((?P<write>{_SYMBOL}) ?, ?{_MOVE}\)",  # a→(b,R)
             rf"(?P<read>[^ ]) ?: ?(?P<write>{_SYMBOL}) ?[,:] ?{_MOVE}",  # a:b,R
             rf"(?P<read>{_SYMBOL}) ?, ?(?P<write>{_SYMBOL}) ?, ?{_MOVE}",  # a,b,R
-            rf"(?P<read>{_SYMBOL}) (?P<write>{_SYMBOL}) {_MOVE}",  # a b R
             rf"(?P<read>{_SYMBOLS}) ?[/→;] ?{_MOVE}",  # a→R
+            rf"(?P<read>{_SYMBOL}) (?P<write>{_SYMBOL}) {_MOVE}",  # a b R
             rf"(?P<read>{_SYMBOLS}) ?[/→;] ?(?P<write>[^ ])(?P<move>[LRSN])",  # a/bR
         ),
     )

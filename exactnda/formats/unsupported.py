@@ -18,6 +18,7 @@ _MERMAID = re.compile(
     r"(stateDiagram(?:-v2)?\b|(?:flowchart|graph)[ \t]+(?:LR|RL|TB|TD|BT)\b)"
 )
 _PLANTUML = re.compile(r"(?m)^[ \t]*(@startuml)\b")
+_HTML_TABLE = re.compile(r"(?mi)\A(?![\s\S]*\|[ :]*--)[\s\S]*?^[ \t]*(<table\b|\{\| *class=)")
 _TIKZ = re.compile(r"(\\begin\s*\{tikzpicture\}|\\node\s*\[[^\]]{0,200}\bstate\b)")
 _TIKZ_PICTURE = re.compile(r"\\begin\s*\{tikzpicture\}.*?(?:\\end\s*\{tikzpicture\}|\Z)", re.DOTALL)
 _RULES_IN_LATEX = re.compile(
@@ -55,6 +56,7 @@ def _python(text: str) -> re.Match[str] | None:
 _REFUSALS: tuple[tuple[Callable[[str], re.Match[str] | None], str], ...] = (
     (_MERMAID.match, f"this is a Mermaid diagram, which is not read; {_INSTEAD}"),
     (_PLANTUML.search, f"this is a PlantUML diagram, which is not read; {_INSTEAD}"),
+    (_HTML_TABLE.search, "this is a table in HTML or a wiki's markup, which is not read; copy it as it is displayed"),
     (_tikz, f"this is a TikZ picture, which is not read; {_INSTEAD}"),
     (
         _python,

@@ -1,7 +1,7 @@
 """Tables from spreadsheets, papers and READMEs: CSV, TSV, Markdown, boxes, aligned text and xlsx.
 
 `sheets`, `aligned`, `ruled` and `workbooks` cut a file into rows. `headers` and `side_columns` make its header plain.
-`rules`, `grid` or `tuple_grid` then reads the rules, and `remarks` passes all other rows on as settings or prose.
+`rules`, `grid`, `tuple_grid` or `matrix` then reads the rules, and `remarks` passes the other rows on as prose.
 """
 
 from __future__ import annotations
@@ -10,11 +10,11 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from exactnda.formats import vocabulary
 from exactnda.formats.document import Document
-from exactnda.formats.tables import aligned, grid, headers, remarks, ruled, rules, sheets, tuple_grid, workbooks
+from exactnda.formats.tables import aligned, grid, headers, matrix, remarks, ruled, rules, sheets, tuple_grid, workbooks
 from exactnda.formats.tables.sheets import Row
 from exactnda.formats.typed import classes, marks
 from exactnda.formats.typed.draft import Draft
@@ -26,13 +26,14 @@ from exactnda.support.options import ReadOptions
 LAYOUTS = ("table", "quintuples", "states-down", "states-across")
 _STATES_DOWN = {"states-down": True, "states-across": False}
 _CERTAIN = 10**9
+_Kind: TypeAlias = Literal["rules", "grid", "tuple grid", "matrix"]
 
 
 class _FoundTable(NamedTuple):
     """Rows that hold a table: how well they fit, which is the header, and the settings that stood among them."""
 
     fit: tuple[int, int]
-    kind: Literal["rules", "grid", "tuple grid"]
+    kind: _Kind
     rows: list[Row]
     header: int
     settings: list[SourceLine]
@@ -47,7 +48,7 @@ def _find(all_rows: list[Row], layout: str) -> _FoundTable | None:
         else:
             rows.append(row)
 
-    def found(fit: int, kind: Literal["rules", "grid", "tuple grid"], header: int) -> _FoundTable:
+    def found(fit: int, kind: _Kind, header: int) -> _FoundTable:
         regular = sum(len(row.cells) == len(rows[header].cells) for row in rows[header:])
         return _FoundTable((fit, regular), kind, rows, header, settings)
 
@@ -61,6 +62,8 @@ def _find(all_rows: list[Row], layout: str) -> _FoundTable | None:
         return found(_CERTAIN // 2, "tuple grid", above_tuples)
     if not _are_bare_rules(rows) and (best := grid.find_header(rows, _STATES_DOWN.get(layout))):
         return found(best.fit, "grid", best.row)
+    if (above_symbols := matrix.find_header(rows)) is not None:
+        return found(1, "matrix", above_symbols)
     # Column names that make no machine: reading them gives the error that says why.
     return found(0, "rules", header[1]) if header else None
 
@@ -74,6 +77,8 @@ def _best(splittings: Iterable[list[Row]], layout: str) -> _FoundTable | None:
 def _splittings(text: str) -> Iterator[list[Row]]:
     yield from sheets.delimited(text)
     yield from aligned.splittings(numbered(text))
+    if " | " in text:  # Bars may part only some of the columns.
+        yield from aligned.splittings(numbered(re.sub(r"(?<!\S)\|(?!\S)", " ", text)))
 
 
 def has_header(lines: list[str]) -> bool:
@@ -107,7 +112,7 @@ def holds_rules(rows: list[Row]) -> bool:
 
 def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
     """The machine in a text's table."""
-    page = ruled.split(text)
+    page = ruled.with_state_tables_joined(ruled.split(text))
     found = {str(n): _best(table.splittings(), layout) for n, table in enumerate(page.tables, start=1)}
     if any(found.values()):
         return _read_page(page, found, options, layout)
@@ -253,5 +258,7 @@ def _read(table: _FoundTable, draft: Draft, layout: str) -> None:
             rules.read(header, body, draft)
         elif table.kind == "tuple grid":
             tuple_grid.read(header, body, draft)
+        elif table.kind == "matrix":
+            matrix.read(header, body, draft)
         else:
             grid.read(header, body, draft, _STATES_DOWN.get(layout))

@@ -49,7 +49,7 @@ def _pieces(text: str, pattern: re.Pattern[str]) -> list[_Piece]:
             pieces[: count + 1] = [pieces[count]._replace(text=joined)]
     if len(pieces) > 2 and re.fullmatch(r"\(.*\)", pieces[1].text) and marks.roles_in_words(pieces[1].text[1:-1]):
         pieces[:2] = [pieces[0]._replace(text=f"{pieces[0].text} {pieces[1].text}")]
-    return [piece._replace(text=re.sub(r"^([^\w\s]{1,3}) (?=\w+$)", r"\1", piece.text)) for piece in pieces]
+    return [piece._replace(text=re.sub(r"^([-+>→*@]{1,3}) (?=\w+$)", r"\1", piece.text)) for piece in pieces]
 
 
 def _is_rule(text: str) -> bool:

@@ -33,7 +33,7 @@ from exactnda.support.errors import InputError, quote
 
 HEADER_WITHIN = 12
 SAMPLE_ROWS = 8
-_ONE_LABEL = re.compile(r'.|"[^"]*"|[→>* ]*\{[^{}]*\}|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
+_ONE_LABEL = re.compile(r'.|"[^"]*"|\{[^{}]*\}|\[[^\[\]]*\]|\([^()]*\)|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
 """A label that holds a delimiter or a quote, and yet was not cut out wrongly."""
 
 
@@ -87,17 +87,16 @@ def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Gri
 def _may_head_an_automaton(above: list[Row], reading: GridReading) -> bool:
     """Whether the header is beyond doubt. Almost any names can pass for a finite-state machine's cells."""
     header = reading.header
-    labels = [*header.cells, *(row.cells[0] for row in reading.body)]
+    labels = [marks.unmarked(label).name for label in (*header.cells, *(row.cells[0] for row in reading.body))]
     is_a_row = marks.unmarked(header.cells[0]).roles or reading.states.issuperset(header.cells[1:])
 
     def is_title(row: Row) -> bool:
         is_narrower = len(row.filled) + row.cells.count("") < len(header.cells)
         is_text = is_wordy(row.line.text) and row.cells[0] not in reading.states
-        return len(row.filled) == 1 or is_bare_key(row.cells[0]) or (not is_a_row and (is_narrower or is_text))
+        is_setting = is_bare_key(row.cells[0]) and (is_narrower or len(row.filled) == 2)
+        return len(row.filled) == 1 or is_setting or (not is_a_row and (is_narrower or is_text))
 
-    badly_cut = any(
-        re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(marks.unmarked(label).name) for label in labels
-    )
+    badly_cut = any(re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(label) for label in labels)
     has_names = any(map(str.isalnum, "".join(header.cells[1:]))) or (header.cells[0] and not above)
     return all(map(is_title, above)) and not badly_cut and bool(has_names)
 

@@ -98,7 +98,7 @@ def _spans(upper: Row, lower: Row) -> bool:
 
 def _repeated_roles(row: Row) -> list[str]:
     """The roles of a header such as write, move, next, write, move, next; none for any other row."""
-    if len(row.filled) < 6:
+    if len(row.filled) < 6 or any("|" in title for title in row.filled):
         return []
     roles = [role_of(title) for title in row.filled[len(row.filled) % 3 :]]
     roles = ["next" if role == "state" else "write" if role == "read" else role or "" for role in roles]

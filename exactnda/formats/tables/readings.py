@@ -82,7 +82,8 @@ class GridReading:
 
     def cells(self, rows: int | None = None) -> Iterator[str]:
         """The cells that hold a rule, in the first `rows` rows or in all."""
-        return (cell for row in self.body[:rows] for cell in row.cells[1:] if not self.is_empty(cell))
+        width = len(self.header.cells)
+        return (cell for row in self.body[:rows] for cell in row.cells[1:width] if not self.is_empty(cell))
 
     def is_empty(self, cell: str) -> bool:
         """Whether the cell says that there is no rule. A state's name wins over such a word; a lone H is a halt."""

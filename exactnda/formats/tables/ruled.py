@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactnda.formats.tables import aligned
+from exactnda.formats.tables.columns import role_of
 from exactnda.formats.tables.sheets import Row, tidy
 from exactnda.formats.typed import marks
 from exactnda.formats.typed.lines import YIELDS, SourceLine, is_sentence, numbered
@@ -21,6 +22,7 @@ from exactnda.formats.typed.settings import is_setting
 from exactnda.support.delimited import is_markdown_ruler, markdown_cells
 
 _BARS = str.maketrans(dict.fromkeys("│┃║┆┊╎", "|"))
+_STATE_HEADING = re.compile(r"(?:#+ *(?:[Ss]tate:? )?|[Ss]tate:? )([\w']+(?: \([\w ,]+\))?):?")
 _BORDER = re.compile(r"(?=.*(?:[-=]{2}|[─━═]))[-=+|:\s\u2500-\u257f]+")
 
 
@@ -123,3 +125,24 @@ def _begins_a_table(
     label = marks.loosely_unmarked(from_markdown(rows[n][0]))
     is_rule = label.name in names or label.roles or rows[n][0] == rows.get(n - 1, [None])[0]
     return not (is_rule and len(rows[n]) == len(header) and rows[n] != header)
+
+
+def with_state_tables_joined(page: Page) -> Page:
+    """The page, on which tables that each stand under a heading with their state's name are made into one."""
+    lines: list[SourceLine] = []
+    joined, seen = list[RuledTable](), 0
+    for table in page.tables:
+        rows, above = table.rows, page.prose[seen : table.position]
+        roles = set(map(role_of, rows[0].cells)) if rows else set()
+        seen = table.position
+        labels = filter(None, (_STATE_HEADING.fullmatch(from_markdown(line.text).strip()) for line in above))
+        if roles >= {"read", "next"} and "state" not in roles and (headings := list(labels)):
+            if joined and rows[0].cells != joined[0].rows[0].cells:
+                return page
+            for n, line in enumerate(table.lines):
+                cells = ["state" if n == 0 else headings[-1][1], *markdown_cells(line.text)]
+                lines.append(line._replace(text=f"| {' | '.join(cells)} |"))
+            joined.append(table)
+    if len(joined) < 2:
+        return page
+    return Page([RuledTable(lines, joined[0].position), *(t for t in page.tables if t not in joined)], page.prose)

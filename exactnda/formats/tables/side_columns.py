@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from exactnda.formats import vocabulary
 from exactnda.formats.tables.columns import role_of
+from exactnda.formats.tables.headers import bare_label
 from exactnda.formats.tables.sheets import Row
 from exactnda.formats.typed import marks
 from exactnda.formats.typed.lines import SourceLine, is_wordy
@@ -43,7 +44,7 @@ def folded(header: Row, body: list[Row], *, keeps_remarks: bool = False) -> Fold
         cells = {row.at(n) for row in tabular}
         if (meanings := _meanings(title, cells, is_first=n == 0)) is not None:
             roles[n] = meanings
-        elif not keeps_remarks and _is_description(title, n, tabular):
+        elif not keeps_remarks and _is_description(header.cells, n, tabular):
             remarks.append(n)
     kept = [n for n in range(len(header.cells)) if n not in roles and n not in remarks]
     if len(kept) in (0, len(header.cells)):
@@ -79,7 +80,7 @@ def _meanings(title: str, cells: set[str], *, is_first: bool) -> dict[str, Roles
     if asked and len(set(asked)) == 1 and is_question and is_answered:
         is_false = {"F"} if "T" in cells else set()
         return {cell: asked[:1] if _YES.fullmatch(cell) and cell not in is_false else () for cell in cells}
-    if not asked and not _KIND.fullmatch(title) and (role_of(title) != "comment" or len(title) < 3):
+    if not asked and not _KIND.fullmatch(title) and (role_of(title) != "comment" or not is_wordy(title)):
         return None
     meanings = {cell: marks.roles_in_words(cell) or marks.roles_in_signs(cell) or () for cell in cells}
     for cell in cells & {*vocabulary.DASHES} if "+" not in cells else ():
@@ -91,11 +92,15 @@ def _meanings(title: str, cells: set[str], *, is_first: bool) -> dict[str, Roles
     return meanings if is_clear and any(meanings.values()) and not names_states else None
 
 
-def _is_description(title: str, n: int, rows: list[Row]) -> bool:
+def _is_description(titles: list[str], n: int, rows: list[Row]) -> bool:
+    title = titles[n]
     cells = [row.at(n) for row in rows if row.at(n)]
     if n == 0:
-        return role_of(title) == "comment" and bool(title) and cells == [str(k + 1) for k in range(len(rows))]
-    if title.isalpha() and len(title) <= 2:
+        is_numbering = role_of(title) == "comment" and bool(title) and cells == [str(k + 1) for k in range(len(rows))]
+        # As in the subset construction, where the set stands before the state's new name.
+        is_second = len(titles) > 2 and role_of(titles[1]) == "state" and all(cell[0] == "{" for cell in cells)
+        return is_numbering or is_second
+    if (title.isalpha() and len(title) <= 2) or bare_label(title) != title:
         return False
     is_titled = any(map(str.isalpha, title)) and (role_of(title) == "comment" or _KIND.fullmatch(title))
     is_prose = len(title) > 3 and 2 * sum(is_wordy(cell) and " " in cell and "," not in cell for cell in cells) > len(

@@ -8,7 +8,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from exactnda.formats import labels
@@ -30,6 +30,7 @@ _EDGES = (
         rf"(?P<source>{_MARKED}) ?(?:{YIELDS}| to ) ?(?P<target>{_NAME})"
         r"(?: ?: ?| (?:on|with|reading|via)(?: input| symbol)? | (?=[(\[].*[)\]]$))(?P<label>.+)"
     ),
+    re.compile(rf"(?P<source>([a-z]+)_?[0-9₀-₉]+) ?{YIELDS} ?(?P<target>\2\w+),? (?P<label>[^|]+)"),
 )
 _SYMBOL = r"""['"]?(?P<{}>[^\s,'"]+?)['"]?"""
 _ON = r"(?:(?:on|reading|reads?|with|if|when|upon|input|symbol|seeing|you|we|it|the|is|and) )+(?:an? (?=[^\s,]+[,: ]))?"
@@ -39,14 +40,14 @@ _ACTION = re.compile(
     r"[\s,;]*(?:(?:and|then|we|it) )*(?:"
     rf"(?:writes?|prints?|replace (?:it )?with) (?:an? (?=[^\s,]+[, ]))?{_SYMBOL.format('write')}"
     r"|(?:(?:moves?|go|shift) )?(?:the head )?(?P<move>left|right)|moves? (?P<letter>[LRSN])"
-    rf"|(?:(?:go(?:es)?|moves?|switch|transitions?) to |goto |next:? |enter |(?:stays?|remains?) in |{YIELDS} ?)"
+    rf"|(?:(?:go(?:es)?|moves?|switch|transitions?) to |goto |next:? |enter |(?:stays?|remains?) (?:in|at) |{YIELDS} ?)"
     rf"(?:state:? )?(?P<next>{_NAME}))(?=[\s,;]|$)",
     re.IGNORECASE,
 )
-_HEADING = re.compile(rf"(?:(?:[Ii]n |[Ff]rom )?[Ss]tate |[Ff]rom )?({_MARKED}):(?: (.*))?")
-_MOVE = re.compile(rf"(?:on |input )?([^\s,]+(?:, ?[^\s,]+)*?) ?{YIELDS} ?(.+)")
+_HEADING = re.compile(rf"(?:(?:[Ii]n |[Ff]rom )?[Ss]tate |[Ff]rom )?({_MARKED})(?::(?: (.*))?)?")
+_MOVE = re.compile(rf"(?:on |input )?([^\s,]+(?:(?:, ?| or )[^\s,]+)*?) ?{YIELDS} ?(.+)")
 _NEXT_SENTENCE = re.compile(r"[,;.] (?:and )?(?=(?i:on|if|when|reading) )")
-_NEXT_MOVE = re.compile(rf"(?<=[\w)}}])(?:[,;] ?| \| | )(?=(?:on )?[^\s,]+ ?{YIELDS})")
+_NEXT_MOVE = re.compile(rf"(?<=[\w)}}])(?<!\bon)(?<!\bor)(?<!\binput)(?:[,;] ?| \| | )(?=(?:on )?[^\s,]+ ?{YIELDS})")
 
 
 class _Edge(NamedTuple):
@@ -67,6 +68,12 @@ def read(lines: Sequence[SourceLine], empty: str | None) -> dict[int, list[Writt
         kind = labels.kind_of({edge.label: short[n].place for n, edge in edges.items()}, empty)
         found |= {n: list(_along(edge, short[n], kind, empty)) for n, edge in edges.items()}
     return dict(sorted(found.items()))
+
+
+def begins_one(text: str, states: Collection[str]) -> bool:
+    """Whether a sentence opens as a rule for one of these states does."""
+    opening = re.match(rf"(?i)(?:from|in) (?:state )?({_NAME}),? (?:on|and|with|reading|if|when)\b", text)
+    return bool(opening and opening[1] in states)
 
 
 def _edge(text: str) -> _Edge | None:
@@ -130,7 +137,9 @@ def _under_their_states(lines: dict[int, SourceLine]) -> dict[int, list[WrittenT
             found[n] = list(filter(None, sentences))
         elif all(moves := list(map(_MOVE.fullmatch, _NEXT_MOVE.split(text)))):
             found[n] = [
-                transitions.with_result([state, *transitions.parts(move[1])], move[2], line) for move in moves if move
+                transitions.with_result([state, *transitions.parts(read)], move[2], line)
+                for move in filter(None, moves)
+                for read in move[1].split(" or ")
             ]
         else:
             state = None

@@ -24,6 +24,10 @@ APPLIED, PHRASE, PRODUCTION, TUPLE, ROW = "δ(", "phrase", "production", "tuple"
 
 _APPLIED = re.compile(r"(?:δ|Δ|delta) ?[(\[](?!(?:[Ss]tate|[Cc]urrent\w*|Q)\b)")
 _SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
+_WITHIN = re.compile(
+    r"(?<!\w)(?:δ|delta|d)\([^()]{1,100}\) ?= ?(?:\([^()]{1,100}\)|\{[^{}]{0,100}\}|\w+)"
+    r"|\((?:[^(),]{1,30},){4} ?[LRSN]\)"
+)
 _WANTED = "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0"
 
 
@@ -58,6 +62,16 @@ class Sorted(NamedTuple):
 
 
 def sort(statements: Iterable[SourceLine], empty: str | None = None) -> Sorted:
+    """The statements by their kind. Where no line is a rule, the rules may stand within sentences."""
+    given = list(statements)
+    found = _sort(given, empty)
+    inner = [line._replace(text=rule) for line in given for rule in _WITHIN.findall(line.text) if not line.is_comment]
+    if found.size < 2 < len(inner):
+        return _sort([*inner, *(line._replace(text=_WITHIN.sub("", line.text)) for line in given)], empty)
+    return found
+
+
+def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
     lines, others = list[SourceLine](), list[SourceLine]()
     for line in statements:
         is_other = line.is_comment or is_setting(line.text) or _SIGNATURE.match(line.text)
@@ -106,7 +120,8 @@ def _form(line: SourceLine, rules: list[WrittenTransition]) -> str:
     if not rules or (is_sentence(text) and " " in "".join(rules[0].given)):
         return ""
     if rules[0].results is None or text.startswith("(("):
-        return TUPLE if text[0] in "([{⟨<〈" else "" if is_sentence(text) else ROW
+        is_bracketed = text[0] in "([{⟨<〈" and text[-1] in ")]}⟩>〉"
+        return TUPLE if is_bracketed else "" if is_sentence(text) or text[0] in "([{" else ROW
     arrow = re.search(ARROW, text)
     opens_with_words = re.match(r"(?:[^\W\d]{2,} ){2}", text) and is_sentence(text)
     is_prose = ":" in rules[0].given[0] or opens_with_words or text.count("⊢") > 1
@@ -128,6 +143,8 @@ def _begins_like_a_rule(line: SourceLine, form: str, states: set[str], *, is_ins
         return True
     if form == PRODUCTION:
         return productions.begins_like_one(line, is_inside=is_inside)
+    if form == PHRASE and phrases.begins_one(text, states):
+        return True
     if _APPLIED.match(text):
         return not is_sentence(text)
     first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]{1,3}[^\s-])", text)

@@ -28,6 +28,7 @@ _SMALL_WORD = re.compile(
     r"|accepts|starts|means)(?![^\s,.:])",
     re.IGNORECASE,
 )
+_HEADING = re.compile(r"#{1,6} +[^\W\d_]{2}|(?i:figure|fig\.|table|example|exercise|problem) [0-9]+[.:]")
 _WORD = re.compile(r"[(\"']?[^\W\d_]{2,}(?:[-'’][^\W\d_]+)*[)\"']?[.,:;!?]?")
 
 
@@ -59,7 +60,7 @@ def is_sentence(text: str) -> bool:
     if " " not in text:
         return bool(re.fullmatch(r"[^\W\d_]{4,}:", text))
     is_punctuated = text.endswith((".", ":")) and is_wordy(text)
-    return bool(is_punctuated or _SMALL_WORD.search(text) or re.match(r"#{1,6} +[^\W\d_]{2}", text))
+    return bool(is_punctuated or _SMALL_WORD.search(text) or _HEADING.match(text))
 
 
 def cut(word: str, names: Iterable[str]) -> list[str]:

@@ -46,7 +46,7 @@ _FORWARD = re.compile(
 )
 _NAME = r"[^\s,;(){}]+"
 _ROLE = rf"(?:{_START}|{_ACCEPT}|reject(?:ing)?)\b(?! stack)(?: states?| symbol| variable)?"
-_ARTICLE = r"(?:(?:both|also|the|an?|our|its|only|sole|single|unique) )*"
+_ARTICLE = r"(?:(?:both|also|the|an?|our|its|only|sole|single|unique|set of) )*"
 _BACKWARD = re.compile(
     rf"(?<![^\s,;({{])(?P<names>(?:{_NAME}(?:, (?:and )?| and |,)){{0,50}}?(?P<last>{_NAME}))\}}?"
     r"(?:(?P<plural> are )| (?:is|as|being|denotes|represents|means|marks|stands for|for|[-–—=]) |: |(?P<bracket> ?\())"
@@ -73,6 +73,7 @@ _VAGUE = re.compile(
     r"|(?:all|any|every) (?:other|remaining|unlisted|missing|unspecified))|^(?:\.\.\.|…|⋮)$",
     re.IGNORECASE,
 )
+_IN_WORDS = re.compile(r"(?i)(?:from|in|on|if|when) .*\b(?:go(?:es)? to|(?:stays?|remains?) (?:at|in)|moves? to)\b")
 _STOPPING = re.compile(r"reject|dead|trap|sink|undefined|halt|stop|crash|error|empty|∅|die", re.IGNORECASE)
 
 
@@ -93,7 +94,11 @@ def claims(line: SourceLine, states: Names, symbols: Names) -> Iterator[Claim]:
         yield from (Claim(role, [state], line) for role in roles if role != "reject")
     for sentence in re.split(r"(?<=[.;!?]) ", text):
         sentence = _ON_ARRIVAL.sub("accepts in", sentence)
-        if in_turn := _RESPECTIVELY.search(sentence):
+        if re.fullmatch(
+            rf"(?i)(?:all|both|every|each)(?: the| \w+)? states? (?:is|are) {_ACCEPT}(?: states?)?\.?", sentence
+        ):
+            yield Claim("accept", list(states.all), line)
+        elif in_turn := _RESPECTIVELY.search(sentence):
             keys, names = roles_in_words(in_turn[1]) or (), states.mentioned(in_turn[2])
             yield from (Claim(key, [name], line) for key, name in zip(keys, names, strict=False))
         elif not _TURNING.search(re.sub(r"(?i)\bnon-\w+", "", sentence)):
@@ -168,6 +173,8 @@ def unused(line: SourceLine, states: Names, symbols: Names, open_keys: Collectio
     is_applied = re.search(rf"(?:δ|delta) ?\(([^(),]+),[^()]+\) ?{ARROW}", text)
     is_run = len(re.findall(ARROW, text)) > 1 or "⊢" in text
     if not line.is_comment and not is_run and (is_row or (is_applied and named and not is_sentence(text))):
+        return f"{line.place}: {quote(text)} looks like a rule, but is not used"
+    if named and _IN_WORDS.match(text) and not _STOPPING.search(text) and not line.is_comment:
         return f"{line.place}: {quote(text)} looks like a rule, but is not used"
     if is_vague(text) and re.search(r"(?i)transition|rule|move|go(?:es)? to|stay|loop|δ", text):
         return f"{line.place}: {quote(text)} is not used; write out each rule that it stands for"

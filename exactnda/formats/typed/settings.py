@@ -26,12 +26,14 @@ _ACCEPT = "(?:accept|accepting|final)"
 _WORDS = {
     "stack": rf"(?:{_START} )?stack(?: {_START}| bottom)?(?: symbol| marker| contents?)?"
     r"|bottom(?:[ -]of[ -](?:the )?stack)?(?: symbol| marker)?",
-    "start": rf"{_START}(?: states?| symbol| variable)?",
+    "start": rf"{_START}(?: states?| symbol| variable)?"
+    r"|(?:estado|[ée]tat|stato) ini[ctz]iale?|(?:start|anfangs)zustand",
     "accept_by": "accept(?:s|ance)? by|acceptance(?: mode| condition| criterion)?",
-    "accept": rf"{_ACCEPT}(?:(?: ?/ ?| or | \(){_ACCEPT}\)?)?{_STATES}|finals",
+    "accept": rf"{_ACCEPT}(?:(?: ?/ ?| or | \(){_ACCEPT}\)?)?{_STATES}|finals"
+    r"|(?:estados?|[ée]tats?|stat[oi]) (?:fina[a-z]+|de ace[a-zóçã]+)|endzust[aä]nde?",
     "reject": rf"(?:reject|rejecting){_STATES}",
     "halt": rf"(?:halt|halting){_STATES}",
-    "blank": r"blank(?: symbol| character)?",
+    "blank": r"blank(?: symbol| character)?|(?:s[ií]mbolo )?b[lr]anco",
     "empty": r"empty(?: word| string| symbol)?",
     "states": "states",
     "alphabet": r"(?:input )?alphabet|input symbols|inputs|terminals?(?: symbols)?|sigma",
@@ -58,14 +60,16 @@ def _either(patterns: dict[str, str], prefix: str) -> str:
 _BY_WORDS = _either({key: re.sub(r" (?![-?])", "[ _]", words) for key, words in _WORDS.items()}, "")
 _LETTER = r"[^\W\d_](?:_?[0₀])?"
 _KEY = re.compile(
-    rf"(?<![^\s,;|(])(?:(?i:(?:the )?(?:set of )?(?:{_BY_WORDS}))(?: ?\( ?[^\s()]{{1,9}} ?\)| {_LETTER})?"
+    rf"(?<![^\s,;|(])(?:(?i:(?:the )?(?:set of )?(?:{_BY_WORDS}))(?: ?\([^()]{{1,20}}\)| {_LETTER})?"
     rf"|(?:{_either(_LETTERS, 'letter_')})(?: ?\([\w /]{{3,30}}\))?) ?(?P<sign>:=|:(?!:)|=(?!=?>))"
 )
 _EXACT = re.compile(r"(`?)(start|accept|reject|blank|stack|input): (\S.*)\1")
 _FURTHER_KEY = re.compile(r"[^\W\d]{4} ?[:=] |[\s,;][FQΣΓ] ?= ?\{")
 _BARE_KEY = re.compile(rf"(?i:(?:the )?(?:set of )?(?:{_BY_WORDS}))(?: ?\([^\s()]{{1,9}}\))?|[FQΣΓ]")
-_OPENING = re.compile(r"(?i)(?:(?:#+|//|%+|>) *)?(?:(?:where|and|with|let|here),? )?")
-_DEFINITION = re.compile(r"(?<!\w)(?:[A-Z][\w'′]{0,5}(?: is)? ?=? ?|tuple:? )[(⟨<]((?:\{[^{}]*\}|[^{}()⟨⟩])+)[)⟩>]")
+_OPENING = re.compile(r"(?i)(?:(?:#+|//|%+|[>:]) *)?(?:(?:where|and|with|let|here),? )?")
+_DEFINITION = re.compile(
+    r"(?:(?<!\w)[A-Z][\w'′]{0,5}(?: is)? ?=? ?|tuple:? |(?<=\)) = )[(⟨<]((?:\{[^{}]*\}|[^{}()⟨⟩])+)[)⟩>]"
+)
 _MEMBER = re.compile(r"\{[^{}]*\}|[^,\s{}]+")
 _NO_MEMBERS = ("", *vocabulary.EMPTY_SETS)
 
@@ -79,7 +83,7 @@ class Statement(NamedTuple):
     is_firm: bool = True
     """Whether the line is a setting for certain, so that a value that names nothing is an error."""
     letter: str = ""
-    """The key as it was written, if that is a letter such as F, which might also be a state's name."""
+    """The key as it was written, if that might also be a state's name, as a letter such as F or a heading might."""
 
 
 def members(value: str) -> list[str]:
@@ -130,7 +134,7 @@ def _letter(key: re.Match[str]) -> str:
 def _tuple_of(definition: re.Match[str]) -> list[str]:
     """The members of what may be a machine's or a grammar's tuple; none if it is another bracket."""
     found = _MEMBER.findall(definition[1])
-    is_formal = any(member in ("δ", "Δ", "delta", "P", "R") or member[0] == "{" for member in found)
+    is_formal = any(member in ("δ", "Δ", "delta", "P", "R", "Σ") or member[0] == "{" for member in found)
     return found if len(found) >= 4 and is_formal else []
 
 
@@ -141,6 +145,10 @@ class Settings:
     statements: list[Statement] = field(default_factory=list)
     definition: list[str] = field(default_factory=list)
     """The members of the tuple that defines the machine."""
+    defining: set[str] = field(default_factory=set)
+    """The places of such tuples."""
+    sets: dict[str, str] = field(default_factory=dict)
+    """The sets that are given a letter, which the tuple may name."""
     prose: list[SourceLine] = field(default_factory=list)
     """The lines that are no settings for certain, without their markup."""
     _heading: str = ""
@@ -158,11 +166,17 @@ class Settings:
         text = _plain(line.text[:MAX_LINE])
         if not text:
             return
-        if self._heading and not is_setting(text) and not is_bare_key(text.rstrip(":")) and len(text.split()) <= 8:
-            self._add_statements(line._replace(text=f"{self._heading}: {text}"), is_firm=False)
+        is_heading = line.is_comment or line.text.startswith("#") or is_bare_key(text.rstrip(":"))
+        if self._heading and not is_heading and not is_setting(text) and len(text.split()) <= 8:
+            key = _KEY.match(f"{self._heading}:")
+            name = _name_of(key).removeprefix("letter_") if key else ""
+            self.statements.append(Statement(name, text, line, is_firm=False, letter=self._heading))
         else:
             self._heading = text.rstrip(": ") if is_bare_key(text.rstrip(": ")) else ""
-        definitions = filter(None, map(_tuple_of, _DEFINITION.finditer(text)))
+        definitions = list(filter(None, map(_tuple_of, _DEFINITION.finditer(text))))
+        if definitions:
+            self.defining.add(line.place)
+        self.sets |= dict(re.findall(r"(?<![\w'])([A-Z]) ?= ?(\{[^{}]*\})", text))
         # Of a tuple of letters and one that is written out, the second says more.
         self.definition = max([self.definition, *definitions], key=lambda found: len("".join(found)))
         self._add_statements(line._replace(text=text), is_firm=is_setting(text))

@@ -44,6 +44,8 @@ class Stated:
     warnings: list[str] = field(default_factory=list, init=False)
     _claims: dict[str, Claim] = field(default_factory=dict, init=False)
     _used: set[str] = field(default_factory=set, init=False)
+    _lists_are_open: set[str] = field(default_factory=set, init=False)
+    """The keys to which each sentence adds its states, since no setting lists them."""
     _left_aside: list[Statement] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
@@ -52,10 +54,11 @@ class Stated:
         # A declared state may have no rule, and yet accept.
         self.ruled_states = self.states
         self.states = Names([*self.states.all, *self.names("states")])
-        for key in (*_OF_STATES, "blank", "stack", "empty"):
-            self._take_statements(key)
+        self._take_statements(are_firm=True)
         self._take_marks()
         self._take_definition()
+        self._lists_are_open = {key for key in ("accept", "reject") if not self.has(key)}
+        self._take_statements(are_firm=False)
         self._take_prose()
 
     def names(self, key: str) -> list[str]:
@@ -75,6 +78,8 @@ class Stated:
         key, names, line = claim
         earlier = self._claims.setdefault(key, claim)
         self._used.add(line.place)
+        if key in self._lists_are_open:
+            earlier.names.extend([name for name in names if name not in earlier.names])
         if is_firm and set(earlier.names) != set(names):
             raise InputError(f"{earlier.line.place} gives another value for {key}", place=line.place)
         if not set(earlier.names) >= set(names) and key not in _SETS:
@@ -97,11 +102,14 @@ class Stated:
             if names and is_list and is_ours and not is_open and not statement.line.is_comment:
                 self._claim(Claim(key, names, statement.line), is_firm=False)
 
-    def _take_statements(self, key: str) -> None:
-        for statement in self._ordered(key):
+    def _take_statements(self, *, are_firm: bool) -> None:
+        for statement in self.settings.statements:
+            key = statement.key
+            if statement.is_firm != are_firm or key not in (*_OF_STATES, "blank", "stack", "empty"):
+                continue
             names = self._states_in(statement) if key in _OF_STATES else self._symbol_in(statement)
             if names is not None:
-                self._claim(Claim(key, names, statement.line), is_firm=statement.is_firm and not statement.letter)
+                self._claim(Claim(key, names, statement.line), is_firm=are_firm and not statement.letter)
             elif statement.is_firm and not statement.letter:
                 self._left_aside.append(statement)
 
@@ -165,7 +173,8 @@ class Stated:
         line = SourceLine("the tuple that defines the machine", "")
         defined = {statement.letter for statement in self.settings.statements}
         keys, alphabets = list(_OF_STATES), list[list[str]]()
-        for n, member in enumerate(self.settings.definition):
+        for n, written in enumerate(self.settings.definition):
+            member = written if written in ("Σ", "Γ") else self.settings.sets.get(written, written)
             key, names = "", [member]
             if member.startswith("{") or member in vocabulary.EMPTY_SETS:
                 listed = members(member)
@@ -174,6 +183,8 @@ class Stated:
                     key = "accept"
                 elif n and not re.search(r"\.\.|…", member):
                     alphabets.append([self.symbols.find(s) or self.stack_symbols.find(s) or s for s in listed])
+            elif member in defined and member[0] in "qs" and "start" in keys:
+                keys.pop(0)
             elif member in _PLACEHOLDERS or member in defined or not n:
                 continue
             elif "start" in keys and (state := self.states.find(member)):
@@ -196,12 +207,8 @@ class Stated:
 
     def _take_prose(self) -> None:
         symbols = Names([*self.symbols.all, *self.stack_symbols.all])
-        is_open = {key: not self.has(key) for key in ("accept", "reject")}
         for line in self.settings.prose:
             for claim in prose.claims(line, self.states, symbols):
-                if is_open.get(claim.key) and self.has(claim.key):
-                    earlier = self.names(claim.key)
-                    earlier.extend(name for name in claim.names if name not in earlier)
                 self._claim(claim, is_firm=False)
 
     def switch(self, key: str) -> bool:
@@ -254,6 +261,7 @@ class Stated:
 
     def unused_lines(self, wanted: Iterable[str], start: str) -> list[str]:
         """Warnings for the lines that look like a rule, or like one of the `wanted` settings that is missing."""
+        used = self._used | self.settings.defining
         missing = {key for key in wanted if not self.has(key)}
         warnings = {
             line.place: f"{line.place}: {quote(line.text)} names nothing of the machine, and is not used"
@@ -263,7 +271,7 @@ class Stated:
         for line in self.settings.prose:
             # A line that speaks of the start and names the state that is taken for it needs no warning.
             keys = missing - {"start"} if start in self.states.mentioned(line.text[: prose.LONGEST]) else missing
-            if warning := prose.unused(line, self.states, self.symbols, () if line.place in self._used else keys):
+            if warning := prose.unused(line, self.states, self.symbols, () if line.place in used else keys):
                 warnings.setdefault(line.place, warning)
         return list(warnings.values())
 
