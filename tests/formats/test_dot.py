@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactnda import InputError, load, verify
+from exactnda import InputError, load, loads, verify
 from exactnda.formats.document import Document
 from exactnda.formats.dot.graph import parse
 from exactnda.formats.sharing import read_among
@@ -112,7 +112,7 @@ def test_choices_and_several_starts_are_meant():
     ],
 )
 def test_doubts(text, warning):
-    assert any(warning in found for found in read(text).warnings)
+    assert any(warning in found for found in loads(text).warnings)
 
 
 def test_a_turing_machine():

@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from exactnda import InputError, load
+from exactnda import InputError, load, loads
 from tests.formats.writing import delimited, markdown, read, write_document
 
 BB2 = load("1RB1LB_1LA1RZ").machine
@@ -16,7 +16,7 @@ RULES = [list(row) for row in ("A01RB", "A11LB", "B01LA", "B11RZ")]
 GRID = [["", "0", "1"], ["A", "1RB", "1LB"], ["B", "1LA", "1RZ"]]
 
 LISTS = ["0/1", "0|1", "0 or 1", "0-9", "a..z", "[a-z]", "0;1"]
-WILDCARDS = ["any", "Same", "other", "*", "ELSE", "not 0", "any other"]
+WILDCARDS = ["any", "Ditto", "other", "*", "ELSE", "not 0", "any other"]
 WRAPPED = ["' '", "'1'", "“1”", "[1]", "(blank)", "{1}"]
 LAYOUTS = {
     "read": lambda cell: [HEADER, *RULES, ["A", cell, "1", "R", "B"]],
@@ -48,11 +48,16 @@ def test_a_doubtful_symbol_is_named(layout, cell):
     assert warned_of(read(delimited(LAYOUTS[layout](cell))), cell)
 
 
-@pytest.mark.parametrize("layout", ["read", "automaton", "grid", "automaton grid"])
-@pytest.mark.parametrize("cell", ["0,1", "{a,b}"])
-def test_a_list_with_commas_is_refused_at_its_cell(layout, cell):
-    with pytest.raises(InputError, match=r"line \d, column .*several symbols"):
-        read(delimited(LAYOUTS[layout](cell)))
+@pytest.mark.parametrize("layout", ["read", "automaton", "automaton grid"])
+@pytest.mark.parametrize("cell", ["a, b", "{a,b}"])
+def test_a_list_with_commas_gives_a_rule_for_each_symbol(layout, cell):
+    reads = [rule.read for rule in read(delimited(LAYOUTS[layout](cell))).machine.rules]
+    assert reads.count(("a",)) == reads.count(("b",)) > 0
+
+
+def test_a_list_above_a_turing_machines_column_is_refused():
+    with pytest.raises(InputError, match=r"line 1, column 3: .*several symbols"):
+        read(delimited(LAYOUTS["grid"]("a,b")))
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -66,15 +71,14 @@ def test_a_doubtful_state_is_named(cell):
     assert warned_of(read(delimited([HEADER, *RULES, ["A", "2", "1", "R", cell]])), cell)
 
 
-def test_quoted_labels_are_named_when_they_leave_a_doubt():
-    with pytest.raises(InputError, match="The label \"'0'\""):
-        read(delimited([["", "'0'", "'1'"], *GRID[1:]]))
+def test_quotes_around_all_labels_are_dropped():
+    assert read(delimited([["", "'0'", "'1'"], *GRID[1:]])).machine == BB2
 
 
 @pytest.mark.parametrize(("reads", "writes", "named"), [("01", "1", "01"), ("x", "1", "X"), ("1", "-", "-")])
 def test_symbols_that_are_doubtful_beside_the_others(reads, writes, named):
     rows = [HEADER, *RULES, ["Z", reads, writes, "R", "A"], ["Z", "0", "X", "R", "A"]]
-    assert warned_of(read(delimited(rows)), named)
+    assert warned_of(loads(delimited(rows)), named)
 
 
 def test_states_that_differ_in_case():
@@ -205,14 +209,14 @@ def test_a_second_markdown_table_is_not_joined_to_the_first(second):
     ("cell", "symbol"),
     [
         (r"$\sqcup$", "⊔"),
-        (r"\Delta", r"\Delta"),
+        (r"\Delta", "Δ"),
         (r"\Box", "□"),
         (r"\\o", r"\o"),
         (r"\\sqcup", r"\sqcup"),
         (r"\xy", r"\xy"),
     ],
 )
-def test_markdown_reads_the_latex_of_a_blank_unless_its_backslash_is_escaped(cell, symbol):
+def test_markdown_reads_the_latex_of_a_sign_unless_its_backslash_is_escaped(cell, symbol):
     rules = [["state", "read", "write", "move", "next"], ["p", "0", cell, "R", "q"], ["q", "0", "1", "L", "p"]]
     assert read(markdown(rules), blank="0").machine.rules[0].write == (symbol,)
 

@@ -150,7 +150,7 @@ b\_1 & \& & \% & L & a \\
         "S -> a A\naA -> b\nA -> c",
         "S -> a A\nA -> b |",
         "\\delta(p, a) = q\n\\delta(p, \\mine) = q",
-        "\\begin{tabular}{cc} & 0 \\\\ A & 1RA \\end{tabular}\nsome prose",
+        "From p on a go to q\nFrom q on anything else go to q\nFrom q on b go to p",
     ],
 )
 def test_a_line_that_does_not_fit_is_named(text):

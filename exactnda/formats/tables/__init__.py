@@ -10,6 +10,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from exactnda.formats import vocabulary
@@ -25,6 +26,7 @@ from exactnda.support.options import ReadOptions
 
 LAYOUTS = ("table", "quintuples", "states-down", "states-across")
 _STATES_DOWN = {"states-down": True, "states-across": False}
+_LIST_ITEM = re.compile(r"[-•] \S+")
 _CERTAIN = 10**9
 _Kind: TypeAlias = Literal["rules", "grid", "tuple grid", "matrix"]
 
@@ -42,7 +44,9 @@ class _FoundTable(NamedTuple):
 def _find(all_rows: list[Row], layout: str) -> _FoundTable | None:
     rows, settings = list[Row](), list[SourceLine]()
     for row in headers.in_one_row(all_rows):
-        if is_setting(row.filled[0]) or (row.aligned and is_setting(row.line.text)):
+        first = row.filled[0]
+        is_listed = bool(settings) and len(row.filled) <= 1 + row.aligned and _LIST_ITEM.fullmatch(row.line.text)
+        if is_listed or is_setting(first) or ((row.aligned or "=" in first) and is_setting(row.line.text)):
             sheets.require_legible(row.cells, row.place)
             settings.append(row.line)
         else:
@@ -70,8 +74,14 @@ def _find(all_rows: list[Row], layout: str) -> _FoundTable | None:
 
 def _best(splittings: Iterable[list[Row]], layout: str) -> _FoundTable | None:
     """The table under the way to cut the text into cells that fits best."""
-    found = (_find(rows, layout) for rows in splittings)
-    return max(filter(None, found), key=lambda table: table.fit, default=None)
+    best = None
+    for table in filter(None, (_find(rows, layout) for rows in splittings)):
+        if best is None or table.fit > best.fit:
+            best = table
+        # Many rows, all as wide as a header of column names, leave no doubt.
+        if table.kind == "rules" and table.fit[0] > 0 and table.fit[1] == len(table.rows) - table.header > 50:
+            break
+    return best
 
 
 def _splittings(text: str) -> Iterator[list[Row]]:
@@ -87,6 +97,7 @@ def has_header(lines: list[str]) -> bool:
     return any(header and header[0] is not None for header in found)
 
 
+@lru_cache(maxsize=1)
 def has_ruled_machine(text: str) -> bool:
     """Whether one of the text's Markdown tables or boxes holds rules."""
     return any(_best(table.splittings(), "table") for table in ruled.split(text).tables)
@@ -121,9 +132,10 @@ def read(text: str, options: ReadOptions, layout: str = "table") -> Document:
     # Below a plain header, brackets may be part of the names.
     if layout == "quintuples" or has_header(sheets.bracketed_lines(text)):
         text = sheets.unbracketed(text)
-    candidates = list(_splittings(text))
-    if not (table := _best(candidates, layout)):
-        raise _nothing_found([*(table.rows for table in page.tables), *candidates], is_ruled=bool(page.tables))
+    if not (table := _best(_splittings(text), layout)):
+        raise _nothing_found(
+            [table.rows for table in page.tables] or list(_splittings(text)), is_ruled=bool(page.tables)
+        )
     draft = Draft(options)
     for row in (row for other in page.tables for row in other.rows):
         draft.settings.add(remarks.as_line(row))
@@ -217,9 +229,10 @@ def _one_of(
 
 
 def _are_bare_rules(rows: list[Row]) -> bool:
-    """Whether most rows have five cells, one of which is a move and nothing else."""
-    moving = (row for row in rows if len(row.cells) == 5 and {"L", "R"} & set(map(vocabulary.move, row.cells[1:])))
-    return 2 * sum(1 for _ in moving) > len(rows)
+    """Whether most rows have five cells, and one column has their moves."""
+    fives = [row.cells for row in rows if len(row.cells) == 5]
+    columns = (list(map(vocabulary.move, column)) for column in list(zip(*fives, strict=True))[1:])
+    return any({"L", "R"} & set(moves) and 2 * sum(map(bool, moves)) > len(rows) for moves in columns)
 
 
 def _nothing_found(candidates: list[list[Row]], *, is_ruled: bool) -> InputError:

@@ -42,6 +42,8 @@ def column(title: str) -> tuple[str, int] | None:
     """What a column of this title holds, and for which tape; None if the title is not a usual one."""
     if len(title) > 200:
         return None
+    if member := re.fullmatch(r"\w ?∈ ?(?:([KQ])|[ΣΓ])", title):
+        return "state" if member[1] else "read", 1
     unexplained = re.sub(r"(?<=\w)\s*[(\[][^0-9]*[)\]]$", "", title.lower())
     squashed = re.sub(r"[\W_]", "", unexplained.replace("′", "'").replace("'", "prime"))
     if len(squashed) > 40:

@@ -33,7 +33,7 @@ from exactnda.support.errors import InputError, quote
 
 HEADER_WITHIN = 12
 SAMPLE_ROWS = 8
-_ONE_LABEL = re.compile(r'.|"[^"]*"|\{[^{}]*\}|\[[^\[\]]*\]|\([^()]*\)|[{\[(]?\w( ?[;|,] ?\w)+[}\])]?')
+_ONE_LABEL = re.compile(r'.|"[^"]*"|\{[^{}]*\}|\[[^\[\]]*\]|\([^()]*\)|\w( ?[;|] ?\w)+|[^\s"](, ?[^\s"])+')
 """A label that holds a delimiter or a quote, and yet was not cut out wrongly."""
 
 
@@ -72,6 +72,7 @@ def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Gri
             header, body, _ = side_columns.folded(rows[n], below)
         except InputError:
             continue
+        is_settled = False
         for reading in readings.candidates(header, body, states_down):
             reading = reading.until_prose(sample)
             fit = reading.fit(sample)
@@ -81,7 +82,11 @@ def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Gri
             else:
                 fits = 4 * fit > perfect_fit
             if fits:
-                yield GridHeader(fit, n)
+                # A cell that fits counts for more than one that does not, so that a slip does not move the header.
+                yield GridHeader(5 * fit - perfect_fit, n)
+                is_settled |= fit == perfect_fit and reading.is_regular(sample)
+        if is_settled:
+            return
 
 
 def _may_head_an_automaton(above: list[Row], reading: GridReading) -> bool:

@@ -74,7 +74,7 @@ def in_one_row(rows: list[Row]) -> list[Row]:
     for n, (upper, lower) in enumerate(itertools.pairwise(rows[:WITHIN])):
         if {"state", "read", "next"} <= set(map(role_of, upper.filled[:20])):
             break
-        if len(lower.filled) < 2 or upper.is_sentence:
+        if len(lower.filled) < 2 or (upper.is_sentence and " " in upper.line.text.replace(", ", "")):
             continue
         if roles := _repeated_roles(lower):
             return [*rows[:n], *_as_rules(upper, roles, rows[n + 2 :])]

@@ -17,7 +17,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from exactnda.formats import vocabulary
@@ -91,6 +91,11 @@ class GridReading:
             return cell not in self.states and (vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS)
         return vocabulary.means_no_rule(cell) or cell.lower() == "h" or cell in vocabulary.EMPTY_SETS
 
+    def is_regular(self, rows: int) -> bool:
+        """Whether no label of the header is repeated, and none of the first rows is wider than it."""
+        labels = self.header.cells[1:]
+        return len(set(labels)) == len(labels) and all(len(row.cells) <= len(labels) + 1 for row in self.body[:rows])
+
     def until_prose(self, within: int | None = None) -> GridReading:
         """The reading without the prose below the grid: the rows after its last, if they begin with words."""
         rows = self.body[:within]
@@ -117,7 +122,8 @@ class GridReading:
         if self.is_automaton:
             names = self.next_states(cell)
             return {"next": names[0]} if names else None
-        cuts = (dict(zip(self.order, parts, strict=True)) for parts in _cuts(cell))
+        move = self.order.index("move")
+        cuts = (dict(zip(self.order, parts, strict=True)) for parts in _cuts(cell) if vocabulary.move(parts[move]))
         return min(filter(self._is_plausible, cuts), key=self._oddness, default=None)
 
     def parse_short(self, cell: str) -> dict[str, str] | None:
@@ -143,8 +149,6 @@ class GridReading:
 
         Almost any word holds an l, r, s or n, so a name that heads no row or column must look like one.
         """
-        if not vocabulary.move(parts["move"]):
-            return False
         written, state = parts["write"], parts["next"]
         if written in self.symbols:
             return state in self.states or bool(re.fullmatch(r"[\w!][\w'-]*", state))
@@ -200,7 +204,13 @@ class GridReading:
         return max(map(len, self.states)) > max(lengths, default=1)
 
 
-def _cuts(cell: str) -> Iterator[tuple[str, ...]]:
+@lru_cache(maxsize=1 << 13)
+def _cuts(cell: str) -> tuple[tuple[str, ...], ...]:
+    """The cuts of a cell, kept since each reading asks for them."""
+    return tuple(_each_cut(cell))
+
+
+def _each_cut(cell: str) -> Iterator[tuple[str, ...]]:
     """Every way to cut a cell in three: at its separators if it has them, else anywhere."""
     cell = re.sub(r"^\{(\(.*\))\}$", r"\1", cell)
     bracketed = cell[0] + cell[-1] in ("()", "[]", "⟨⟩") or (cell[0] + cell[-1] in ("<>", "{}") and "," in cell)
@@ -226,8 +236,8 @@ def candidates(header: Row, below: list[Row], states_down: bool | None) -> list[
     if not body:
         return []
     # Text that is aligned with spaces has no cell for the empty corner.
-    widths = [len(row.cells) for row in body if not is_wordy(row.line.text)] or [len(row.cells) for row in body]
-    if header.aligned and max(widths) == len(header.cells) + 1:
+    plain = [row for row in body[:100] if not is_wordy(row.line.text)] or body
+    if header.aligned and max(len(row.cells) for row in plain) == len(header.cells) + 1:
         header = header._replace(cells=["", *header.cells])
     if len(header.cells) < 2:
         return []

@@ -44,7 +44,7 @@ class RuledTable(NamedTuple):
         """The rows as the bars cut them; and as spaces do, if a single bar only sets off the first column."""
         rows = self.rows
         yield rows
-        if all(len(row.cells) <= 2 for row in rows):
+        if rows and all(len(row.cells) <= 2 for row in rows) and " " in rows[0].cells[-1]:
             yield from aligned.splittings([line._replace(text=line.text.replace("|", " ")) for line in self.lines])
 
 

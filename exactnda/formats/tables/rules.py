@@ -52,7 +52,9 @@ def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
         likely = [likely_role(cell) for cell, found in zip(row.filled, usual, strict=False) if not found]
         roles = {found[0] for found in usual if found} - {"comment"}
         is_titles = len(roles) >= 3 or 3 * likely.count(None) < len(usual)
-        if is_titles and len({*roles, *likely} - {None, "comment"}) >= 3 and {*roles, *likely} & {"state", "next"}:
+        named = {*roles, *likely} - {None, "comment"}
+        is_from_and_to = roles == {"state", "next"} and len(row.cells) == 3 and not re.search("[0-9]", row.line.text)
+        if is_from_and_to or (is_titles and len(named) >= 3 and named & {"state", "next"}):
             try:
                 header, body, _ = side_columns.folded(row, rows[n + 1 : n + 50], keeps_remarks=True)
                 fit = len(_columns(header, body)) - usual.count(None)
@@ -84,6 +86,8 @@ def _titled(header: Row) -> tuple[Columns, list[str]]:
 def _columns(header: Row, body: list[Row]) -> Columns:
     """The columns that hold the rules. Titles that make no machine are an error."""
     columns, unknown = _titled(header)
+    if columns.keys() == {("state", 1), ("next", 1)} and len(unknown) == 1 and len(header.cells) == 3:
+        columns["read", 1] = header.cells.index(unknown.pop())
     roles = {role for role, _ in columns}
     if "result" in roles:
         results = [row.at(columns["result", 1]) for row in body[:50] if len(row.cells) > 2]

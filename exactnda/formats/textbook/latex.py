@@ -119,6 +119,8 @@ def _lines(source: str, first: int) -> Iterator[SourceLine]:
     for number, line in enumerate(source.split("\n"), start=first):
         for piece in _BREAK.split(line)[::2]:
             place, text = f"line {number}", " ".join(re.split(r"(?<!\\)&", _SPAN.sub("", piece)))
+            if "\\" not in text:  # In a line of plain text, braces enclose sets.
+                text = re.sub(r"(?<![\w^])\{([^{}]*)\}", r"\\{\1\\}", text)
             shown = from_latex(text, is_lenient=True)
             # Prose may use any command, but in a rule it may stand for a symbol.
             if _RULE.match(without_bullet(shown)):

@@ -8,7 +8,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactnda.formats import labels
@@ -32,14 +32,17 @@ _EDGES = (
     ),
     re.compile(rf"(?P<source>([a-z]+)_?[0-9₀-₉]+) ?{YIELDS} ?(?P<target>\2\w+),? (?P<label>[^|]+)"),
 )
+_RUN_TOGETHER = re.compile(rf"(q_?\w+)([^\s,]) ?{YIELDS} ?(q_?\w+)([^\s,])([LRN])")
 _SYMBOL = r"""['"]?(?P<{}>[^\s,'"]+?)['"]?"""
-_ON = r"(?:(?:on|reading|reads?|with|if|when|upon|input|symbol|seeing|you|we|it|the|is|and) )+(?:an? (?=[^\s,]+[,: ]))?"
+_ARTICLE = r"(?:an? (?=(?:[^\s,]|blank)[,: ]))?"
+_ON = r"(?:(?:on|reading|reads?|with|if|when|upon|input|symbol|seeing|you|we|it|the|is|and) )+" + _ARTICLE
 _FROM = re.compile(rf"(?:(?:from|in|at|if|when|state) )*(?P<state>{_NAME})[,:]? (?=[a-z])", re.IGNORECASE)
 _READING = re.compile(rf"{_ON}{_SYMBOL.format('read')}(?:[,:]| ?{YIELDS}|(?= ))", re.IGNORECASE)
 _ACTION = re.compile(
     r"[\s,;]*(?:(?:and|then|we|it) )*(?:"
-    rf"(?:writes?|prints?|replace (?:it )?with) (?:an? (?=[^\s,]+[, ]))?{_SYMBOL.format('write')}"
+    rf"(?:writes?|prints?|replace (?:it )?with) {_ARTICLE}{_SYMBOL.format('write')}"
     r"|(?:(?:moves?|go|shift) )?(?:the head )?(?P<move>left|right)|moves? (?P<letter>[LRSN])"
+    r"|(?P<stay>do(?:n't| not) move|stay put)"
     rf"|(?:(?:go(?:es)?|moves?|switch|transitions?) to |goto |next:? |enter |(?:stays?|remains?) (?:in|at) |{YIELDS} ?)"
     rf"(?:state:? )?(?P<next>{_NAME}))(?=[\s,;]|$)",
     re.IGNORECASE,
@@ -60,7 +63,9 @@ def read(lines: Sequence[SourceLine], empty: str | None) -> dict[int, list[Writt
     """The rules of those lines, by their index, that have one of these forms."""
     short = {n: line for n, line in enumerate(lines) if len(line.text) <= LONGEST}
     found = _under_their_states(short)
+    short = {n: line for n, line in short.items() if not line.is_comment}
     found |= {n: [rule] for n, line in short.items() if (rule := _in_words(line, None))}
+    found |= {n: [rule] for n, line in short.items() if (rule := _run_together(line))}
     edges = {n: edge for n, line in short.items() if n not in found and (edge := _edge(line.text))}
     # A grammar's "S -> A (B)" has the form too, but not in all of its lines.
     others = [n for n, line in short.items() if re.match(rf"{_NAME} ?{YIELDS}", line.text) and n not in edges | found]
@@ -70,10 +75,10 @@ def read(lines: Sequence[SourceLine], empty: str | None) -> dict[int, list[Writt
     return dict(sorted(found.items()))
 
 
-def begins_one(text: str, states: Collection[str]) -> bool:
-    """Whether a sentence opens as a rule for one of these states does."""
-    opening = re.match(rf"(?i)(?:from|in) (?:state )?({_NAME}),? (?:on|and|with|reading|if|when)\b", text)
-    return bool(opening and opening[1] in states)
+def _run_together(line: SourceLine) -> WrittenTransition | None:
+    if not (match := _RUN_TOGETHER.fullmatch(line.text)):
+        return None
+    return WrittenTransition([match[1], match[2]], [list(match.groups()[2:])], line, order="next-write-move")
 
 
 def _edge(text: str) -> _Edge | None:
@@ -111,8 +116,9 @@ def _in_words(line: SourceLine, state: str | None) -> WrittenTransition | None:
     if arrow and re.match(r"(?i) ?(?:write|move|go|print|stay) ", text[reading.end() :]):
         position = reading.end()
     while action := _ACTION.match(text, position):
-        role = "move" if action.lastgroup == "letter" else action.lastgroup or ""
-        if parts.setdefault(role, action[action.lastindex or 0]) != action[action.lastindex or 0]:
+        role = "move" if action.lastgroup in ("letter", "stay") else action.lastgroup or ""
+        value = "S" if action["stay"] else action[action.lastindex or 0]
+        if parts.setdefault(role, value) != value:
             return None
         position = action.end()
     if position < len(text) or "next" not in parts or parts.keys() == {"next", "write"}:
@@ -131,16 +137,12 @@ def _under_their_states(lines: dict[int, SourceLine]) -> dict[int, list[WrittenT
         text = line.text
         if heading := _HEADING.fullmatch(text):
             state, text = heading[1], heading[2] or ""
-        if state is None or not text:
+        if state is None or not text or line.is_comment:
             continue
         if all(sentences := [_in_words(line._replace(text=part), state) for part in _NEXT_SENTENCE.split(text)]):
             found[n] = list(filter(None, sentences))
-        elif all(moves := list(map(_MOVE.fullmatch, _NEXT_MOVE.split(text)))):
-            found[n] = [
-                transitions.with_result([state, *transitions.parts(read)], move[2], line)
-                for move in filter(None, moves)
-                for read in move[1].split(" or ")
-            ]
+        elif all(moves := [_MOVE.fullmatch(part) for part in _moves_in(text)]):
+            found[n] = [rule for move in filter(None, moves) for rule in _under(state, move[1], move[2], line)]
         else:
             state = None
     rules = [rule for listed in found.values() for rule in listed]
@@ -148,3 +150,13 @@ def _under_their_states(lines: dict[int, SourceLine]) -> dict[int, list[WrittenT
     leading_back = sum(any(not sources.isdisjoint(result) for result in rule.results or []) for rule in rules)
     # A title above ordinary rules or productions is no state, so hardly a rule leads to it.
     return found if 2 * leading_back >= len(rules) and len(sources) > 1 else {}
+
+
+def _moves_in(text: str) -> list[str]:
+    return _NEXT_MOVE.split(text) if len(re.findall(YIELDS, text)) > 1 else [text]
+
+
+def _under(state: str, left: str, right: str, line: SourceLine) -> list[WrittenTransition]:
+    """The rules of one move. Before a lone next state a comma lists symbols, and else it parts input from stack."""
+    reads = re.split(r" or |, ?" if re.fullmatch(_NAME, right) else " or ", left)
+    return [transitions.with_result([state, *transitions.parts(read)], right, line) for read in reads]

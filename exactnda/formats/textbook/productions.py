@@ -121,6 +121,8 @@ def _alternatives(lines: list[SourceLine]) -> list[Production]:
         if not match or not (match[1] or found) or re.search(r"\w ?(?:->|→|::=) ", match[2] or ""):
             raise unfit(line, WANTED)
         left = match[1] or found[-1].left
+        if left.isdigit():
+            raise InputError(f"{quote(left)} is no nonterminal, and no state stands before it", place=line.place)
         alternatives: list[list[str]] = [[]]
         for piece in _PIECE.findall(match[2] or match[3] or ""):
             if piece == "|":

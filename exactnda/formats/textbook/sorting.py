@@ -27,6 +27,7 @@ _SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
 _WITHIN = re.compile(
     r"(?<!\w)(?:δ|delta|d)\([^()]{1,100}\) ?= ?(?:\([^()]{1,100}\)|\{[^{}]{0,100}\}|\w+)"
     r"|\((?:[^(),]{1,30},){4} ?[LRSN]\)"
+    rf"|(?:(?<=[{{,] )|(?<=\{{))[A-Z] ?{YIELDS} ?[^\s,}}]+(?: ?\| ?[^\s,}}]+)*(?=[,}}])"
 )
 _WANTED = "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0"
 
@@ -74,12 +75,11 @@ def sort(statements: Iterable[SourceLine], empty: str | None = None) -> Sorted:
 def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
     lines, others = list[SourceLine](), list[SourceLine]()
     for line in statements:
-        is_other = line.is_comment or is_setting(line.text) or _SIGNATURE.match(line.text)
-        (others if is_other else lines).append(line)
+        (others if is_setting(line.text) or _SIGNATURE.match(line.text) else lines).append(line)
     rules = phrases.read(lines, empty)
     forms = dict.fromkeys(rules, PHRASE)
     for n, line in enumerate(lines):
-        if n not in rules and (rule := transitions.parse(line)):
+        if n not in rules and not line.is_comment and (rule := transitions.parse(line)):
             rules[n] = [rule]
         forms.setdefault(n, _form(line, rules.get(n, [])))
     _demote_titles(forms, rules)
@@ -94,13 +94,16 @@ def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
     )
     sure = [n for n in range(len(lines)) if form and forms[n] == form]
     states = {marks.unmarked(rule.given[0]).name for n in sure for rule in rules.get(n, [])}
+    openings = {_opening(lines[n]) for n in sure if form == PHRASE and is_wordy(lines[n].text)}
     result = Sorted(form, [], [], [], others, 0)
     unexplained = 0
     for n, line in enumerate(lines):
         is_inside = bool(sure) and sure[0] < n < sure[-1]
-        if not (form and (forms[n] == form or _begins_like_a_rule(line, form, states, is_inside=is_inside))):
+        is_like = _opening(line) in openings or _begins_like_a_rule(line, form, states, is_inside=is_inside)
+        if line.is_comment or not form or not (forms[n] == form or is_like):
             others.append(line)
-            unexplained += not (is_wordy(line.text) or is_sentence(line.text) or re.search(ARROW, line.text))
+            is_words = line.is_comment or is_wordy(line.text) or is_sentence(line.text)
+            unexplained += not (is_words or re.search(ARROW, line.text))
         elif form == PRODUCTION:
             result.productions.append(line)
         elif n in rules:
@@ -111,10 +114,18 @@ def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
     return result._replace(unexplained=unexplained)
 
 
+def _opening(line: SourceLine) -> tuple[str, ...]:
+    """The first word of a rule in words, which its fellows share; the first two where that is a common one."""
+    words = line.text.lower().split(maxsplit=2)
+    return tuple(words[: 2 if words[:1] in (["if"], ["in"], ["when"]) else 1])
+
+
 def _form(line: SourceLine, rules: list[WrittenTransition]) -> str:
     text = line.text
+    if line.is_comment:
+        return ""
     if _APPLIED.match(text):
-        return APPLIED if re.search(ARROW, text) or not is_sentence(text) else ""
+        return APPLIED if re.search(rf"{ARROW}|:", text) else ""
     if productions.recognize(line):
         return PRODUCTION
     if not rules or (is_sentence(text) and " " in "".join(rules[0].given)):
@@ -143,8 +154,6 @@ def _begins_like_a_rule(line: SourceLine, form: str, states: set[str], *, is_ins
         return True
     if form == PRODUCTION:
         return productions.begins_like_one(line, is_inside=is_inside)
-    if form == PHRASE and phrases.begins_one(text, states):
-        return True
     if _APPLIED.match(text):
         return not is_sentence(text)
     first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]{1,3}[^\s-])", text)

@@ -28,7 +28,7 @@ _SMALL_WORD = re.compile(
     r"|accepts|starts|means)(?![^\s,.:])",
     re.IGNORECASE,
 )
-_HEADING = re.compile(r"#{1,6} +[^\W\d_]{2}|(?i:figure|fig\.|table|example|exercise|problem) [0-9]+[.:]")
+_HEADING = re.compile(r"#{1,6} (?:[^\W\d_] )?[^\W\d_]{2}|(?i:figure|fig\.|table|example|exercise|problem) [0-9]+[.:]")
 _WORD = re.compile(r"[(\"']?[^\W\d_]{2,}(?:[-'’][^\W\d_]+)*[)\"']?[.,:;!?]?")
 
 

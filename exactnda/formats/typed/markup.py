@@ -15,6 +15,7 @@ import html
 import re
 import unicodedata
 
+from exactnda.formats.typed.lines import MAX_LINE
 from exactnda.support.errors import InputError, quote
 from exactnda.support.latex import COMMAND, sign_of
 
@@ -99,7 +100,7 @@ def _command(command: str, *, is_lenient: bool) -> str:
 
 def from_markdown(text: str) -> str:
     """The plain text that a line or a cell of Markdown shows. Code is taken as it stands."""
-    return _MARKDOWN.sub(_shown, text) if _SIGN_OF_MARKUP.search(text) else text
+    return _MARKDOWN.sub(_shown, text) if len(text) <= MAX_LINE and _SIGN_OF_MARKUP.search(text) else text
 
 
 def _shown(token: re.Match[str]) -> str:

@@ -15,7 +15,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from exactnda.formats.typed.lines import ARROW, SourceLine, is_sentence
+from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, is_sentence
 from exactnda.formats.typed.marks import roles_in_words
 from exactnda.formats.typed.names import Names
 from exactnda.support.errors import quote
@@ -116,8 +116,11 @@ def _claims_in(sentence: str, line: SourceLine, states: Names, symbols: Names) -
             names, rest = names[: -1 if rest.startswith(" is ") else 1], ""
         # A bare "accept" before a name may be the verb, with a word that it accepts.
         is_verb = key in ("accept", "reject") and match[key].lower() == key and len(names[0] if names else "") == 1
-        if names and _AFTER_NAMES.match(rest) and not is_verb:
+        is_clear = _AFTER_NAMES.match(rest) or (names and re.fullmatch(r"[^\W\d]\w*[0-9₀-₉]", names[-1]))
+        if names and is_clear and not is_verb:
             yield Claim(key, names, line)
+            if rest.startswith(" is "):
+                continue
             first = re.match(rf"{_NAME}", sentence[match.end() :])
             stop = match.end() + (first.end() if first else 0)
             unclaimed = unclaimed[: match.end()] + ";" * (stop - match.end()) + unclaimed[stop:]
@@ -171,10 +174,18 @@ def unused(line: SourceLine, states: Names, symbols: Names, open_keys: Collectio
     known = [bool(states.find(piece) or symbols.find(piece)) for piece in pieces[:3]]
     is_row = len(known) == 3 and all(known) and states.find(pieces[0]) and len(named) > 1
     is_applied = re.search(rf"(?:δ|delta) ?\(([^(),]+),[^()]+\) ?{ARROW}", text)
+    is_move = re.fullmatch(rf"[^:]{{1,20}}?{YIELDS} ?({_NAME})", text)
+    is_row = is_row or bool(is_move and states.find(is_move[1]) and symbols.find(pieces[0]))
     is_run = len(re.findall(ARROW, text)) > 1 or "⊢" in text
     if not line.is_comment and not is_run and (is_row or (is_applied and named and not is_sentence(text))):
         return f"{line.place}: {quote(text)} looks like a rule, but is not used"
-    if named and _IN_WORDS.match(text) and not _STOPPING.search(text) and not line.is_comment:
+    if (
+        named
+        and _IN_WORDS.match(text)
+        and symbols.mentioned(text)
+        and not _TURNING.search(text[3:])
+        and not line.is_comment
+    ):
         return f"{line.place}: {quote(text)} looks like a rule, but is not used"
     if is_vague(text) and re.search(r"(?i)transition|rule|move|go(?:es)? to|stay|loop|δ", text):
         return f"{line.place}: {quote(text)} is not used; write out each rule that it stands for"

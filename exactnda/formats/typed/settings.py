@@ -113,6 +113,8 @@ def is_setting(text: str) -> bool:
         # "q0: 1 -> q1" is a state with its rules, and "F: q1 q0" a row of a table.
         is_row = _letter(key) and key["sign"] == ":" and not re.fullmatch(r"\{[^{}]*\}\.?|[^\s,]+", value)
         return not (is_row and _letter(key) not in "ΣΓ") and not (_letter(key) and re.search(YIELDS, value))
+    if re.match(r"[A-Z] ?= ?\{", plain) and not re.search(rf"{YIELDS}|\(.*,.*\)", plain):
+        return True
     return bool((definition := _DEFINITION.match(plain)) and "=" in definition[0] and _tuple_of(definition))
 
 

@@ -60,6 +60,7 @@ class Stated:
         self._lists_are_open = {key for key in ("accept", "reject") if not self.has(key)}
         self._take_statements(are_firm=False)
         self._take_prose()
+        self._take_set_a()
 
     def names(self, key: str) -> list[str]:
         return self._claims[key].names if key in self._claims else []
@@ -210,6 +211,12 @@ class Stated:
         for line in self.settings.prose:
             for claim in prose.claims(line, self.states, symbols):
                 self._claim(claim, is_firm=False)
+
+    def _take_set_a(self) -> None:
+        """Several books call the set of accepting states A."""
+        names = [self.states.find(name) or "" for name in members(self.settings.sets.get("A", ""))]
+        if names and all(names) and len(names) < len(self.states.all) and "A" not in self.states.all:
+            self._claims.setdefault("accept", Claim("accept", names, SourceLine("the set A", "")))
 
     def switch(self, key: str) -> bool:
         return (self.settings.first(key) or "").lower() in ("yes", "true")
