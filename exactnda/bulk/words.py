@@ -238,7 +238,9 @@ class WordTest:
         except InputError:
             return False
         cells = tuple(side.blank if symbol in blanks else symbol for symbol in written)
-        return two_way_tape(side, (), cells) == found
+        # What is put before the input may be left out.
+        leader = self.document.loose.leader if self.document.loose else ()
+        return found in (two_way_tape(side, (), cells), two_way_tape(side, (), leader + cells))
 
     def summary(self) -> dict[str, Any]:
         """All of the JSON but the words."""

@@ -139,8 +139,8 @@ class Document:
         if word is not None:
             with located(place="input"):
                 result = replace(self, repeat=())._with_word(word if isinstance(word, str) else fields.names(word, ""))
-            if head is None and self.loose and self.loose.leader:
-                result = result._with_leader(self.loose)
+        if (word is not None or repeat is not None) and head is None and self.loose and self.loose.leader:
+            result = result._with_leader(self.loose)
         if repeat is not None:
             with located(place="repeat"):
                 result = replace(result, repeat=parse_word(repeat, result.input_alphabet))

@@ -260,6 +260,9 @@ def _require_symbols(places: Mapping[str, str], empty: str | None) -> None:
             )
             raise InputError(f"{label} is neither {rules}; a Mealy machine is not read", place=place)
         if _OUTPUT.search(line):
+            rules = "a Turing machine's rule such as a/b,R, nor a pushdown automaton's such as a,Z/AZ"
+            if len(re.findall("[/→|]", line)) > 1 or re.search(r"[/→].*,", line):
+                raise InputError(f"{label} is neither {rules}; a Mealy machine is not read", place=place)
             raise unsupported.mealy(f"{label} has an output", place)
     if not places:
         return

@@ -7,6 +7,7 @@ prose around them, which may name the start or the blank. Lines keep their numbe
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -65,8 +66,8 @@ def machine_text(text: str, sheet: str | None, is_alone: Callable[[str], bool], 
     prose = [n for n in range(len(lines)) if n not in fenced]
     if is_alone(_only(lines, prose)):
         return text  # The fences are part of a description.
-    texts = {block: _dedented(_only(lines, block.lines)) for block in blocks}
-    alone = {str(k): texts[block] for k, block in enumerate(blocks, start=1) if is_alone(texts[block])}
+    texts = {block: textwrap.dedent("".join(f"{lines[n]}\n" for n in block.lines)) for block in blocks}
+    alone = {str(k): block for k, block in enumerate(blocks, start=1) if is_alone(texts[block])}
     plain = [
         block
         for k, block in enumerate(blocks, start=1)
@@ -79,13 +80,10 @@ def machine_text(text: str, sheet: str | None, is_alone: Callable[[str], bool], 
         cause = f"there are several machines in blocks of code; choose with --sheet from {', '.join(alone)}"
         raise InputError(cause, settled_by=["sheet"])
     if alone:
-        return alone[require_choice("sheet", sheet or min(alone), alone)]
+        block = alone[require_choice("sheet", sheet or min(alone), alone)]
+        return "\n" * block.lines.start + texts[block]
     if typed := [block for block in plain if is_typed(texts[block]) or any(map(is_setting, texts[block].split("\n")))]:
         return _only(lines, [*prose, *(n for block in typed for n in block.lines)])
     # What is left may be a diagram or a program, which is then refused by name.
-    return together if is_typed(together) else max(texts.values(), key=lambda block: len(block.strip()))
-
-
-def _dedented(text: str) -> str:
-    indent = min((len(line) - len(line.lstrip()) for line in text.split("\n") if line.strip()), default=0)
-    return "\n".join(line[indent:] for line in text.split("\n"))
+    longest = max(blocks, key=lambda block: len(block.lines))
+    return together if is_typed(together) else "\n" * longest.lines.start + texts[longest]

@@ -178,7 +178,7 @@ def _stands_alone(text: str) -> bool:
     """Whether the text is in a format that says all about its machine itself."""
     found = next(one for one in FORMATS if one.recognize(text))
     if found.names[:1] == ("morphett",):
-        return bool(re.search(r"(?m)^\s*[0*;]", text))
+        return bool(re.search(r"(?m)^[ \t]*[0*;]", text))
     return found.names[:1] not in ((), ("table",), ("textbook",)) and not found.may_be_textbook(text)
 
 

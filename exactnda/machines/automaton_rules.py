@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from exactnda.machines.base import Nondeterministic, other_place
 from exactnda.machines.table import RuleLayout, WrittenMachine
 from exactnda.machines.words import Word, Words, show_word
 from exactnda.support import fields
 from exactnda.support.errors import printable, quote
+
+_Value = TypeVar("_Value")
 
 _NO_SUBSETS = (
     ". A network follows one run, and not every pushdown automaton has a deterministic equal, so let the input or "
@@ -112,17 +114,22 @@ class WrittenAutomaton(WrittenMachine):
 
 def require_deterministic(rules: list[AutomatonRule]) -> None:
     """Refuse two rules of one state that clash: on every side, what one needs is a prefix of what the other needs."""
-    by_first: dict[Word, list[AutomatonRule]] = {}
-    for n, rule in enumerate(rules):
-        rivals = [*by_first.get((), ()), *by_first.get(rule.read[:1], ())] if rule.read else rules[:n]
-        for rival in rivals:
+    earlier: dict[Word, dict[Word, list[AutomatonRule]]] = {}
+    for rule in rules:
+        read, top = rule.read[:1], rule.pop[0][:1] if rule.pop else ()
+        for rival in (one for by_top in _fitting(earlier, read) for group in _fitting(by_top, top) for one in group):
             if all(a[: len(b)] == b[: len(a)] for a, b in zip(rule.needs, rival.needs, strict=True)):
                 cause = (
                     f"the machine is nondeterministic: the rule for {rule.show()} (to {printable(rule.next)}) "
                     f"overlaps the rule for {rival.show()} (to {printable(rival.next)}){other_place(rival.place)}"
                 )
                 raise Nondeterministic(cause + _NO_SUBSETS if rule.pop else cause, place=rule.place)
-        by_first.setdefault(rule.read[:1], []).append(rule)
+        earlier.setdefault(read, {}).setdefault(top, []).append(rule)
+
+
+def _fitting(by_first: Mapping[Word, _Value], first: Word) -> Iterable[_Value]:
+    """The entries of the words that may apply together with one that begins so. The empty word fits every other."""
+    return (by_first[key] for key in ((), first) if key in by_first) if first else by_first.values()
 
 
 def split_rules(

@@ -15,7 +15,7 @@ from exactnda.network.construction import Construction
 from exactnda.network.exchange.weights import LOSSY, edge_list, npz
 from exactnda.network.floats import PRECISIONS
 from exactnda.replay.driver import starting_point
-from exactnda.support.errors import InputError, located, require_choice
+from exactnda.support.errors import InputError, located, quote, require_choice
 from exactnda.support.exact import Point
 from exactnda.support.files import PathLike, dump_json, implied_format, require_outputs, write_whole
 from exactnda.support.options import ONE_RUN, InputOptions, Options, OutsideOptions, ReadOptions, takes_options
@@ -85,6 +85,9 @@ def convert(
     with located(file=document.name):
         require_two_way(document)
         text = write(replace(document, name=""))
+    if document.loose and document.loose.leader:
+        leader = quote(" ".join(document.loose.leader))
+        warnings.append(f"the written file does not put {leader} before an input; begin each input with it")
     if path is not None:
         write_whole(path, text)
     return Written(format, text, document, tuple(warnings))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exactnda import InputError, loads, verify
+from exactnda import InputError, convert, loads, verify
 from exactnda import test_words as run_words
 from exactnda.formats.document import Document
 from exactnda.machines import AutomatonRule, FiniteStateMachine, TuringMachine, TuringRule
@@ -148,3 +148,57 @@ def test_a_name_that_looks_like_more_survives_convert(format, name):
 def test_a_table_as_earlier_releases_wrote_it_keeps_its_names_and_its_empty_stack():
     machine = loads("start: p\naccept by: empty\nstate,read,pop,push,next\np,a,Z,ε,q+\nq+,b,ε,ε,(r)\n").machine
     assert (machine.states, machine.accept, machine.stacks) == (("p", "q+", "(r)"), frozenset(), ((),))
+
+
+@pytest.mark.parametrize("notation", NOTATIONS)
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Final states: p2 (seen a), p3 (seen aa)",
+        "Final states: p2 | p3",
+        "F = {p2,\n     p3}",
+        "The accepting states are p2 and\np3.",
+        "- p2: accepting (it does not end in b)\n- p3: accepting",
+        "Accepting states:\n- p2\n- p3\n\nOthers:\n- p1",
+        "# accept: p1\naccept: p2 p3",
+        "<!--\naccept: p1\n-->\nF = {p2, p3}\nNon-final states: p1",
+        "p2 and p3 are accepting. For input b, the final state is p1.",
+    ],
+)
+def test_a_list_of_states_is_read_whole_and_no_further(notation, lines):
+    assert loads(f"{lines}\n\n{NOTATIONS[notation]}").machine.accept == {"p2", "p3"}
+
+
+@pytest.mark.parametrize(
+    ("line", "warning"),
+    [
+        ("Final state: p1\nResult: rejected", "is not used, since"),
+        ("accept: p1", "the marks give other states"),
+        ("The second phase begins in p2.", '"start: p2" would be'),
+        ("Also p3 -ε-> p1.", "looks like a rule"),
+        ("And then:\n\n| p1 | a | p3 |", "looks like a rule"),
+    ],
+)
+def test_a_line_that_is_at_odds_with_a_table_is_named(line, warning):
+    document = loads(NOTATIONS["markdown"].replace("| p3 | p3", "| *p3 | p3") + f"\n{line}\n")
+    assert (document.machine.start, [warning in text for text in document.warnings]) == ("p1", [True])
+
+
+def test_a_sentence_does_not_overrule_the_sign_for_the_blank():
+    document = loads("It substitutes 0 for blanks.\nδ(p, _) = (p, 0, R)")
+    assert (document.machine.blank, "--blank" in document.warnings[0]) == ("_", True)
+
+
+def test_a_leader_is_not_put_into_a_converted_table_nor_lost_in_silence():
+    table = "state,read,write,move,next\ns,_,_,R,p\np,a,a,R,h\n"
+    assert (loads(table).with_input("a").input, "before the input" in loads(table).warnings[0]) == (("a",), True)
+    typed = loads(table.title().replace("A,A", "a,a"))
+    assert (typed.with_input("a").input, typed.with_input(repeat="a").input) == (("_", "a"), ("_",))
+    assert "does not put" in convert(typed, format="toml").warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rules", ["δ(s, 0) = (p, 0, R)\nδ(p, 1) = (h, 1, R)", "δ(s, _) = (s, 1, R)\nδ(s, ⊢) = (h, ⊢, L)"]
+)
+def test_a_digit_or_a_marker_that_is_passed_leftwards_is_no_leader(rules):
+    assert loads(rules).with_input("1").input == ("1",)

@@ -1,5 +1,7 @@
 """Tables, rules and documents as people write them, and the errors for those that are not read."""
 
+import re
+
 import pytest
 
 from exactnda import InputError, load, loads, verify
@@ -18,6 +20,11 @@ PARITY = {
     "markup in cells": markdown(
         [["$\\delta$", "`0`", "<b>1</b>"], ["&rarr; *e*", "$e$", "__o__"], ["\\***o**", "o", "e"]]
     ),
+    "a column of markers": "marker,state,0,1\n*,o,o,e\n→,e,e,o\n",
+    "roles in another table": markdown([["State", "Start", "Accept"], ["o", "no", "yes"], ["e", "yes", "no"]])
+    + "\nIts moves:\n\n"
+    + markdown([["", "0", "1"], ["o", "o", "e"], ["e", "e", "o"]]),
+    "arrows of several kinds": "F = {o}\ne, 0 → e\ne, 1 -> o\no, 0 -> o\nδ(o, 1) = e\n/*\no, 2 -> e\n*/",
     "a matrix": "accept: o\nfrom\\to  e  o\ne        0  1\no        1  0\n",
     "a table for each state": "## State e (start)\n"
     + markdown([["Input", "Go to"], ["0", "e"], ["1", "o"]])
@@ -114,7 +121,7 @@ def test_each_table_of_a_document_has_the_settings_of_its_section():
         ("<table><tr><td>p</td></tr></table>", "HTML"),
         (markdown([["", "0", "1"], ["A", "1RB", "1LB"], ["B", "1LA", "1QA"]]), 'line 4, column 3: the cell "1QA"'),
         (markdown([["name", "age"], ["x", "7"]]), "line 1: this table's header"),
-        (markdown([["", "a"], ["→p", "q"], ["→q", "p"]]), "line 4, column 1: there can be only one start state"),
+        (markdown([["", "a"], ["→p", "q"], ["→q", "p"]]), "line 4: there can be only one start state"),
         ("state,read,next,accepting\np,a,q,yes\np,b,p,no\n", 'line 3: .*two things of the state "p"'),
         ("```\n1RB1LB_1LA1RZ\n```\nand\n```\n1RB1LA_1LA1RZ\n```\n", "--sheet from 1, 2"),
     ],
@@ -162,3 +169,35 @@ def test_a_collection_of_typed_files(corpus):
     assert verify(files["a13"], "ab", determinize=True).replay.outcome == "accepted"
     assert verify(files["d10"], "a").replay.state == "H"
     assert [verify(files[name]).replay.steps for name in ("d13", "d14")] == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("text", "rules"),
+    [
+        ("state read next\ns = t\nt a s\naccept: t", {"s, = → t", "t, a → s"}),
+        ("accept: full\nempty: a -> full\nfull: b -> empty", {"empty, a → full", "full, b → empty"}),
+        ("state,id,number\n->*s,s,s", {"s, id → s", "s, number → s"}),
+        ("from,read,next\n0,b,-2\n-2,b,0\naccept: 0", {"0, b → -2", "-2, b → 0"}),
+        ("state,a\n->(1),(2)\n*(2),(1)", {"(1), a → (2)", "(2), a → (1)"}),
+        ("   , 0  , 1\n>p , q  ,\n*q , q  ,", {"p, 0 → q", "q, 0 → q"}),
+        ("p -> q: # → R\nq -> p: _ → L", {"p, # → q, #, R", "q, _ → p, _, L"}),
+    ],
+)
+def test_a_name_is_not_taken_for_a_setting_a_title_or_a_mark(text, rules):
+    assert set(loads(text).machine.rule_lines) == rules
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("## Grammar 1\nS -> aS | b\n\n## Grammar 2\nS -> cS | d", "line 4: .*may head another machine"),
+        ("S -> aS | b\nWe add the rule S -> c to it.", "line 2: .*looks like a rule"),
+        ("F = {q}\nδ(p, a, ε) = (q, A)\nIt accepts by final state and empty stack.", "at once"),
+        ('digraph { ""->p; reject [peripheries=2]; p->reject [label="_/_,R"] }', "named like a rejecting state"),
+        ('digraph { ""->p; p [peripheries=2]; n [shape=none, label="a trap"]; n->q; p->q [label=a] }', "a caption"),
+        ('digraph { ""->p; p [peripheries=2]; p->p [label="1,0,D"]; p->q [label="B,1,G"] }', "a/b,R"),
+        ('{"states": [0, 1, 2], "start": 0, "accept": [0, 0, 1], "transitions": [[0, "a", 1]]}', "not as flags"),
+    ],
+)
+def test_a_doubtful_file_gets_a_warning(text, warning):
+    assert re.search(warning, "\n".join(loads(text).warnings))

@@ -18,6 +18,7 @@ from exactnda.machines.base import grouped
 from exactnda.support.errors import InputError, listing, quote
 
 _NO_OUTLINE = ("none", "point", "plaintext", "plain")
+_ROLE_CAPTION = re.compile(r"(?i)\W*|.*(?:start|ini|begin|entry|accept|final|end|exit).*")
 _MARKER_NAME = re.compile(r"|_+start\w*|fake[0-9]*")
 _START_WORD = re.compile(r"_*(?:start|init|initial|begin|entry)_*", re.IGNORECASE)
 _FIRST_NAME = re.compile(rf"(?:[^\W\d]{{1,5}})?[0₀]|{_START_WORD.pattern}", re.IGNORECASE)
@@ -86,6 +87,12 @@ def diagram_of(graph: Graph) -> Diagram:
     )
     if finished:
         diagram.assumptions.append(f"an arrow to nowhere is taken to mark an accepting state: {listing(finished)}")
+    for name in sorted((markers & leaving.keys()) | exits):
+        node = graph.nodes[name]
+        if "label" in node.attributes and not _ROLE_CAPTION.fullmatch(caption := _node_label(node)) and _is_seen(node):
+            role = "an accepting" if name in exits else "a start"
+            cause = f"the arrow at {quote(caption)} is taken to mark {role} state; if it is a caption, delete its edge"
+            diagram.warnings.append(f"{node.place}: {cause}")
     hidden = [node for node in sources if node.name in names and _is_hidden(node) and not _has_two_rings(node)]
     if not diagram.starts and len(hidden) == 1:
         diagram.starts = [names[hidden[0].name]]
@@ -115,6 +122,10 @@ def _node_label(node: GraphNode) -> str:
 
 def _is_invisible(item: GraphNode | GraphEdge) -> bool:
     return "invis" in item.attributes.get("style", "").lower()
+
+
+def _is_seen(node: GraphNode) -> bool:
+    return not _is_invisible(node) and node.attributes.get("shape", "").lower() != "point"
 
 
 def _is_hidden(node: GraphNode) -> bool:

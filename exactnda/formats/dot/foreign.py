@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -57,9 +58,12 @@ def _finite_rules(diagram: Diagram, moves: list[tuple[Arrow, Move]]) -> list[Aut
         if not arrow.label:
             diagram.warnings.append(f"{arrow.place}: the edge has no label, and is read as a move on ε")
     endings = {arrow.label[-1:] if len(arrow.label) > 1 else "" for arrow in diagram.arrows}
-    if {"L", "R"} <= endings <= {"L", "R", "S", "N"}:
+    texts = {arrow.label for arrow in diagram.arrows}
+    has_parts = len(texts) > 1 and all(re.fullmatch(r"[^,]+,(?:[^,]+, ?[DGIELRNS]| ?[-+]\w+)", text) for text in texts)
+    if has_parts or {"L", "R"} <= endings <= {"L", "R", "S", "N"}:
         diagram.warnings.append(
-            "the labels are read as a finite automaton's symbols; write a Turing machine's as a/b,R"
+            "the labels are read as a finite automaton's symbols; write a Turing machine's as a/b,R, "
+            "and a pushdown automaton's as a,Z/AZ"
         )
     return [
         AutomatonRule(arrow.source, move.read, arrow.target, place=arrow.place)

@@ -74,6 +74,9 @@ class _FiveTuple:
         alphabet = dict.fromkeys(symbol for node in self._part("alphabet") for symbol in self._word(node))
         warnings = [keys.unused(key, place) for key, place in self.unused.items()]
         warnings += _undeclared_symbols(moves, alphabet)
+        listed = list(self._state_list("accept"))
+        if set(listed) == {"0", "1"} and 2 < len(listed) == len(self.states):
+            warnings.append(f"the accepting states {listing(listed)} repeat; they are read as names, not as flags")
         if not self.states:
             warnings += _dead_ends(moves, accept)
         return Acceptor(moves, starts, frozenset(accept), list(self.states), list(alphabet), self.assumptions, warnings)
@@ -142,7 +145,7 @@ class _FiveTuple:
             raise roles.other_class("Turing machine", "the move has a direction", targets.path)
         if isinstance(targets.value, list) and self.states and len(words) == 2 and strangers == words[1:]:
             sign = f"the next state is followed by {quote(strangers[0])}, which is no state"
-            raise unsupported.mealy(sign, targets.path)
+            raise targets.fail(f"{sign}; mend its name, and if it is an output, note that a Mealy machine is not read")
 
     def _in_order(self, entries: list[_Entry]) -> list[_Entry]:
         """The entries, with symbol and target exchanged if all triples have the target second."""

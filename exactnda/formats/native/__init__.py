@@ -39,7 +39,7 @@ _FIGURES = ("units", "steps", "nonblank", "state", "outcome", "tape", "result")
 
 def recognize(text: str) -> bool:
     """Whether the text is meant as a native file, even if it is not a valid one."""
-    marked = re.search(r"""(?m)^\s*["']?(format["']?\s*=\s*["']exactnda|(class|version)["']?\s*=\s*\S)""", text)
+    marked = re.search(r"""(?m)^[ \t]*["']?(format["']?\s*=\s*["']exactnda|(class|version)["']?\s*=\s*\S)""", text)
     return (
         bool(marked)
         or f'"{FORMAT}"' in text

@@ -41,6 +41,8 @@ def setting(document: Document, key: str, name: str) -> str:
     """Advice to put a name under the key accept, reject or stack, in the way of the document's format."""
     if document.format == "dot" and key == "accept":
         return f"give {quote(name)} the attribute shape=doublecircle"
+    if document.format == "dot":
+        return "a diagram cannot say so; convert it to TOML, and set the key " + key
     if document.loose is not None:
         return f"add the line {quote(f'{key}: {name}', 80)}"
     if document.format == "python":

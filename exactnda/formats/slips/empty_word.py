@@ -59,6 +59,9 @@ def doubts(document: Document) -> Iterator[str]:
         symbol = min(undeclared, key=lambda symbol: symbol in _MARKERS)
         advice = f"if it stands for the empty word, give {flag('--empty', symbol)}"
         yield about(document, symbol, f"is read as a symbol; {advice}")
+    elif "$" in suspects and document.format == "5-tuple" and machine.written_form() is not machine:
+        # Programs for Thompson's construction list their ε among the letters.
+        yield about(document, "$", f"is read as a symbol; if it stands for the empty word, give {flag('--empty', '$')}")
 
 
 def _is_telling(symbol: str) -> bool:

@@ -16,8 +16,10 @@ MOST_NAMED = 5
 
 def doubts(document: Document) -> Iterator[str]:
     """Warnings for the first few names of either kind."""
+    is_diagram = document.format == "dot"
+    advice = "commas separate the symbols of a label" if is_diagram else "a word needs spaces between its symbols"
     for symbol in _run_together(document)[:MOST_NAMED]:
-        yield about(document, symbol, "is read as one symbol; a word needs spaces between its symbols")
+        yield about(document, symbol, f"is read as one symbol; {advice}")
     for first, name in _look_alikes(document.machine)[:MOST_NAMED]:
         yield at(place_of(document, name), f"{quote(first)} and {quote(name)} look alike, but are different names")
 

@@ -37,12 +37,15 @@ _NEIGHBOURS = {"qa": "qb", "qf": "qe", "qy": "qx", "qr": "ql", "qn": "qm", "ha":
 def doubts(document: Document) -> Iterator[str]:
     """Warnings for undeclared verdicts, and for declared ones that rules lead on from."""
     machine, loose = document.machine, document.loose
-    if document.format in SIMULATORS or not isinstance(machine, (TuringMachine, Automaton)):
+    if document.format in (*SIMULATORS, "ft_turing") or not isinstance(machine, (TuringMachine, Automaton)):
         return
     if not (loose and loose.verdicts_are_stated) and not document.observers:
         yield from _undeclared(document, machine)
     if loose and isinstance(machine, TuringMachine):
         yield from _not_stopping(machine)
+        for state in sorted(machine.accept):
+            if (meaning := _meaning(state)) and meaning.key == "reject":
+                yield f"{quote(state)} is named like a rejecting state, but accepts; if it should not, unmark it"
 
 
 def _squashed(state: str) -> str:

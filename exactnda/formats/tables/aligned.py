@@ -43,7 +43,7 @@ def splittings(lines: Sequence[SourceLine]) -> Iterator[list[Row]]:
 
 def _pieces(text: str, pattern: re.Pattern[str]) -> list[_Piece]:
     """The line's cells with their places. Marks that stand apart from the first name are joined to it."""
-    if len(text) > MAX_LINE or is_setting(text):
+    if len(text) > MAX_LINE or (is_setting(text) and not re.fullmatch(r"\s*\w+\s+=\s[^{]*", text)):
         return [_Piece(text.strip(), 0, len(text))]
     pieces = [_Piece(match[0], *match.span()) for match in pattern.finditer(text)]
     count = next((n for n, piece in enumerate(pieces) if not marks.roles_in_signs(piece.text)), 0)

@@ -102,7 +102,9 @@ def _may_head_an_automaton(above: list[Row], reading: GridReading) -> bool:
         return len(row.filled) == 1 or is_setting or (not is_a_row and (is_narrower or is_text))
 
     badly_cut = any(re.search(r'[\t;|,"]', label) and not _ONE_LABEL.fullmatch(label) for label in labels)
-    has_names = any(map(str.isalnum, "".join(header.cells[1:]))) or (header.cells[0] and not above)
+    is_delimiter = not set(header.cells).isdisjoint(",;|")
+    badly_cut |= is_delimiter and any(not set(row.cells).isdisjoint(",;|") for row in reading.body[:SAMPLE_ROWS])
+    has_names = any(map(str.isalnum, "".join(header.cells[1:]))) or (header.cells[0] and not above and not is_delimiter)
     return all(map(is_title, above)) and not badly_cut and bool(has_names)
 
 

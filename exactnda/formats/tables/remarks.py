@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from exactnda.formats import vocabulary
+from exactnda.formats.tables import side_columns
+from exactnda.formats.tables.columns import role_of
 from exactnda.formats.tables.sheets import Row, require_legible
+from exactnda.formats.typed import marks
 from exactnda.formats.typed.draft import Draft
 from exactnda.formats.typed.lines import SourceLine, is_wordy
 from exactnda.formats.typed.settings import is_bare_key
@@ -38,3 +42,15 @@ def as_line(row: Row) -> SourceLine:
     key, *rest = row.filled[keys[-1] :]
     require_legible(rest, row.place)
     return SourceLine(row.place, f"{key}: {' '.join(rest)}")
+
+
+def as_lines(rows: list[Row]) -> Iterator[SourceLine]:
+    """A table that holds no rules as lines of text. One that lists the states may give their roles."""
+    if len(rows) < 2 or role_of(rows[0].cells[0]) != "state":
+        yield from map(as_line, rows)
+        return
+    _, body, descriptions = side_columns.folded(rows[0], rows[1:])
+    for row in body:
+        name, roles = marks.unmarked(row.cells[0])
+        yield from (SourceLine(row.place, f"{name} is the {role} state.") for role in roles)
+    yield from descriptions

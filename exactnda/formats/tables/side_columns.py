@@ -24,7 +24,7 @@ Roles: TypeAlias = tuple[str, ...]
 
 _YES = re.compile(r"(?i)yes|y|true|t|1|x|f|final|accept(?:s|ing|ed)?|start|initial|[✓✔✅☑●•*+→]\ufe0f?|->")
 _NO = re.compile(rf"(?i)no|n|false|0|reject(?:s|ing|ed)?|non?[ -]?\w+|not \w+|[{vocabulary.DASHES}✗✘❌×☐]?\ufe0f?")
-_KIND = re.compile(r"(?i)(?:state[ _])?(?:type|kind|role|status|class|marks?|flags?)|")
+_KIND = re.compile(r"(?i)(?:state[ _])?(?:type|kind|role|status|class|mark(?:er)?s?|flags?)|")
 
 
 class Folded(NamedTuple):
@@ -40,8 +40,13 @@ def folded(header: Row, body: list[Row], *, keeps_remarks: bool = False) -> Fold
     tabular = [row for row in body if len(row.filled) > 1 and not row.is_sentence]
     roles: dict[int, dict[str, Roles]] = {}
     remarks = []
+    labels = {marks.loosely_unmarked(row.cells[0]).name for row in tabular}
     for n, title in enumerate(header.cells):
         cells = {row.at(n) for row in tabular}
+        if n and not keeps_remarks and any(cells) and cells - {""} <= labels and not _is_question(title, cells):
+            continue  # Whatever its title, a column of next states is that of a symbol.
+        if keeps_remarks and is_wordy(title) and role_of(title) == "comment":
+            continue  # A remark on a rule may speak of either of its states.
         if (meanings := _meanings(title, cells, is_first=n == 0)) is not None:
             roles[n] = meanings
         elif not keeps_remarks and _is_description(header.cells, n, tabular):
@@ -67,6 +72,11 @@ def folded(header: Row, body: list[Row], *, keeps_remarks: bool = False) -> Fold
 
     said = [SourceLine(row.place, f"{row.at(state)}: {row.at(n)}") for row in tabular for n in remarks if row.at(n)]
     return Folded(header._replace(cells=[header.cells[n] for n in kept]), list(map(without, body)), said)
+
+
+def _is_question(title: str, cells: set[str]) -> bool:
+    """Whether a column of 0 and 1 says which states accept, though these are also names of states."""
+    return cells <= {"0", "1", ""} and bool(re.match("(?i)accept|final", title))
 
 
 def _meanings(title: str, cells: set[str], *, is_first: bool) -> dict[str, Roles] | None:

@@ -22,7 +22,7 @@ from exactnda.formats.typed import classes
 from exactnda.formats.typed.classes import ORDERS
 from exactnda.formats.typed.draft import Draft
 from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine
-from exactnda.formats.typed.markup import from_markdown
+from exactnda.formats.typed.markup import from_markdown, without_comments
 from exactnda.formats.typed.settings import is_setting
 from exactnda.support.errors import InputError
 from exactnda.support.options import ReadOptions
@@ -35,6 +35,7 @@ _LEFT_SIDE = re.compile(r"(?:δ|delta)? ?\(.+,.+\)")
 
 def _plain(text: str) -> tuple[list[SourceLine], list[list[Row]]]:
     """The text's lines without their markup, and its LaTeX tables."""
+    text = without_comments(text)
     page = ruled.split(text)
     if latex.recognize(text) and not page.tables:
         return latex.read(text)
@@ -130,6 +131,7 @@ def read(text: str, options: ReadOptions, order: str | None = None, layout: str 
         draft.settings.add(line)
     if found.productions:
         document = productions.read(found.productions, draft.settings, options)
-        return replace(document, warnings=(*document.warnings, *found.unread_rules()))
-    classes.read(found.transitions, draft, order or next((rule.order for rule in found.transitions), None))
-    return draft.document()
+    else:
+        classes.read(found.transitions, draft, order or next((rule.order for rule in found.transitions), None))
+        document = draft.document()
+    return replace(document, warnings=(*document.warnings, *found.doubts()))

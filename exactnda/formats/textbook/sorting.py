@@ -15,12 +15,12 @@ from exactnda.formats import vocabulary
 from exactnda.formats.tables.columns import column
 from exactnda.formats.textbook import phrases, productions
 from exactnda.formats.typed import marks, prose, transitions
-from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, is_sentence, is_wordy, unfit
+from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, is_sentence, is_wordy, number_of, unfit
 from exactnda.formats.typed.settings import is_setting
 from exactnda.formats.typed.transitions import WrittenTransition
 from exactnda.support.errors import quote
 
-APPLIED, PHRASE, PRODUCTION, TUPLE, ROW = "δ(", "phrase", "production", "tuple", "row"
+APPLIED, ARROWS, PHRASE, PRODUCTION, TUPLE, ROW = "δ(", "arrows", "phrase", "production", "tuple", "row"
 
 _APPLIED = re.compile(r"(?:δ|Δ|delta) ?[(\[](?!(?:[Ss]tate|[Cc]urrent\w*|Q)\b)")
 _SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
@@ -29,6 +29,10 @@ _WITHIN = re.compile(
     r"|\((?:[^(),]{1,30},){4} ?[LRSN]\)"
     rf"|(?:(?<=[{{,] )|(?<=\{{))[A-Z] ?{YIELDS} ?[^\s,}}]+(?: ?\| ?[^\s,}}]+)*(?=[,}}])"
 )
+_ANOTHER = re.compile(
+    r"(?i:grammar|machine|automaton|example|exercise|problem|question) \(?\w{1,2}\b"
+    r"|(?:[DN]FA|D?PDA|TM|CFG)\b|[MG]_?[2-9]\b"
+)
 _WANTED = "a rule such as δ(q, a) = (p, b, R), nor a setting such as start: q0"
 
 
@@ -36,7 +40,7 @@ class Sorted(NamedTuple):
     """A text's statements by their kind."""
 
     form: str
-    """The commonest form of rule: one of this module's names, or an arrow. It is empty if no line looks like a rule."""
+    """The commonest form of rule: one of this module's names, or ⊢. It is empty if no line looks like a rule."""
     transitions: list[WrittenTransition]
     productions: list[SourceLine]
     faulty: list[SourceLine]
@@ -49,13 +53,17 @@ class Sorted(NamedTuple):
     def size(self) -> int:
         return len(self.transitions) + len(self.productions) + len(self.faulty)
 
-    def unread_rules(self) -> Iterator[str]:
-        """Warnings for the other lines that hold a production which the grammar does not have."""
+    def doubts(self) -> Iterator[str]:
+        """Warnings for the other lines that hold a production which the grammar lacks, or head a second machine."""
         written = "\n".join(line.text for line in self.productions).replace(" ", "")
-        for line in self.others if self.productions else ():
-            inner = re.findall(rf"(?<![\w'])[A-Z]'? ?(?![⇒=]){YIELDS} ?([^\s,.;]+)", line.text)
+        numbers = [number_of(line) for line in (*self.productions, *(rule.line for rule in self.transitions))]
+        first, last = min(numbers, default=0), max(numbers, default=0)
+        for line in self.others:
+            inner = re.findall(rf"(?<![\w'])[A-Z]'? ?(?![⇒=]){YIELDS} ?([^\s,.;]+)", line.text) if written else []
             if not line.is_comment and any(right not in written for right in inner) and len(inner) < 3:
                 yield f"{line.place}: {quote(line.text)} looks like a rule, but is not used"
+            elif first < number_of(line) < last and _ANOTHER.match(line.text):
+                yield f"{line.place}: {quote(line.text)} may head another machine, but all rules are read as one"
 
     def require_no_faults(self) -> None:
         for line in self.faulty:
@@ -94,12 +102,17 @@ def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
     )
     sure = [n for n in range(len(lines)) if form and forms[n] == form]
     states = {marks.unmarked(rule.given[0]).name for n in sure for rule in rules.get(n, [])}
+    states |= {name for n in sure for rule in rules.get(n, []) for name in _possible_targets(rule)}
     openings = {_opening(lines[n]) for n in sure if form == PHRASE and is_wordy(lines[n].text)}
     result = Sorted(form, [], [], [], others, 0)
     unexplained = 0
     for n, line in enumerate(lines):
         is_inside = bool(sure) and sure[0] < n < sure[-1]
-        is_like = _opening(line) in openings or _begins_like_a_rule(line, form, states, is_inside=is_inside)
+        # A whole rule in another form counts as well, if it leads to one of the states.
+        is_whole = forms[n] not in ("", "⊢", ROW, PRODUCTION) and any(
+            not states.isdisjoint(_possible_targets(rule)) for rule in rules.get(n, [])
+        )
+        is_like = is_whole or _opening(line) in openings or _begins_like_a_rule(line, form, states, is_inside=is_inside)
         if line.is_comment or not form or not (forms[n] == form or is_like):
             others.append(line)
             is_words = line.is_comment or is_wordy(line.text) or is_sentence(line.text)
@@ -110,8 +123,14 @@ def _sort(statements: list[SourceLine], empty: str | None) -> Sorted:
             result.transitions.extend(rules[n])
         else:
             result.faulty.append(line)
-    others.sort(key=lambda line: int(re.sub(r"\D", "", line.place) or 0))
+    others.sort(key=number_of)
     return result._replace(unexplained=unexplained)
+
+
+def _possible_targets(rule: WrittenTransition) -> list[str]:
+    """The parts of a rule that may be its next state: those that do not look like a symbol or a move."""
+    parts = rule.given[2:] if rule.results is None else [part for result in rule.results for part in result]
+    return [part for part in parts if part[:1].isalpha() and not vocabulary.move(part) and part not in rule.given[1:2]]
 
 
 def _opening(line: SourceLine) -> tuple[str, ...]:
@@ -136,7 +155,7 @@ def _form(line: SourceLine, rules: list[WrittenTransition]) -> str:
     arrow = re.search(ARROW, text)
     opens_with_words = re.match(r"(?:[^\W\d]{2,} ){2}", text) and is_sentence(text)
     is_prose = ":" in rules[0].given[0] or opens_with_words or text.count("⊢") > 1
-    return "" if is_prose else arrow[0] if arrow else ":"
+    return "" if is_prose else "⊢" if arrow and arrow[0] in ("⊢", "|-") else ARROWS
 
 
 def _demote_titles(forms: dict[int, str], rules: dict[int, list[WrittenTransition]]) -> None:
@@ -155,14 +174,9 @@ def _begins_like_a_rule(line: SourceLine, form: str, states: set[str], *, is_ins
     if form == PRODUCTION:
         return productions.begins_like_one(line, is_inside=is_inside)
     if _APPLIED.match(text):
-        return not is_sentence(text)
+        return not is_sentence(text) or len(text.split()) < 6
     first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]{1,3}[^\s-])", text)
-    if (
-        not first
-        or first[1] not in states
-        or is_sentence(text)
-        or (re.search(r"⊢|\|-", text) and form not in ("⊢", "|-"))
-    ):
+    if not first or first[1] not in states or is_sentence(text) or (re.search(r"⊢|\|-", text) and form != "⊢"):
         return False
     return is_inside or (not is_wordy(text) and bool(form in (ROW, TUPLE) or re.search(ARROW, text)))
 

@@ -105,7 +105,11 @@ class Draft:
         for rule in self._rules:
             reads.setdefault(rule.state, set()).add(rule.read if isinstance(rule, TuringRule) else rule.needs)
         given = {role: self.settings.first(role) for role in ("start", "accept")}
-        open_roles = [role for role, value in given.items() if value is None and not self.looks_converted]
+        open_roles = [
+            role
+            for role, value in given.items()
+            if value is None and role not in self.marked and not self.looks_converted
+        ]
         targets = dict.fromkeys(rule.next for rule in self._rules)
         likely = marks.likely_marks(reads, targets, open_roles, has_tape=bool(self.turing))
         for label in (name for value in given.values() if value for name in (value, *members(value))):
@@ -164,12 +168,7 @@ class Draft:
         word = stated.input(machine.sides[machine.input_index()].tail)
         self._add_warnings(stated, states, start, blank)
         is_named = self.options.blank or stated.has("blank") or tapes.is_sign(blank) or stated.has("alphabet")
-        leader = tapes.Leader() if self.is_literal else tapes.leader(self.turing, start, blank)
-        if leader.word:
-            lead = quote(" ".join(leader.word))
-            self.assumptions.append(
-                f"the rules expect {lead} before the input, so it is put there; --head 0 leaves it out"
-            )
+        leader = self._leader(start, blank)
         loose = LooseNotation(
             declared=frozenset([*stated.names("alphabet"), *stated.names("gamma")]),
             blank_is_assumed=bool(self.turing) and not is_named,
@@ -182,6 +181,17 @@ class Draft:
         )
         document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings), loose=loose)
         return document.with_input("" if word is None and leader.word[:1] != (blank,) else word, stated.head())
+
+    def _leader(self, start: str, blank: str) -> tapes.Leader:
+        """What is put before the input. A converted table runs as its source did, so there it only earns a warning."""
+        leader = tapes.Leader() if self.is_literal else tapes.leader(self.turing, start, blank)
+        expected = f"the rules expect {quote(' '.join(leader.word))} before the input"
+        if leader.word and self.looks_converted:
+            self.warnings.append(f'{expected}; begin --input with it, and add the line "literal: yes" to confirm that')
+            return tapes.Leader()
+        if leader.word:
+            self.assumptions.append(f'{expected}, so it is put there; the line "literal: yes" leaves it out')
+        return leader
 
     def _hold_against_declared_states(self, stated: Stated) -> None:
         """A state outside the declared ones is a slip, unless it is one in which a Turing machine halts."""
@@ -206,7 +216,7 @@ class Draft:
                 self.warnings.append(f"{self.symbol_places[symbol]}: {cause}")
         wanted = ["accept", *(["start"] if self.options.start is None else [])]
         wanted += ["blank"] * bool(self.turing and self.options.blank is None) + ["stack"] * self._has_stack
-        self.warnings += [*stated.warnings, *stated.unused_lines(wanted, start)]
+        self.warnings += dict.fromkeys([*stated.warnings, *stated.unused_lines(wanted, start)])
 
     def _verdicts(self, states: list[str], stated: Stated) -> tuple[frozenset[str], frozenset[str]]:
         """The accepting and the rejecting states: as stated, or else by their names unless a rule leads out."""

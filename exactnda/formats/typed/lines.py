@@ -44,6 +44,12 @@ def numbered(text: str) -> list[SourceLine]:
     return [SourceLine(f"line {number}", line) for number, line in enumerate(text.split("\n"), start=1)]
 
 
+def number_of(line: SourceLine) -> int:
+    """The number of the line or the row, or 0 if its place has none."""
+    number = re.search("[0-9]+", line.place)
+    return int(number[0]) if number else 0
+
+
 def without_bullet(text: str) -> str:
     bullet = _BULLET.match(text)
     return text[bullet.end() :] if bullet else text
@@ -60,7 +66,9 @@ def is_sentence(text: str) -> bool:
     if " " not in text:
         return bool(re.fullmatch(r"[^\W\d_]{4,}:", text))
     is_punctuated = text.endswith((".", ":")) and is_wordy(text)
-    return bool(is_punctuated or _SMALL_WORD.search(text) or _HEADING.match(text))
+    # A short row may have states with such names as "is" or "the end".
+    has_small_word = _SMALL_WORD.search(text) if text.count(" ") > 2 else re.search(r" (?:is|are) \w{5}", text)
+    return bool(is_punctuated or has_small_word or _HEADING.match(text))
 
 
 def cut(word: str, names: Iterable[str]) -> list[str]:

@@ -135,7 +135,8 @@ def likely_marks(
         elif name in targets:
             is_mark = label in reads
         else:
-            is_named_so = label.startswith("[") or (has_tape and label in targets)
+            is_negative = label[0] in "-−" and name.isdigit() and not any("+" in other for other in reads)
+            is_named_so = label.startswith("[") or is_negative or (has_tape and label in targets)
             is_mark = not set(roles).isdisjoint(open_roles) and not is_named_so
         if is_mark:
             found[label] = marked

@@ -42,7 +42,7 @@ _LATEX = re.compile(
 
 _INSIDE = r"(?=[^\s*])(?:\\.|.){1,200}?(?<=\S)"
 _MARKDOWN = re.compile(
-    r"(?P<ticks>`+)(?P<code>.{1,2000}?)(?P=ticks)"
+    r"(?P<ticks>`{1,3})(?P<code>.{1,2000}?)(?P=ticks)"
     r"|\\\((?=(?:[^\\]|\\[^)]){0,200}?(?:\\[A-Za-z]|\w[_^]))(?P<bracketed>.{1,500}?)\\\)"
     r"|(?<![\w$\\])\$(?P<double>\$?) ?(?P<math>(?:\\.|[^$]){1,500}?) ?\$(?P=double)(?![\w$])"
     r"|\\(?P<escaped>[!-/:-@\[-`{-~])"
@@ -125,6 +125,16 @@ def _is_formula(inner: str, token: re.Match[str]) -> bool:
     is_marked = re.search(r"\\[A-Za-z#{$_]|\w[_^][\w{]", inner)
     is_tight = token[0].strip("$") == inner and (inner.isalnum() or "=" in inner or token[0] == token.string)
     return is_balanced and bool(is_marked or is_tight)
+
+
+def without_comments(text: str) -> str:
+    """The text without the comments of HTML and of C that begin a line. The other lines keep their numbers."""
+    for opening, closing in (("<!--", "-->"), ("/*", "*/")):
+        # A comment that is never closed is none, so the search ends at the last closing mark.
+        head, mark, tail = text.rpartition(closing)
+        comment = re.compile(rf"(?ms)^[ \t]*{re.escape(opening)}.*?{re.escape(closing)}")
+        text = comment.sub(lambda found: "\n" * found[0].count("\n"), head + mark) + tail
+    return text
 
 
 def folded(name: str) -> str:

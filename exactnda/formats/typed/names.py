@@ -18,7 +18,7 @@ from exactnda.formats.typed.markup import folded
 from exactnda.machines.base import grouped
 
 _FIRST_NAME = re.compile(r"\s*([^\s,;(){}]+)")
-_NEXT_NAME = re.compile(r"(?:[\s,]|\b(?:and|or)\b|&\s)*([^\s,;(){}]+)")
+_NEXT_NAME = re.compile(r"(?:[\s,]|\b(?:and|or)\b|[&|/]\s|\([^()]*\)(?=,| and ))*([^\s,;(){}]+)")
 
 
 class Names:

@@ -29,9 +29,17 @@ _BOTTOM = (
     r"|bottom(?:[ -]of[ -](?:the )?stack)?(?: symbol| marker)?"
 )
 _BLANK = r"blanks?(?: symbol| character| cells?)?"
+_AFTER_SUBJECT = (
+    "|".join(
+        rf"(?<=\b{word} )"
+        for word in ("it", "we", "machine", "automaton", "computation", "head", "always", "and", "[a-z]")
+    )
+    + r"|(?<=[,;:] )|(?<=[DN]FA )|(?<=PDA )|(?<=TM )"
+)
 _BEFORE_NAMES = {
     "stack": rf"{_BOTTOM}|stack (?:initially (?:contains|holds)|(?:starts|begins) (?:with|as))(?: only| just)?",
-    "start": rf"{_START}(?: state| symbol| variable)?|(?:start|begin)(?:s|n?ing)? (?:in|at|from)(?: state)?",
+    "start": rf"{_START}(?: states?| symbol| variable)?"
+    rf"|(?:(?<!\S )|{_AFTER_SUBJECT})(?:start|begin)(?:s|n?ing)? (?:in|at|from)(?: state)?",
     "accept": rf"{_ACCEPT}(?: states?)?|accept(?:s|ing)? (?:in|at)(?: states?)?",
     "reject": r"reject(?:ing)?(?: states?)?|rejects (?:in|at)(?: states?)?",
     "blank": _BLANK,
@@ -59,9 +67,12 @@ _AFTER_NAMES = re.compile(r"$|[.,;:)}]| ?[(–—-]| (?:and|with|which|where|whi
 _ON_ARRIVAL = re.compile(
     r"(?i)accept(?:s|ed)? (?:if|iff|when|once) (?:it|the \w+) (?:reaches|enters|(?:halts|ends|stops) in)(?: the)?"
 )
+_KEYWORD = re.compile(r"(?i)start|initial|begin|final|accept|reject|blank|stack|bottom|empty|null|epsilon")
+_ALSO = re.compile(rf"({_NAME})(?:,? which is | ?\((?:it is )?)(?:also )(?:an? |the (?:only )?)?{_ACCEPT}\b")
 _RESPECTIVELY = re.compile(r"(?i)the ((?:\w+,? ){2,4})states are (.+) respectively")
 _TURNING = re.compile(
-    r"\b(?:except|not|non|never|neither|nor|but|other than|unless|would|were|complement|instead|if)\b|n't",
+    r"\b(?:except|not|non|never|neither|nor|but|other than|unless|would|were|complement|instead"
+    r"|if|after|(?:for|on) input)\b|n't",
     re.IGNORECASE,
 )
 _TOPICS = {
@@ -74,6 +85,7 @@ _VAGUE = re.compile(
     re.IGNORECASE,
 )
 _IN_WORDS = re.compile(r"(?i)(?:from|in|on|if|when) .*\b(?:go(?:es)? to|(?:stays?|remains?) (?:at|in)|moves? to)\b")
+_DENYING = re.compile(r"(?i)\b(?:not|non|never|no)[ -](?:\w+ ){0,2}(?:accept|final)|reject|dead|trap")
 _STOPPING = re.compile(r"reject|dead|trap|sink|undefined|halt|stop|crash|error|empty|∅|die", re.IGNORECASE)
 
 
@@ -88,6 +100,11 @@ class Claim(NamedTuple):
 def claims(line: SourceLine, states: Names, symbols: Names) -> Iterator[Claim]:
     """What the sentences of a line claim."""
     text = line.text[:LONGEST]
+    if not _KEYWORD.search(text):
+        return
+    for also in _ALSO.finditer(text):
+        if state := states.find(also[1]):
+            yield Claim("accept", [state], line)
     legend = re.fullmatch(rf"(?:[Ss]tate )?({_NAME})(?::| [-–—=]) .*?(?:\(([^()]+)\)|[,;–—] ([\w ]+))\.?", text)
     if legend and (state := states.find(legend[1])):
         roles = roles_in_words(legend[2] or legend[3]) or ()
@@ -101,7 +118,7 @@ def claims(line: SourceLine, states: Names, symbols: Names) -> Iterator[Claim]:
         elif in_turn := _RESPECTIVELY.search(sentence):
             keys, names = roles_in_words(in_turn[1]) or (), states.mentioned(in_turn[2])
             yield from (Claim(key, [name], line) for key, name in zip(keys, names, strict=False))
-        elif not _TURNING.search(re.sub(r"(?i)\bnon-\w+", "", sentence)):
+        elif not _TURNING.search(re.sub(r"(?i)\bnon-\w+|(?<=[a-z]{5}) \([^()]*\)\.?$", "", sentence)):
             yield from _claims_in(sentence, line, states, symbols)
 
 
@@ -110,7 +127,7 @@ def _claims_in(sentence: str, line: SourceLine, states: Names, symbols: Names) -
     for match in _FORWARD.finditer(sentence):
         key = next(key for key in _BEFORE_NAMES if match[key])
         names, rest = (states if key in ("start", "accept", "reject") else symbols).leading(sentence[match.end() :])
-        if key not in ("accept", "reject") and len(names) > 1:
+        if key not in ("accept", "reject") and len(names) > 1 and not match[key].endswith("states"):
             names, rest = names[:1], ""
         elif len(names) > 1 and rest.startswith((" is ", " are ")):
             names, rest = names[: -1 if rest.startswith(" is ") else 1], ""
@@ -161,6 +178,22 @@ def is_vague(text: str) -> bool:
     return bool(_VAGUE.search(text)) and not _STOPPING.search(text)
 
 
+def left_out(line: SourceLine, states: Names, known: Collection[str]) -> str | None:
+    """A warning if a sentence speaks of accepting states, and names one beyond the `known` ones."""
+    for sentence in re.split(r"(?<=[.;!?]) ", line.text[:LONGEST]):
+        is_about_them = re.search(r"(?i)accepting|(?:accept|final) state", sentence) and not _DENYING.search(sentence)
+        is_list = re.match(r"(?i)(?:set of )?states\b|Q ?=", sentence) or "Q =" in sentence
+        others = (
+            [name for name in states.mentioned(sentence) if name not in known and len(name) > 1]
+            if is_about_them
+            else []
+        )
+        if others and not is_list:
+            advice = 'if it accepts, list all such states in a line that begins with "accept:"'
+            return f"{line.place}: {quote(others[0])} is named here, but is not taken to accept; {advice}"
+    return None
+
+
 def unused(line: SourceLine, states: Names, symbols: Names, open_keys: Collection[str]) -> str | None:
     """A warning if the line, which gave no setting, looks like a rule or like one of the settings that are missing."""
     text = line.text[:LONGEST]
@@ -168,25 +201,28 @@ def unused(line: SourceLine, states: Names, symbols: Names, open_keys: Collectio
     # A state called a or 1 is also a word of the language, or a symbol.
     names_a_state = any(len(name) > 1 for name in named) or (named and re.search(r"(?i)\bstates?\b|[:=]", text))
     for key, topic in _TOPICS.items():
-        if key in open_keys and topic.search(text) and names_a_state:
+        if key in open_keys and names_a_state and topic.search(text):
             return f'{line.place}: {quote(text)} is not used; a line such as "{key}: {named[0]}" would be'
-    pieces = re.findall(_NAME, text)
-    known = [bool(states.find(piece) or symbols.find(piece)) for piece in pieces[:3]]
-    is_row = len(known) == 3 and all(known) and states.find(pieces[0]) and len(named) > 1
-    is_applied = re.search(rf"(?:δ|delta) ?\(([^(),]+),[^()]+\) ?{ARROW}", text)
-    is_move = re.fullmatch(rf"[^:]{{1,20}}?{YIELDS} ?({_NAME})", text)
-    is_row = is_row or bool(is_move and states.find(is_move[1]) and symbols.find(pieces[0]))
-    is_run = len(re.findall(ARROW, text)) > 1 or "⊢" in text
-    if not line.is_comment and not is_run and (is_row or (is_applied and named and not is_sentence(text))):
-        return f"{line.place}: {quote(text)} looks like a rule, but is not used"
-    if (
-        named
-        and _IN_WORDS.match(text)
-        and symbols.mentioned(text)
-        and not _TURNING.search(text[3:])
-        and not line.is_comment
-    ):
+    if named and not line.is_comment and _looks_like_a_rule(text, states, symbols):
         return f"{line.place}: {quote(text)} looks like a rule, but is not used"
     if is_vague(text) and re.search(r"(?i)transition|rule|move|go(?:es)? to|stay|loop|δ", text):
         return f"{line.place}: {quote(text)} is not used; write out each rule that it stands for"
     return None
+
+
+def _looks_like_a_rule(text: str, states: Names, symbols: Names) -> bool:
+    """Whether a line that names a state has the form of a row, an equation, an arrow or a rule in words."""
+    if _IN_WORDS.match(text) and symbols.mentioned(text) and not _TURNING.search(text[3:]):
+        return True
+    if len(re.findall(ARROW, text)) > 1 or "⊢" in text:
+        return False  # It shows a run.
+    pieces = [piece for piece in re.findall(_NAME, text) if piece != "|"]
+    known = [bool(states.find(piece) or symbols.find(piece)) for piece in pieces[:3]]
+    if len(known) == 3 and all(known) and states.find(pieces[0]):
+        return len(states.mentioned(text)) > 1 or len(pieces) == 5
+    move = re.fullmatch(rf"[^:]{{1,20}}?{YIELDS} ?({_NAME})", text)
+    if move and states.find(move[1]) and symbols.find(pieces[0]):
+        return True
+    if labelled := re.search(rf"({_NAME}) -+[^\s>-]+-*-> ({_NAME})", text):
+        return all(map(states.find, labelled.groups()))
+    return bool(re.search(rf"(?:δ|delta) ?\([^(),]+,[^()]+\) ?{ARROW}", text)) and not is_sentence(text)

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exactnda.formats import vocabulary
-from exactnda.formats.typed.lines import MAX_LINE, YIELDS, SourceLine, without_bullet
+from exactnda.formats.typed.lines import MAX_LINE, YIELDS, SourceLine, number_of, without_bullet
 from exactnda.formats.typed.markup import from_markdown
 
 _START = "(?:start|starting|initial|init)"
@@ -26,6 +26,7 @@ _ACCEPT = "(?:accept|accepting|final)"
 _WORDS = {
     "stack": rf"(?:{_START} )?stack(?: {_START}| bottom)?(?: symbol| marker| contents?)?"
     r"|bottom(?:[ -]of[ -](?:the )?stack)?(?: symbol| marker)?",
+    "both": rf"{_START}(?: and | ?[/&] ?){_ACCEPT}{_STATES}",
     "start": rf"{_START}(?: states?| symbol| variable)?"
     r"|(?:estado|[ée]tat|stato) ini[ctz]iale?|(?:start|anfangs)zustand",
     "accept_by": "accept(?:s|ance)? by|acceptance(?: mode| condition| criterion)?",
@@ -43,7 +44,7 @@ _WORDS = {
 }
 _LETTERS = {
     "stack": "[Zz]_?[0₀]",
-    "start": "[qs]_?[0₀]|q_?(?:start|init)|s",
+    "start": "[qs]_?[0₀]|q_?(?:start|init)|[sI]",
     "accept": "F|q_?acc(?:ept)?",
     "reject": "q_?rej(?:ect)?",
     "states": "[QK]",
@@ -71,6 +72,8 @@ _DEFINITION = re.compile(
     r"(?:(?<!\w)[A-Z][\w'′]{0,5}(?: is)? ?=? ?|tuple:? |(?<=\)) = )[(⟨<]((?:\{[^{}]*\}|[^{}()⟨⟩])+)[)⟩>]"
 )
 _MEMBER = re.compile(r"\{[^{}]*\}|[^,\s{}]+")
+_ITEM = re.compile(r"\{?[^\s,:]+(?:(?:, ?| and )[^\s,:]+)*(?:(?::| [-–—(]) ?\S.*)?")
+_BREAKING_OFF = re.compile(r"(?:\w,| (?:and|is|are|the|in|with|start|initial|final|accept|accepting|states?))\s*$")
 _NO_MEMBERS = ("", *vocabulary.EMPTY_SETS)
 
 
@@ -112,7 +115,8 @@ def is_setting(text: str) -> bool:
         value = plain[key.end() :].strip()
         # "q0: 1 -> q1" is a state with its rules, and "F: q1 q0" a row of a table.
         is_row = _letter(key) and key["sign"] == ":" and not re.fullmatch(r"\{[^{}]*\}\.?|[^\s,]+", value)
-        return not (is_row and _letter(key) not in "ΣΓ") and not (_letter(key) and re.search(YIELDS, value))
+        is_move = re.match(rf"(?:on )?[^\s,]+(?:, ?[^\s,]+)* ?{YIELDS} ?\w", value) and _name_of(key) != "input"
+        return not (is_row and _letter(key) not in "ΣΓ") and not is_move
     if re.match(r"[A-Z] ?= ?\{", plain) and not re.search(rf"{YIELDS}|\(.*,.*\)", plain):
         return True
     return bool((definition := _DEFINITION.match(plain)) and "=" in definition[0] and _tuple_of(definition))
@@ -154,35 +158,62 @@ class Settings:
     prose: list[SourceLine] = field(default_factory=list)
     """The lines that are no settings for certain, without their markup."""
     _heading: str = ""
-
-    def state(self, key: str, value: str, place: str) -> None:
-        """Note a value that the notation gives in a way of its own."""
-        self.statements.append(Statement(key, value, SourceLine(place, f"{key}: {value}")))
+    """The key under which the next lines may list states."""
+    _last: SourceLine = field(default=SourceLine("", ""))
+    _end: int = 0
+    """The number of the line on which `_last` ends."""
 
     def add(self, line: SourceLine) -> None:
         """Note whatever a line says that is no rule."""
+        line = self._unwrapped(line._replace(is_comment=line.is_comment or bool(re.match(r"#(?!#)|//|%", line.text))))
+        is_next, self._last = number_of(line) == number_of(self._last) + 1, line
         # Here the value is taken as it stands, since a symbol may look like markup or punctuation.
         if (exact := _EXACT.fullmatch(line.text)) and not _FURTHER_KEY.search(exact[3]):
             self.statements.append(Statement(exact[2], exact[3].strip(), line))
+            self._heading = ""
             return
         text = _plain(line.text[:MAX_LINE])
         if not text:
             return
-        is_heading = line.is_comment or line.text.startswith("#") or is_bare_key(text.rstrip(":"))
-        if self._heading and not is_heading and not is_setting(text) and len(text.split()) <= 8:
+        is_listed = is_next or without_bullet(line.text) != line.text or not re.search("[:(]| [-–—] ", text)
+        if self._heading and is_listed and not line.is_comment and not is_setting(text) and _ITEM.fullmatch(text):
             key = _KEY.match(f"{self._heading}:")
             name = _name_of(key).removeprefix("letter_") if key else ""
             self.statements.append(Statement(name, text, line, is_firm=False, letter=self._heading))
         else:
             self._heading = text.rstrip(": ") if is_bare_key(text.rstrip(": ")) else ""
-        definitions = list(filter(None, map(_tuple_of, _DEFINITION.finditer(text))))
+        if "(" in text or "⟨" in text or "=" in text or "<" in text:
+            self._add_definitions(line._replace(text=text))
+        if ":" in text or "=" in text:
+            self._add_statements(line._replace(text=text), is_firm=is_setting(text))
+        self.prose.append(line._replace(text=text))
+
+    def _unwrapped(self, line: SourceLine) -> SourceLine:
+        """The line, joined to the one before it if that breaks off. What that one alone gave is then taken back."""
+        last = self._last
+        is_open = last.text.count("{") > last.text.count("}") or _BREAKING_OFF.search(last.text[-20:])
+        is_near = 0 < number_of(line) - self._end <= 2 and len(last.text) < 1000
+        self._end = number_of(line)
+        is_new = (
+            is_setting(line.text)
+            or without_bullet(line.text) != line.text
+            or re.match("`?(?:blank|stack|input): ", last.text)
+        )
+        if not (is_open and is_near) or is_new or line.is_comment != last.is_comment:
+            return line
+        while self.statements and self.statements[-1].line.place == last.place:
+            self.statements.pop()
+        if self.prose and self.prose[-1].place == last.place:
+            self.prose.pop()
+        return last._replace(text=f"{last.text.rstrip()} {line.text.strip()}")
+
+    def _add_definitions(self, line: SourceLine) -> None:
+        definitions = list(filter(None, map(_tuple_of, _DEFINITION.finditer(line.text))))
         if definitions:
             self.defining.add(line.place)
-        self.sets |= dict(re.findall(r"(?<![\w'])([A-Z]) ?= ?(\{[^{}]*\})", text))
         # Of a tuple of letters and one that is written out, the second says more.
         self.definition = max([self.definition, *definitions], key=lambda found: len("".join(found)))
-        self._add_statements(line._replace(text=text), is_firm=is_setting(text))
-        self.prose.append(line._replace(text=text))
+        self.sets |= dict(re.findall(r"(?<![\w'])([A-Z]) ?= ?(\{[^{}]*\})", line.text))
 
     def _add_statements(self, line: SourceLine, *, is_firm: bool) -> None:
         keys = list(_KEY.finditer(line.text))
@@ -190,11 +221,12 @@ class Settings:
             value = line.text[key.end() : following.start() if following else None].strip()
             if following:
                 value = re.sub(r"[\s,;|.(]*(?:\b(?:and|where|with)\s*)?$", "", value) or value.strip("(")
-            is_negated = re.search(r"(?i)\b(?:non|not|no|next|current) $", line.text[: key.start()])
-            if value and not is_negated:
-                name = _name_of(key).removeprefix("letter_")
-                value = re.sub(r"^, (?=\S)", "", value)
-                self.statements.append(Statement(name, value, line, is_firm, _letter(key)))
+            name, before = _name_of(key).removeprefix("letter_"), line.text[max(key.start() - 20, 0) : key.start()]
+            is_qualified = re.search(r"(?i)\b(?:non|not|no|next|current) $", before) or (
+                name == "states" and not _letter(key) and re.search(r"(?<!\band)(?<!\bwith)(?<=\w) $", before)
+            )
+            for meant in () if is_qualified or not value else ("start", "accept") if name == "both" else (name,):
+                self.statements.append(Statement(meant, re.sub(r"^, (?=\S)", "", value), line, is_firm, _letter(key)))
 
     def of(self, key: str) -> list[Statement]:
         return [statement for statement in self.statements if statement.key == key]

@@ -23,7 +23,8 @@ WAYS_OF_ACCEPTING = {"final": "final state", "empty": "empty stack", "either": "
 
 _OF_STATES = ("start", "accept", "reject")
 _SETS = ("states", "alphabet", "gamma", "variables")
-_REMARK = re.compile(r"\W*$|\s*[(.;|]|\s+(?:[-–—#%]|//|←|<-)|,? [^\W\d]{2,}\b(?! ?[,}])")
+_REMARK = re.compile(r"\W*$|\s*[(.;:|]|\s+(?:[-–—#%]|//|←|<-)|,? [^\W\d]{2,}\b(?! ?[,}])")
+_RANGE = re.compile(r"[ ,]*(?:to |through |\.\.|…|[-–] ?\S+$)")
 _NONE = re.compile(r"(?i)(?:none|\{ ?\}|[∅Øø⌀φΦϕ]|[-–—])(?:\W.*)?")
 _PLACEHOLDERS = ("Q", "K", "Σ", "Γ", "δ", "Δ", "delta", "F")
 
@@ -81,9 +82,11 @@ class Stated:
         self._used.add(line.place)
         if key in self._lists_are_open:
             earlier.names.extend([name for name in names if name not in earlier.names])
+        if key == "start" and len(names) > 1:
+            raise InputError(f"there can be only one start state, not {listing(names)}", place=line.place)
         if is_firm and set(earlier.names) != set(names):
             raise InputError(f"{earlier.line.place} gives another value for {key}", place=line.place)
-        if not set(earlier.names) >= set(names) and key not in _SETS:
+        if not set(earlier.names) >= set(names) and key not in _SETS and not line.is_comment:
             self.warnings.append(f"{line.place}: {quote(line.text)} is not used, since {earlier.line.place} differs")
 
     def _ordered(self, key: str) -> list[Statement]:
@@ -104,14 +107,18 @@ class Stated:
                 self._claim(Claim(key, names, statement.line), is_firm=False)
 
     def _take_statements(self, *, are_firm: bool) -> None:
+        live = {statement.key for statement in self.settings.statements if not statement.line.is_comment}
         for statement in self.settings.statements:
             key = statement.key
-            if statement.is_firm != are_firm or key not in (*_OF_STATES, "blank", "stack", "empty"):
+            # Beside marked states, "Final state: q1" may tell where a sample run ended.
+            is_sample = key == "accept" and key in self.marked and re.search(r"(?i)final state\b", statement.line.text)
+            is_firm = statement.is_firm and not is_sample and not (statement.line.is_comment and key in live)
+            if is_firm != are_firm or key not in (*_OF_STATES, "blank", "stack", "empty"):
                 continue
             names = self._states_in(statement) if key in _OF_STATES else self._symbol_in(statement)
             if names is not None:
-                self._claim(Claim(key, names, statement.line), is_firm=are_firm and not statement.letter)
-            elif statement.is_firm and not statement.letter:
+                self._claim(Claim(key, names, statement.line), is_firm=is_firm and not statement.letter)
+            elif is_firm and not statement.letter:
                 self._left_aside.append(statement)
 
     def _states_in(self, statement: Statement) -> list[str] | None:
@@ -130,9 +137,9 @@ class Stated:
             return []
         braced = re.match(r"\{([^{}]*)\}(?! ?[-−∖\\∪] ?\{)", value)
         names, rest = self.states.leading(braced[1] if braced else re.sub(r"^states? ", "", value))
-        is_whole = not rest.strip() if braced else _REMARK.match(rest) and not re.match(r" ?\(.*?\),", rest)
-        if names and is_whole and key == "start" and len(names) > 1:
-            raise InputError(f"there can be only one start state, not {listing(names)}", place=line.place)
+        is_whole = not rest.strip() if braced else _REMARK.match(rest)
+        if names and key != "start" and _RANGE.match(rest) and self.states.mentioned(rest):
+            raise InputError("a range of states is not read; list each of them", place=line.place)
         if names and is_whole:
             return names
         unknown = next(iter(members(rest)), "")
@@ -161,13 +168,17 @@ class Stated:
 
     def _take_marks(self) -> None:
         for key, claims in self.marked.items():
-            for claim in claims:
-                earlier = self._claims.setdefault(key, claim._replace(names=[]))
-                if key == "start" and earlier.names not in ([], claim.names):
-                    both = listing([*earlier.names, *claim.names])
-                    raise InputError(f"there can be only one start state, not {both}", place=claim.line.place)
-                if claim.names[0] not in earlier.names:
-                    earlier.names.extend(claim.names)
+            marked = {claim.names[0]: claim.line for claim in claims}
+            earlier = self._claims.get(key, claims[0])
+            names = list(dict.fromkeys([*earlier.names, *marked]))
+            if key == "start" and len(names) > 1:
+                raise InputError(
+                    f"there can be only one start state, not {listing(names)}", place=marked[names[-1]].place
+                )
+            if len(names) > max(len(marked), len(earlier.names)):
+                cause = f"the marks give other states than this line, so all of {listing(names)} {key}"
+                self.warnings.append(f"{earlier.line.place}: {cause}")
+            self._claims[key] = earlier._replace(names=names)
 
     def _take_definition(self) -> None:
         """Books order the tuple differently, so its members count for what they name."""
@@ -210,7 +221,12 @@ class Stated:
         symbols = Names([*self.symbols.all, *self.stack_symbols.all])
         for line in self.settings.prose:
             for claim in prose.claims(line, self.states, symbols):
-                self._claim(claim, is_firm=False)
+                signs = [symbol for symbol in self.symbols.all if claim.key == "blank" and vocabulary.is_blank(symbol)]
+                if signs and claim.names != signs and not self.has("blank"):
+                    advice = f"the blank is taken to be {quote(signs[0])}; see --blank"
+                    self.warnings.append(f"{line.place}: {quote(line.text)} is not used, and {advice}")
+                else:
+                    self._claim(claim, is_firm=False)
 
     def _take_set_a(self) -> None:
         """Several books call the set of accepting states A."""
@@ -268,6 +284,7 @@ class Stated:
 
     def unused_lines(self, wanted: Iterable[str], start: str) -> list[str]:
         """Warnings for the lines that look like a rule, or like one of the `wanted` settings that is missing."""
+        is_from_prose = self.has("accept") and "accept" in self._lists_are_open
         used = self._used | self.settings.defining
         missing = {key for key in wanted if not self.has(key)}
         warnings = {
@@ -277,9 +294,12 @@ class Stated:
         }
         for line in self.settings.prose:
             # A line that speaks of the start and names the state that is taken for it needs no warning.
-            keys = missing - {"start"} if start in self.states.mentioned(line.text[: prose.LONGEST]) else missing
+            named = self.states.mentioned(line.text[: prose.LONGEST])
+            keys = missing - {"start"} if start in named else missing
             if warning := prose.unused(line, self.states, self.symbols, () if line.place in used else keys):
                 warnings.setdefault(line.place, warning)
+            elif is_from_prose and (doubt := prose.left_out(line, self.states, [*self.names("accept"), start])):
+                warnings.setdefault(line.place, doubt)
         return list(warnings.values())
 
 

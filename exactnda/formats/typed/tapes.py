@@ -13,7 +13,7 @@ from exactnda.machines.words import Word
 from exactnda.support.errors import InputError, listing, quote
 
 _USUAL_LETTERS = ("B", "#", "b")
-_END_MARKERS = "⊢▷⊳▹►▶¢"
+_END_MARKERS = "⊢▷⊳▹►▶"
 
 
 class Blank(NamedTuple):
@@ -103,16 +103,17 @@ class Leader(NamedTuple):
 def leader(rules: Sequence[TuringRule], start: str, blank: str) -> Leader:
     """Many books start with an end marker or a blank before the input, and say so only once.
 
-    A marker is known by its sign, and by never being put on the tape. A blank is there if the start state does
-    nothing but step over it to a state that reads input.
+    A marker is known by its sign, and by never being put on the tape or passed to the left. A blank is there if
+    the start state does nothing but step over it to a state that reads input.
     """
     if not rules or len(rules[0].read) > 1:
         return Leader()
     put = {rule.write[0] for rule in rules if rule.write != rule.read}
-    markers = {rule.read[0] for rule in rules} & set(_END_MARKERS) - put - {blank}
+    passed = {rule.read[0] for rule in rules if rule.move == ("L",)}
+    markers = {rule.read[0] for rule in rules} & set(_END_MARKERS) - put - passed - {blank}
     first = {rule.read[0]: rule for rule in rules if rule.state == start}
     word = tuple(markers) if len(markers) == 1 else ()
-    if first.keys() - set(word) == {blank}:
+    if first.keys() - set(word) == {blank} and not blank.isdigit():
         step = first[blank]
         reads_input = any(rule.state == step.next and rule.read != (blank,) for rule in rules)
         if (step.write, step.move) == ((blank,), ("R",)) and reads_input:
