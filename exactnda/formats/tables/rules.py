@@ -29,6 +29,7 @@ _CONVERTED = {
 _NO_WORD = re.compile(
     r"\s(or|and|to|[-–/|,;…]|\.{2,3})\s|\S[/|;]\s|\A(not|non|except|any|all)\s|\A(['\"])\s\3\Z", re.IGNORECASE
 )
+_NO_OTHER_RULES = re.compile(r"(?i)\(?all other \w+\)? (?:none|undefined|[-–—∅])")
 _NO_CHANGE = re.compile(
     r"(?i)\(?(?:none|no[ -]?(?:change|op|operation)|nop|keep|unchanged|skip|(?:do )?nothing)\)?|[-–—]?"
 )
@@ -84,6 +85,8 @@ def _rule_rows(header: Row, body: list[Row], columns: Columns, draft: Draft) -> 
     for n, row in enumerate(body):
         if len(row.cells) == 2 and is_bare_key(row.cells[0]) and row.cells[0] not in sources:
             draft.settings.add(row.line._replace(text=": ".join(row.cells)))
+            continue
+        if _NO_OTHER_RULES.fullmatch(" ".join(row.filled)):
             continue
         is_linked = row.at(state) in targets or not sources.isdisjoint(row.cells[1:]) or draft.looks_converted
         is_whole = len(row.cells) == len(header.cells) and not row.aligned and is_linked and row.cells[0][:2] != "# "

@@ -20,7 +20,7 @@ from exactnda.support.errors import located
 LONGEST = 1000
 
 _NAME = r"[\w'′]+"
-_MARKED = rf"(?:(?:->|[→>*]) ?){{0,2}}(?:{_NAME}|\({_NAME}\)|\(\({_NAME}\)\))\*?(?: \([\w ,]{{5,30}}\))?"
+_MARKED = rf"(?:(?:->|[→>*]) ?){{0,2}}(?:{_NAME}|\({_NAME}\)|\(\({_NAME}\)\))\*?(?: \([\w ,]{{1,30}}\))?"
 _LINE = "[-–—─=]"
 _EDGES = (
     re.compile(

@@ -16,7 +16,7 @@ from exactnda.formats.tables.columns import column
 from exactnda.formats.textbook import phrases, productions
 from exactnda.formats.typed import marks, prose, transitions
 from exactnda.formats.typed.lines import ARROW, YIELDS, SourceLine, is_sentence, is_wordy, number_of, unfit
-from exactnda.formats.typed.settings import is_setting
+from exactnda.formats.typed.settings import has_definition, is_setting
 from exactnda.formats.typed.transitions import WrittenTransition
 from exactnda.support.errors import quote
 
@@ -147,6 +147,8 @@ def _form(line: SourceLine, rules: list[WrittenTransition]) -> str:
         return APPLIED if re.search(rf"{ARROW}|:", text) else ""
     if productions.recognize(line):
         return PRODUCTION
+    if has_definition(text):
+        return ""
     if not rules or (is_sentence(text) and " " in "".join(rules[0].given)):
         return ""
     if rules[0].results is None or text.startswith("(("):

@@ -122,6 +122,11 @@ def is_setting(text: str) -> bool:
     return bool((definition := _DEFINITION.match(plain)) and "=" in definition[0] and _tuple_of(definition))
 
 
+def has_definition(text: str) -> bool:
+    """Whether the tuple that defines a machine stands anywhere in the line."""
+    return any(map(_tuple_of, _DEFINITION.finditer(text[:MAX_LINE])))
+
+
 def _plain(text: str) -> str:
     """The line without its markup, its bullet, and words that lead in."""
     plain = without_bullet(" ".join(from_markdown(without_bullet(text.strip())).split()))
@@ -179,7 +184,7 @@ class Settings:
         if self._heading and is_listed and not line.is_comment and not is_setting(text) and _ITEM.fullmatch(text):
             key = _KEY.match(f"{self._heading}:")
             name = _name_of(key).removeprefix("letter_") if key else ""
-            self.statements.append(Statement(name, text, line, is_firm=False, letter=self._heading))
+            self.statements.append(Statement(name, text, line, is_firm=False, letter=self._heading.split(" (")[0]))
         else:
             self._heading = text.rstrip(": ") if is_bare_key(text.rstrip(": ")) else ""
         if "(" in text or "⟨" in text or "=" in text or "<" in text:
@@ -199,7 +204,8 @@ class Settings:
             or without_bullet(line.text) != line.text
             or re.match("`?(?:blank|stack|input): ", last.text)
         )
-        if not (is_open and is_near) or is_new or line.is_comment != last.is_comment:
+        is_legend = re.match(r"\S+: ", line.text)
+        if not (is_open and is_near) or is_new or is_legend or line.is_comment != last.is_comment:
             return line
         while self.statements and self.statements[-1].line.place == last.place:
             self.statements.pop()
