@@ -78,6 +78,7 @@ def test_one_turing_machine_in_many_styles(style):
         "State\tInput\tStack top\tAction\tNext\np\ta\tZ\tpush A\tp\np\tb\tA\tpop\tq\nq\tε\tZ\tno change\tr\n",
         "No.\tState\tInput\tStack symbol\tMove\n1\tp\ta\tZ\t(p, AZ)\n2\tp\tb\tA\t(q, Λ)\n3\tq\tΛ\tZ\t(r, Z)\n",
         markdown([["", "a, Z", "b, A", "ε, Z"], ["p", "(p, AZ)", "(q, ε)", ""], ["q", "", "", "{(r, Z)}"]]),
+        "State\tStack top\ta\tb\tε\np\tZ\t(p, AZ)\np\tA\t\t(q, ε)\nq\tZ\t\t\t(r, Z)\n",
         "Input:\ta\tb\tε\nStack:\tZ\tA\tZ\np\t{(p, AZ)}\t{(q, ε)}\t\nq\t\t\t{(r, Z)}\n",
     ],
 )
@@ -176,6 +177,8 @@ def test_a_collection_of_typed_files(corpus):
     [
         ("state read next\ns = t\nt a s\naccept: t", {"s, = → t", "t, a → s"}),
         ("accept: full\nempty: a -> full\nfull: b -> empty", {"empty, a → full", "full, b → empty"}),
+        ("The productions are S → aA, S → b and A → c.", {"S → a A", "S → b", "A → c", *(f"match {x}" for x in "abc")}),
+        ("   | a\n---+---\n*p | p", {"p, a → p"}),
         ("state,id,number\n->*s,s,s", {"s, id → s", "s, number → s"}),
         ("from,read,next\n0,b,-2\n-2,b,0\naccept: 0", {"0, b → -2", "-2, b → 0"}),
         ("state,a\n->(1),(2)\n*(2),(1)", {"(1), a → (2)", "(2), a → (1)"}),
@@ -192,6 +195,8 @@ def test_a_name_is_not_taken_for_a_setting_a_title_or_a_mark(text, rules):
     [
         ("## Grammar 1\nS -> aS | b\n\n## Grammar 2\nS -> cS | d", "line 4: .*may head another machine"),
         ("S -> aS | b\nWe add the rule S -> c to it.", "line 2: .*looks like a rule"),
+        ("F = {q}\nδ(p, a, ε) = (p, A)\nδ(p, b, A) = (q, ε)\nδ(q, b, A) = (q, ε)", "never see that the stack is empty"),
+        ("A word is accepted if the end is reached.\nδ(p, _) = (h, _, R)\nδ(p, a) = (p, a, R)", "no state accepts"),
         ("F = {q}\nδ(p, a, ε) = (q, A)\nIt accepts by final state and empty stack.", "at once"),
         ('digraph { ""->p; reject [peripheries=2]; p->reject [label="_/_,R"] }', "named like a rejecting state"),
         ('digraph { ""->p; p [peripheries=2]; n [shape=none, label="a trap"]; n->q; p->q [label=a] }', "a caption"),

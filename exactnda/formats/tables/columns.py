@@ -30,7 +30,7 @@ _KEYWORDS = {
     "push": r"push|stack (action|op|replace|after|write|change)|new (stack|top)|replace.*(top|stack)",
     "pop": r"\bpop|\btop\b|stack",
     "write": r"writ|print|replace|(new|output) .*symbol",
-    "move": r"\bmov|direction|motion|shift",
+    "move": r"\bmov|direction|motion|shift|^head$",
     "read": r"\bread|input|scan|symbol|\blabel",
     "state": r"state",
     "result": r"δ|delta|transition|action|result|operation|instruction|behaviou?r",

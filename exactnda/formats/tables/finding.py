@@ -20,7 +20,7 @@ from exactnda.formats.tables import (
 from exactnda.formats.tables.sheets import Row
 from exactnda.formats.typed import classes
 from exactnda.formats.typed.lines import SourceLine, numbered
-from exactnda.formats.typed.settings import is_setting
+from exactnda.formats.typed.settings import is_bare_key, is_setting
 from exactnda.support.errors import InputError
 
 STATES_DOWN = {"states-down": True, "states-across": False}
@@ -69,6 +69,8 @@ def find(all_rows: list[Row], layout: str) -> FoundTable | None:
     header = rule_header.find_header(rows) if layout == "table" else None
     if header and header[0] is not None:
         return found(_CERTAIN + header[0], "rules", header[1])
+    if 2 * sum(is_bare_key(row.cells[0]) for row in rows[:20] if len(row.cells) == 2) > len(rows):
+        return None  # It is a table of settings.
     if (above_tuples := tuple_grid.find_header(rows)) is not None:
         return found(_CERTAIN // 2, "tuple grid", above_tuples)
     if not _are_bare_rules(rows) and (best := grid.find_header(rows, STATES_DOWN.get(layout))):
@@ -105,6 +107,8 @@ def splittings(text: str) -> Iterator[list[Row]]:
 def _are_bare_rules(rows: list[Row]) -> bool:
     """Whether most rows have five cells, and one column has their moves."""
     fives = [row.cells for row in rows if len(row.cells) == 5]
+    if fives and re.search(r"(?i)\bstates?\b", fives[0][0]):
+        return False  # That is the corner of a grid, whose states may be called L and R.
     columns = (list(map(vocabulary.move, column)) for column in list(zip(*fives, strict=True))[1:])
     return any({"L", "R"} & set(moves) and 2 * sum(map(bool, moves)) > len(rows) for moves in columns)
 
@@ -126,4 +130,7 @@ def nothing_found(candidates: list[list[Row]], *, is_ruled: bool) -> InputError:
             "that head its rows nor rules such as (q1, X, R)",
             place=rows[0].place,
         )
-    return InputError("this is neither a table of rules nor another format that exactnda knows; see --from")
+    return InputError(
+        "this is neither a table of rules nor another format that exactnda knows: no header names columns or symbols, "
+        "and no line is a rule such as δ(q, a) = p or q --a--> p; see --from"
+    )

@@ -70,10 +70,13 @@ def with_bare_labels(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
 
 
 def in_one_row(rows: list[Row]) -> list[Row]:
-    """The rows, with a header of two rows made into one."""
+    """The rows, with a header of two rows made into one, and likewise two columns of labels."""
     for n, (upper, lower) in enumerate(itertools.pairwise(rows[:WITHIN])):
         if {"state", "read", "next"} <= set(map(role_of, upper.filled[:20])):
             break
+        if list(map(role_of, upper.cells[:2])) == ["state", "pop"] and all(len(s) == 1 for s in upper.cells[2:]):
+            joined = [row._replace(cells=[", ".join(row.cells[:2]), *row.cells[2:]]) for row in rows[n + 1 :]]
+            return [*rows[:n], upper._replace(cells=["state", *upper.cells[2:]]), *joined]
         if len(lower.filled) < 2 or (upper.is_sentence and " " in upper.line.text.replace(", ", "")):
             continue
         if roles := _repeated_roles(lower):

@@ -32,7 +32,7 @@ def find_header(rows: list[Row]) -> tuple[int | None, int] | None:
     best: tuple[int | None, int] | None = None
     for n, row in enumerate(rows[:HEADER_WITHIN]):
         usual = [column(cell) for cell in row.filled[:200]]
-        if not any(usual) or row.is_sentence:
+        if not any(usual) or row.is_sentence or row.cells[0].startswith(("- ", "* ")):
             continue
         likely = [likely_role(cell) for cell, found in zip(row.filled, usual, strict=False) if not found]
         roles = {found[0] for found in usual if found} - {"comment"}

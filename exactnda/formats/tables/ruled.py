@@ -35,6 +35,9 @@ class RuledTable(NamedTuple):
     @property
     def rows(self) -> list[Row]:
         lines = self.lines
+        # Where only the header begins with a bar, its corner is empty.
+        if [line.text.lstrip()[0] == "|" for line in lines[:2]] == [True, False] and lines[0].text[0] == " ":
+            lines = [lines[0]._replace(text=f"|{lines[0].text}"), *lines[1:]]
         # Escaped brackets enclose mathematics, if anywhere they hold an index or a command.
         if any(re.search(r"\\\([^()]*(?:\w_|\\[a-z])", line.text) for line in lines):
             lines = [line._replace(text=re.sub(r"\\[()]", "$", line.text)) for line in lines]

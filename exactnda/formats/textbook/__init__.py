@@ -105,7 +105,8 @@ def recognize(text: str) -> bool:
     if found.form == sorting.ROW:
         return sorting.are_rules(found) and not (len(found.transitions[0].given) < 5 and tables.has_marked_grid(text))
     # Rules beside a table are examples, and a grid's rows may pass for rules, but its header does not.
-    is_alone = found.size > 4 * found.unexplained if found.form == sorting.APPLIED else not found.unexplained
+    is_distinct = found.form in (sorting.APPLIED, sorting.PHRASE)
+    is_alone = found.size > 4 * found.unexplained if is_distinct else not found.unexplained
     return is_alone or not tables.has_machine(text)
 
 

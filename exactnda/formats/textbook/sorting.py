@@ -27,7 +27,7 @@ _SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
 _WITHIN = re.compile(
     r"(?<!\w)(?:δ|delta|d)\([^()]{1,100}\) ?= ?(?:\([^()]{1,100}\)|\{[^{}]{0,100}\}|\w+)"
     r"|\((?:[^(),]{1,30},){4} ?[LRSN]\)"
-    rf"|(?:(?<=[{{,] )|(?<=\{{))[A-Z] ?{YIELDS} ?[^\s,}}]+(?: ?\| ?[^\s,}}]+)*(?=[,}}])"
+    rf"|(?<![\w'])[A-Z] ?(?![⇒=]){YIELDS} ?[^\s,.}}]+(?: ?\| ?[^\s,.}}]+)*(?=[,.}}]|$| and )"
 )
 _ANOTHER = re.compile(
     r"(?i:grammar|machine|automaton|example|exercise|problem|question) \(?\w{1,2}\b"
@@ -55,12 +55,14 @@ class Sorted(NamedTuple):
 
     def doubts(self) -> Iterator[str]:
         """Warnings for the other lines that hold a production which the grammar lacks, or head a second machine."""
-        written = "\n".join(line.text for line in self.productions).replace(" ", "")
+        written = [line.text.replace(" ", "") for line in self.productions[:1000]]
         numbers = [number_of(line) for line in (*self.productions, *(rule.line for rule in self.transitions))]
         first, last = min(numbers, default=0), max(numbers, default=0)
         for line in self.others:
-            inner = re.findall(rf"(?<![\w'])[A-Z]'? ?(?![⇒=]){YIELDS} ?([^\s,.;]+)", line.text) if written else []
-            if not line.is_comment and any(right not in written for right in inner) and len(inner) < 3:
+            inner = re.findall(rf"(?<![\w'])([A-Z]'?) ?(?![⇒=]){YIELDS} ?([^\s,.;]+)", line.text) if written else []
+            known = (any(text.startswith((left, "|")) and right in text for text in written) for left, right in inner)
+            is_derivation = re.search(rf"{YIELDS} ?\S+ ?{YIELDS}", line.text)
+            if not line.is_comment and not is_derivation and not all(known):
                 yield f"{line.place}: {quote(line.text)} looks like a rule, but is not used"
             elif first < number_of(line) < last and _ANOTHER.match(line.text):
                 yield f"{line.place}: {quote(line.text)} may head another machine, but all rules are read as one"

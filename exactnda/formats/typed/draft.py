@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from exactnda.formats import vocabulary
 from exactnda.formats.common import as_written, chosen_start, end_marker, finite_automaton, turing_machine, with_unused
 from exactnda.formats.document import Document, LooseNotation
-from exactnda.formats.typed import marks, odd_names, stacks, tapes
+from exactnda.formats.typed import marks, odd_names, prose, stacks, tapes
 from exactnda.formats.typed.lines import SourceLine
 from exactnda.formats.typed.names import Names
 from exactnda.formats.typed.prose import Claim
@@ -241,6 +241,9 @@ class Draft:
             if place := self.stops.get((rule.state, rule.read)):
                 raise InputError(f"this rule conflicts with {place}, which says that there is none", place=rule.place)
         accept, reject = self._verdicts(states, stated)
+        for line in () if accept else filter(lambda line: prose.speaks_of_accepting(line.text), self.settings.prose):
+            advice = 'no state accepts; add a line such as "accept: q1"'
+            self.warnings.append(f"{line.place} says when a word is accepted, but {advice}")
         declared = [*stated.names("alphabet"), *stated.names("gamma")]
         if not self.is_literal:
             known = [*declared, *self.symbols, *stated.names("blank"), self.options.blank or ""]
@@ -284,6 +287,12 @@ class Draft:
         way = self._way_of_accepting(stated, accept)
         if not stated.has("stack"):
             stack = self._assumed_stack(start)
+        is_way_open = not (self.options.accept or stated.way_of_accepting())
+        if is_way_open and way == "final" and not stack and stacks.never_sees_the_bottom(self.moves, accept):
+            self.warnings.append(
+                "the rules never see that the stack is empty, as in books where a final state accepts only with an "
+                "empty stack; say which counts with --accept final or --accept empty"
+            )
         return with_unused(PushdownAutomaton(*given, stacks=(stack,), accept_by=way), states, symbols)
 
     def _undeclared_epsilon(self, stated: Stated) -> str | None:

@@ -157,7 +157,7 @@ def way_of_accepting(text: str) -> str | None:
         re.sub(r"(?i)\bif\b|no (?:final|accept)", "", text)
     ):
         return None
-    empty = re.search(r"(?i)(?:empty|null)[ -](?:stack|store)|stack (?:is|be|becomes) empty|emptying", text)
+    empty = re.search(r"(?i)(?:empty|null)[ -](?:stack|store)|stack (?:(?:is|be|becomes) )?empty|emptying", text)
     final = re.search(r"(?i)(?<!no )(?:final|accepting)[ -]state", text)
     if empty and final:
         return "either" if re.search(r"\bor\b", text) else "both"
@@ -176,6 +176,11 @@ def kind_of_tape(text: str) -> str | None:
 def is_vague(text: str) -> bool:
     """Whether the text seems to stand for further rules, other than those that only reject."""
     return bool(_VAGUE.search(text)) and not _STOPPING.search(text)
+
+
+def speaks_of_accepting(text: str) -> bool:
+    """Whether the text says when a word is accepted."""
+    return bool(re.search(r"(?i)\b(?:is|are) accepted (?:if|when|by)|\baccepts? (?:\w+ ){0,3}(?:if|iff|when)\b", text))
 
 
 def left_out(line: SourceLine, states: Names, known: Collection[str]) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from exactnda.formats.typed.lines import cut
@@ -65,3 +65,13 @@ def bottom_symbol(rules: Sequence[AutomatonRule], start: str) -> str | None:
     # Where the start state does without one, a symbol that is never pushed may as well be a slip, or mean ε.
     likely = needed & set(_BOTTOMS) if () in popped else {symbol for symbol in needed if (symbol,) in popped}
     return likely.pop() if len(likely) == 1 and not likely & {"e", "-", "_"} else None
+
+
+def never_sees_the_bottom(rules: Sequence[AutomatonRule], accept: Collection[str]) -> bool:
+    """Whether an accepting state pops in a loop, and no symbol marks the bottom of a stack that starts empty.
+
+    Such a marker is pushed by a rule that reads and pops nothing.
+    """
+    has_marker = any(rule.push[0] and not rule.read and not rule.pop[0] for rule in rules)
+    is_counting = any(rule.state == rule.next in accept and len(rule.pop[0]) > len(rule.push[0]) for rule in rules)
+    return is_counting and not has_marker

@@ -218,7 +218,8 @@ class Stated:
                 self._claims.setdefault(key, Claim(key, names, line))
 
     def _take_prose(self) -> None:
-        symbols = Names([*self.symbols.all, *self.stack_symbols.all])
+        # A machine that never reads its blank may still be said to have one.
+        symbols = Names([*self.symbols.all, *self.stack_symbols.all, "B", "#", *vocabulary.BLANKS[:4]])
         for line in self.settings.prose:
             for claim in prose.claims(line, self.states, symbols):
                 signs = [symbol for symbol in self.symbols.all if claim.key == "blank" and vocabulary.is_blank(symbol)]
