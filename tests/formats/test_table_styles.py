@@ -25,6 +25,12 @@ PARITY = {
     + "\nIts moves:\n\n"
     + markdown([["", "0", "1"], ["o", "o", "e"], ["e", "e", "o"]]),
     "arrows of several kinds": "F = {o}\ne, 0 → e\ne, 1 -> o\no, 0 -> o\nδ(o, 1) = e\n/*\no, 2 -> e\n*/",
+    "beside examples": markdown([["", "0", "1"], ["→e", "e", "o"], ["*o", "o", "e"]])
+    + "\nTry:\n\n"
+    + markdown([["Input", "Result"], ["1", "accept"], ["11", "reject"]]),
+    "a caption": "\\begin{tabular}{ccc} & 0 & 1 \\\\ o & o & e \\\\ e & e & o \\end{tabular}\n"
+    "\\caption{Its start state is $e$, and its final state is $o$.}",
+    "a relation": "I = {e}\nF = {o}\nT = {(o, 0, o), (o, 1, e), (e, 0, e), (e, 1, o)}",
     "a matrix": "accept: o\nfrom\\to  e  o\ne        0  1\no        1  0\n",
     "a table for each state": "## State e (start)\n"
     + markdown([["Input", "Go to"], ["0", "e"], ["1", "o"]])
@@ -119,6 +125,7 @@ def test_each_table_of_a_document_has_the_settings_of_its_section():
         ("δ(p, a) = (q, 1)\nδ(q, a) = (p, 0)", "Mealy or Moore"),
         ("δ(p, a) = (q, R)\nδ(q, a) = (p, b)", "quadruples"),
         ("# Mine\n\n```mermaid\nstateDiagram-v2\n[*] --> p\np --> p: a\n```\n", "line 4: this is a Mermaid"),
+        ("p --a--> q\np -----> q\nq --a--> p", "line 2: .*is not a rule"),
         ("<table><tr><td>p</td></tr></table>", "HTML"),
         (markdown([["", "0", "1"], ["A", "1RB", "1LB"], ["B", "1LA", "1QA"]]), 'line 4, column 3: the cell "1QA"'),
         (markdown([["name", "age"], ["x", "7"]]), "line 1: this table's header"),

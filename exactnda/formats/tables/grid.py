@@ -80,7 +80,7 @@ def _possible_headers(rows: list[Row], states_down: bool | None) -> Iterator[Gri
             if reading.is_automaton:
                 fits = 2 * fit > perfect_fit and _may_head_an_automaton(kept[:k], reading)
             else:
-                fits = 4 * fit > perfect_fit
+                fits = 4 * fit > perfect_fit and any(map(reading.parse, reading.cells(sample)))
             if fits:
                 # A cell that fits counts for more than one that does not, so that a slip does not move the header.
                 yield GridHeader(5 * fit - perfect_fit, n)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -55,7 +56,7 @@ def recognize(text: str) -> bool:
 
 def read(text: str) -> tuple[list[SourceLine], list[list[Row]]]:
     """The lines outside tables, and the tables. One that only aligns written rules gives lines too."""
-    lines = list(_comments(text))
+    lines = [*_comments(text), *_captions(_COMMENT.sub(r"\1", text))]
     source = _without_layout(_expanded(_COMMENT.sub(r"\1", text)))
     if _is_bare_table(text):
         source = re.sub(r"(?ms)^[^&\n]*&.*&[^\n]*", lambda rows: rf"\begin{{array}}{{}}{rows[0]}\end{{array}}", source)
@@ -94,6 +95,13 @@ def _comments(text: str) -> Iterator[SourceLine]:
         if re.search(r"\\.|\$.+\$|_\{", comment) or any(name.replace("_", r"\_") not in text for name in subscripted):
             comment = from_latex(comment, is_lenient=True)
         yield SourceLine(place, comment, is_comment=True)
+
+
+def _captions(source: str) -> Iterator[SourceLine]:
+    """The captions, which may name the start and the accepting states. They count as comments do."""
+    for caption in itertools.islice(re.finditer(rf"\\caption{_OPTION}({GROUP})", source), 100):
+        number = source.count("\n", 0, caption.start()) + 1
+        yield SourceLine(f"line {number}", from_latex(caption[1], is_lenient=True), is_comment=True)
 
 
 def _line_ends(match: re.Match[str]) -> str:

@@ -23,7 +23,7 @@ from exactnda.support.errors import quote
 APPLIED, ARROWS, PHRASE, PRODUCTION, TUPLE, ROW = "δ(", "arrows", "phrase", "production", "tuple", "row"
 
 _APPLIED = re.compile(r"(?:δ|Δ|delta) ?[(\[](?!(?:[Ss]tate|[Cc]urrent\w*|Q)\b)")
-_SIGNATURE = re.compile(r"(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
+_SIGNATURE = re.compile(r"δ?\((?i:(?:current )?state), ?[a-z]{4}|(?:δ|Δ|delta) ?:|.*\bQ ?[×x] ?[(ΣΓ]")
 _WITHIN = re.compile(
     r"(?<!\w)(?:δ|delta|d)\([^()]{1,100}\) ?= ?(?:\([^()]{1,100}\)|\{[^{}]{0,100}\}|\w+)"
     r"|\((?:[^(),]{1,30},){4} ?[LRSN]\)"

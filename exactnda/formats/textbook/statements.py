@@ -33,7 +33,7 @@ _CHAIN = re.compile(rf"((?:{_APPLIED} ?= ?){{2,}})(.+)")
 _FLAT_TUPLE = r"[(⟨](?:[^()⟨⟩,]+,){2}[^()⟨⟩]+[)⟩]"
 _NESTED_TUPLE = r"\(\([^()]+\), ?(?:\([^()]+\)|\w+)\)"
 _LEAD = re.compile(
-    rf"^(?:(?:δ|Δ|delta|[PRG][0-9₀-₉]?|(?i:grammar|productions|rules|transitions)) ?[:=] ?(?:\{{ ?)?"
+    rf"^(?:(?:δ|Δ|delta|[PRGTE][0-9₀-₉]?|(?i:grammar|productions|rules|transitions)) ?[:=] ?(?:\{{ ?)?"
     rf"|(?:and|where|with) |\{{ ?(?=\(\())"
     rf"(?=[(⟨].*,.*,|{_DELTA}|[A-Z]'? ?{YIELDS}(?! ?Q))"
 )
@@ -53,7 +53,7 @@ def statements(lines: Iterable[SourceLine]) -> Iterator[SourceLine]:
         text = _REMARK_AFTER_TUPLE.sub(r"\1", _REMARK.sub("", without_bullet(text)))
         if quoted := re.fullmatch(r'([`"])([^`"]+)\1', text):
             text = quoted[2]
-        is_in_braces |= bool(re.match(r"(?:δ|Δ|delta|P|R) ?[:=] ?\{", text))
+        is_in_braces |= bool(re.match(r"(?:δ|Δ|delta|[PRTE]) ?[:=] ?\{", text))
         text = _LEAD.sub("", _WORDS_AFTER_RULE.sub(r"\1", text))
         is_tuples = text.startswith(("(", "⟨")) and "{" not in text
         if (is_in_braces or is_tuples) and (closed := re.fullmatch(r"([^{]*?) ?\}[.,;]?", text)):

@@ -62,7 +62,7 @@ _BY_WORDS = _either({key: re.sub(r" (?![-?])", "[ _]", words) for key, words in 
 _LETTER = r"[^\W\d_](?:_?[0₀])?"
 _KEY = re.compile(
     rf"(?<![^\s,;|(])(?:(?i:(?:the )?(?:set of )?(?:{_BY_WORDS}))(?: ?\([^()]{{1,20}}\)| {_LETTER})?"
-    rf"|(?:{_either(_LETTERS, 'letter_')})(?: ?\([\w /]{{3,30}}\))?) ?(?P<sign>:=|:(?!:)|=(?!=?>))"
+    rf"|(?:{_either(_LETTERS, 'letter_')})(?: ?\([\w /]{{3,30}}\))?) ?(?P<sign>:=|::(?= )|:(?!:)|=(?!=?>))"
 )
 _EXACT = re.compile(r"(`?)(start|accept|reject|blank|stack|input): (\S.*)\1")
 _FURTHER_KEY = re.compile(r"[^\W\d]{4} ?[:=] |[\s,;][FQΣΓ] ?= ?\{")
@@ -116,7 +116,8 @@ def is_setting(text: str) -> bool:
         # "q0: 1 -> q1" is a state with its rules, and "F: q1 q0" a row of a table.
         is_row = _letter(key) and key["sign"] == ":" and not re.fullmatch(r"\{[^{}]*\}\.?|[^\s,]+", value)
         is_move = re.match(rf"(?:on )?[^\s,]+(?:, ?[^\s,]+)* ?{YIELDS} ?\w", value) and _name_of(key) != "input"
-        return not (is_row and _letter(key) not in "ΣΓ") and not is_move
+        is_relation = _letter(key) == "T" and re.match(r"\{ ?\(\w+,", value)
+        return not (is_row and _letter(key) not in "ΣΓ") and not is_move and not is_relation
     if re.match(r"[A-Z] ?= ?\{", plain) and not re.search(rf"{YIELDS}|\(.*,.*\)", plain):
         return True
     return bool((definition := _DEFINITION.match(plain)) and "=" in definition[0] and _tuple_of(definition))

@@ -40,7 +40,7 @@ class WrittenTransition(NamedTuple):
 def parse(line: SourceLine) -> WrittenTransition | None:
     """The rule on a line, as a tuple or with an arrow; None if the line has neither form."""
     text = re.sub(r"(?<=\)) [.,;]$", "", line.text)
-    if len(text) > MAX_LINE:
+    if len(text) > MAX_LINE or "---->" in text:  # That shaft may hold the symbol -, or no label at all.
         return None
     if sides := _PAIRED.fullmatch(text) or _APPLIED.fullmatch(text) or _BARE.fullmatch(text):
         given = parts(sides[1])
