@@ -179,7 +179,7 @@ def _begins_like_a_rule(line: SourceLine, form: str, states: set[str], *, is_ins
         return productions.begins_like_one(line, is_inside=is_inside)
     if _APPLIED.match(text):
         return not is_sentence(text) or len(text.split()) < 6
-    first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]{1,3}[^\s-])", text)
+    first = re.match(r"(?:[a-zA-Z]?[(\[⟨{<]+)?([^\s,;:()]+)(?:[,;]| (?![-–—=(]| ?is\b)| ?[-–—]+[^\s-])", text)
     if not first or first[1] not in states or is_sentence(text) or (re.search(r"⊢|\|-", text) and form != "⊢"):
         return False
     return is_inside or (not is_wordy(text) and bool(form in (ROW, TUPLE) or re.search(ARROW, text)))
