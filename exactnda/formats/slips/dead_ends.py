@@ -122,23 +122,18 @@ def _wrong_start_stack(document: Document, machine: Automaton, popped: tuple[str
 def _about_missing_stack_symbol(document: Document, machine: Automaton) -> Iterator[str]:
     """A warning if every way to an accepting state pops a symbol that cannot be on the stack."""
 
-    def on_stacks(words: Iterable[tuple[str, ...]]) -> list[Hashable]:
+    def on_stacks(words: Iterable[tuple[str, ...]]) -> list[tuple[int, str]]:
         return [(k, symbol) for k, word in enumerate(words) for symbol in word]
 
     steps = [([rule.state, *on_stacks(rule.pop)], [rule.next, *on_stacks(rule.push)]) for rule in machine.rules]
     possible = _consequences([([], [machine.start, *on_stacks(machine.stacks)]), *steps])
     if not possible.isdisjoint(machine.accept):
         return
-    missing = next(
-        symbol
-        for rule in machine.rules
-        if rule.state in possible
-        for k, word in enumerate(rule.pop)
-        for symbol in word
-        if (k, symbol) not in possible
-    )
-    advice = f"if the stack starts with it, {setting(document, 'stack', missing)}"
-    yield about(document, missing, f"is popped but never pushed, so no accepting state can be reached; {advice}")
+    needed = (symbol for rule in machine.rules if rule.state in possible for symbol in on_stacks(rule.pop))
+    if lacking := next((symbol for symbol in needed if symbol not in possible), None):
+        _, missing = lacking
+        advice = f"if the stack starts with it, {setting(document, 'stack', missing)}"
+        yield about(document, missing, f"is popped but never pushed, so no accepting state can be reached; {advice}")
 
 
 def _about_lasting_stack_symbol(document: Document, machine: Automaton) -> Iterator[str]:
