@@ -7,7 +7,7 @@
     affine form in these unknowns, and compares the outputs with the forms of the next
     configuration. It says [false] if they differ, or if a unit switches inside a cell. *)
 
-From Coq Require Import Bool List NArith QArith FMapPositive.
+From Coq Require Import Arith Bool List NArith QArith FMapPositive.
 From ExactNDA Require Import Statement.
 Import ListNotations.
 Local Open Scope Q_scope.
@@ -206,11 +206,33 @@ Definition check_side (d : scheme) (order : list nat) (count : nat) : bool :=
   forallb (fun s => Qle_bool 0 (digit d order s) && Qle_bool (digit d order s + most) (base d order * most))
           (seq 0 count).
 
-Definition check (n : network) (e : encoding) (m : machine) : bool :=
+Definition check_machine (m : machine) : bool :=
+  let has_one_rule q ws := (fitting m (At q ws) <=? 1)%nat in
+  (start m <? states m)%nat &&
+  forallb (fun q => all_fronts (depth m) (alphabets m) (has_one_rule q)) (seq 0 (states m)).
+
+Definition with_units (numbers : list N) (known : PositiveMap.t unit) : PositiveMap.t unit :=
+  fold_right (fun k => PositiveMap.add (N.succ_pos k) tt) known numbers.
+
+Fixpoint check_sources (known : PositiveMap.t unit) (groups : list (list neuron)) : bool :=
+  match groups with
+  | [] => true
+  | group :: later =>
+      forallb (fun u => forallb (fun s => PositiveMap.mem (N.succ_pos (source s)) known) (synapses u)) group &&
+      check_sources (with_units (map number group) known) later
+  end.
+
+Definition check_network (n : network) : bool :=
+  check_sources (with_units (point_units n ++ always_one n) (PositiveMap.empty unit)) (schedule n).
+
+Definition check_steps (n : network) (e : encoding) (m : machine) : bool :=
   let d := depth m in
   check_order (state_order e) (states m) && negb (length (alphabets m) =? 0)%nat &&
   all2 (check_side (digits e)) (orders e) (alphabets m) &&
   forallb (fun q => all_fronts d (alphabets m) (check_cell n e m d q)) (seq 0 (states m)).
+
+Definition check (n : network) (e : encoding) (m : machine) : bool :=
+  check_machine m && check_network n && check_steps n e m.
 
 (** ** Runs *)
 

@@ -96,6 +96,9 @@ Qed.
 
 (** ** A pass on forms is a pass *)
 
+Lemma succ_pos_injective a b : N.succ_pos a = N.succ_pos b -> a = b.
+Proof. intros E; now rewrite <- (N.pos_pred_succ a), E, N.pos_pred_succ. Qed.
+
 Section Pass.
   Variable ts : list Q.
   Hypothesis U : in_unit ts.
@@ -107,7 +110,7 @@ Section Pass.
     intros A W k; unfold get, put; simpl; destruct (N.eqb_spec k n) as [->|different].
     - now rewrite PositiveMap.gss.
     - rewrite PositiveMap.gso; [apply A|].
-      intros E; apply different; now rewrite <- (N.pos_pred_succ k), E, N.pos_pred_succ.
+      now intros E%succ_pos_injective.
   Qed.
 
   Lemma input_right m v ss : agree m v -> worth ts (input_form m ss) (input v ss).
@@ -199,18 +202,33 @@ Lemma acceptance_local m way q ws d : (0 < d)%nat ->
   has_accepted m way (At q (map (front d) ws)) = has_accepted m way (At q ws).
 Proof. destruct d; [lia|]. unfold has_accepted; cbn [state sides]; now rewrite map_map. Qed.
 
+Lemma rules_local q ws r : rule_fits (At q (map (front 1) ws)) r = rule_fits (At q ws) r.
+Proof. unfold rule_fits; cbn [state sides]; now rewrite heads_local. Qed.
+
+Lemma moves_local m way moves q ws r : program m = Automaton way moves -> In r moves ->
+  move_fits (At q (map (front (depth m)) ws)) r = move_fits (At q ws) r.
+Proof.
+  intros P I; unfold depth; rewrite P.
+  match goal with |- context [list_max ?l] => set (lengths := l) end; set (d := Nat.max 1 (list_max lengths)).
+  assert (short : Forall (fun k => k <= d)%nat lengths) by (apply list_max_le; unfold d; lia).
+  unfold move_fits; cbn [state sides]; rewrite take_local; [reflexivity|].
+  intros p ?; apply (proj1 (Forall_forall _ _) short), (in_map (fun p : word * word => length (fst p))), in_flat_map; eauto.
+Qed.
+
 Lemma plan_local m q ws : plan_step m (At q (map (front (depth m)) ws)) = plan_step m (At q ws).
 Proof.
-  unfold plan_step, depth; destruct (program m) as [rules|way moves]; cbn [state sides].
-  - rewrite (find_alike _ (rule_fits (At q ws))) by (intros; unfold rule_fits; cbn [state sides]; now rewrite heads_local).
-    destruct (find _ _); now rewrite ?actions_local.
-  - match goal with |- context [list_max ?l] => set (lengths := l) end; set (d := Nat.max 1 (list_max lengths)).
-    assert (short : Forall (fun k => k <= d)%nat lengths) by (apply list_max_le; unfold d; lia).
-    assert (accepts : has_accepted m way (At q (map (front d) ws)) = has_accepted m way (At q ws))
-      by (apply acceptance_local; unfold d; lia).
-    fold d; rewrite accepts, (find_alike _ (move_fits (At q ws))); [reflexivity|].
-    intros r ?; unfold move_fits; cbn [state sides]; rewrite take_local; [reflexivity|].
-    intros p ?; apply (proj1 (Forall_forall _ _) short), (in_map (fun p : word * word => length (fst p))), in_flat_map; eauto.
+  unfold plan_step; destruct (program m) as [rules|way moves] eqn:P.
+  - unfold depth; rewrite P, (find_alike _ (rule_fits (At q ws))) by (intros; apply rules_local).
+    cbn [state sides]; destruct (find _ _); now rewrite ?actions_local.
+  - rewrite (find_alike _ (move_fits (At q ws))) by eauto using moves_local.
+    rewrite acceptance_local; [reflexivity|]. unfold depth; rewrite P; lia.
+Qed.
+
+Lemma fitting_local m q ws : fitting m (At q (map (front (depth m)) ws)) = fitting m (At q ws).
+Proof.
+  unfold fitting; destruct (program m) as [rules|way moves] eqn:P; f_equal; apply filter_ext_in; intros r I.
+  - unfold depth; rewrite P; apply rules_local.
+  - eauto using moves_local.
 Qed.
 
 (** ** psi on forms is psi *)
@@ -263,6 +281,12 @@ Section Side.
     intros H; apply side_range in H; compare (top d order) 0; [exists 0; lra|].
     exists (psi1 w / top d order); repeat split; [apply Qle_shift_div_l|apply Qlt_shift_div_r|field]; lra.
   Qed.
+End Side.
+
+Section Blanks.
+  Variables (d : scheme) (order : list nat).
+  Hypothesis blank : digit d order 0 == 0.
+  Notation psi1 := (psi_side d order).
 
   Lemma psi_behind p a b : psi1 a == psi1 b -> psi1 (p ++ a) == psi1 (p ++ b).
   Proof. intros; induction p; simpl; now rewrite ?IHp. Qed.
@@ -272,10 +296,10 @@ Section Side.
   Proof.
     induction k as [|k IH]; intros [|n] w ?; try lia; [reflexivity| |].
     - pose proof (IH 0%nat (rest w) ltac:(lia)) as E; destruct w; simpl in *; rewrite ?skipn_nil in E; rewrite E; [|reflexivity].
-      change (first []) with 0%nat; rewrite (proj2 side_has_blank); unfold Qdiv; ring.
+      change (first []) with 0%nat; rewrite blank; unfold Qdiv; ring.
     - pose proof (IH n (rest w) ltac:(lia)) as E; destruct w; simpl in *; now rewrite ?skipn_nil in E.
   Qed.
-End Side.
+End Blanks.
 
 Lemma worth_prepend ts a b f x : worth ts f x -> worth ts (prepend a b f) ((a + x) / b).
 Proof.
@@ -311,7 +335,7 @@ Proof.
   induction 1 as [|order count orders counts C _ IH]; intros [|w ws] p beyond P F; simpl in *; try constructor.
   inversion F; subst; split_ands; constructor; auto.
   eapply worth_equal; [apply worth_word; eauto|]. rewrite <- app_assoc.
-  apply psi_behind, (psi_front _ _ _ C); now apply Nat.leb_le.
+  apply psi_behind, (psi_front _ _ (proj2 (side_has_blank _ _ _ C))); now apply Nat.leb_le.
 Qed.
 
 Lemma psi_right ts e k counts q p ws : sides_checked (digits e) (orders e) counts -> plan_fits k p counts = true ->
@@ -332,13 +356,16 @@ Proof.
   apply (all_below _ _ (first w) A); now destruct O.
 Qed.
 
-Lemma fronts_covered d k orders counts : sides_checked d orders counts -> forall test ws,
+Lemma fronts_covered k counts : Forall (lt 0) counts -> forall test ws,
   all_fronts k counts test = true -> all_over ws counts -> test (map (front k) ws) = true.
 Proof.
-  induction 1 as [|order count orders counts C _ IH]; intros test ws A O; inversion O as [|w ? others ? W Os]; subst; auto.
+  induction 1 as [|count counts C _ IH]; intros test ws A O; inversion O as [|w ? others ? W Os]; subst; auto.
   apply (IH (fun others => test (front k w :: others))); auto.
-  exact (words_covered _ _ (proj1 (side_has_blank _ _ _ C)) _ _ A W).
+  exact (words_covered _ _ C _ _ A W).
 Qed.
+
+Lemma sides_have_blanks d orders counts : sides_checked d orders counts -> Forall (lt 0) counts.
+Proof. induction 1 as [|order count ? ? C]; constructor; auto. exact (proj1 (side_has_blank _ _ _ C)). Qed.
 
 Lemma nothing_fits k counts : plan_fits k [] counts = true.
 Proof. now induction counts. Qed.
@@ -363,13 +390,13 @@ Proof.
   eapply worth_reduce, worth_equal; eauto; now symmetry.
 Qed.
 
-Lemma one_step n e m c point : check n e m = true -> is_configuration m c -> same_point point (psi e c) ->
+Lemma one_step n e m c point : check_steps n e m = true -> is_configuration m c -> same_point point (psi e c) ->
   is_configuration m (step_or_stay m c) /\ same_point (pass n point) (psi e (step_or_stay m c)).
 Proof.
   destruct c as [q ws]; intros K [Q O] S; simpl in Q, O.
   apply andb_true_iff in K as [K cells]; apply andb_true_iff in K as [_ C]; apply all2_Forall2 in C.
   apply (all_below _ _ q) in cells; [|assumption].
-  apply (fronts_covered _ _ _ _ C _ ws) in cells; [|assumption].
+  apply (fronts_covered _ _ (sides_have_blanks _ _ _ C) _ ws) in cells; [|assumption].
   unfold check_cell in cells; rewrite plan_local in cells; rewrite step_plan.
   destruct (plan_step m (At q ws)) as [next p]; cbn [fst snd sides].
   apply andb_true_iff in cells as [K outputs]; apply andb_true_iff in K as [known P].
@@ -384,18 +411,68 @@ Qed.
 Lemma iter_next {A} (f : A -> A) n x : N.iter (N.succ n) f x = f (N.iter n f x).
 Proof. destruct n; [reflexivity|apply Pos.iter_succ]. Qed.
 
+Lemma same_point_refl point : same_point point point.
+Proof. induction point; now constructor. Qed.
+
+(** A network that takes each single step takes any number of them. *)
+Lemma all_steps n e m :
+  (forall c point, is_configuration m c -> same_point point (psi e c) ->
+     is_configuration m (step_or_stay m c) /\ same_point (pass n point) (psi e (step_or_stay m c))) ->
+  forall c steps, is_configuration m c ->
+    same_point (N.iter steps (pass n) (psi e c)) (psi e (N.iter steps (step_or_stay m) c)).
+Proof.
+  intros One c steps C.
+  enough (is_configuration m (N.iter steps (step_or_stay m) c) /\
+          same_point (N.iter steps (pass n) (psi e c)) (psi e (N.iter steps (step_or_stay m) c))) by tauto.
+  induction steps as [|steps [? ?]] using N.peano_ind.
+  - split; [assumption|apply same_point_refl].
+  - rewrite !iter_next; now apply One.
+Qed.
+
+(** ** The machine is deterministic, and the network feeds forward *)
+
+Lemma machine_checked m : Forall (lt 0) (alphabets m) -> check_machine m = true -> is_machine m.
+Proof.
+  intros P [S cells]%andb_true_iff; split; [now apply Nat.ltb_lt|]; intros [q ws] [Q O].
+  apply (all_below _ _ q) in cells; [|assumption].
+  apply (fronts_covered _ _ P _ ws) in cells; [|assumption].
+  cbv beta zeta in cells; rewrite fitting_local in cells; now apply Nat.leb_le.
+Qed.
+
+Definition lists (set : PositiveMap.t unit) (known : list N) : Prop :=
+  forall k, PositiveMap.mem (N.succ_pos k) set = true -> In k known.
+
+Lemma lists_more numbers set known : lists set known -> lists (with_units numbers set) (numbers ++ known).
+Proof.
+  intros L; induction numbers as [|a numbers IH]; intros k M; [auto|].
+  destruct (N.eq_dec a k) as [|different]; [now left|right; apply IH].
+  cbn [with_units fold_right] in M; rewrite PositiveMap.mem_find in M |- *.
+  rewrite PositiveMap.gso in M; [exact M|]. intros E%succ_pos_injective; congruence.
+Qed.
+
+Lemma sources_checked groups : forall set known,
+  lists set known -> check_sources set groups = true -> reads_only known groups.
+Proof.
+  induction groups as [|group later IH]; intros set known L K; [exact I|].
+  apply andb_true_iff in K as [here next]; split; [|eauto using lists_more].
+  intros u s U S; rewrite forallb_forall in here; specialize (here u U); rewrite forallb_forall in here; auto.
+Qed.
+
+Lemma network_checked n : check_network n = true -> feeds_forward n.
+Proof.
+  apply sources_checked; rewrite <- (app_nil_r (_ ++ _)) at 2; apply lists_more.
+  intros k; now rewrite PositiveMap.mem_find, PositiveMap.gempty.
+Qed.
+
 Theorem check_sound n e m : check n e m = true -> simulates n e m.
 Proof.
-  intros K; split.
-  - unfold check in K; split_ands; split; [now apply order_checked|split].
-    + intros E; rewrite E in *; discriminate.
-    + eapply Forall2_weaken; [|apply all2_Forall2; eassumption]. apply side_suits.
-  - intros c steps C.
-    enough (is_configuration m (N.iter steps (step_or_stay m) c) /\
-            same_point (N.iter steps (pass n) (psi e c)) (psi e (N.iter steps (step_or_stay m) c))) by tauto.
-    induction steps as [|steps [? ?]] using N.peano_ind.
-    + split; [assumption|]. simpl; induction (psi e c); now constructor.
-    + rewrite !iter_next; now apply one_step.
+  intros [[M F]%andb_true_iff K]%andb_true_iff.
+  pose proof K as [[[S D]%andb_true_iff C%all2_Forall2]%andb_true_iff _]%andb_true_iff.
+  split; [exact (machine_checked _ (sides_have_blanks _ _ _ C) M)|].
+  split; [now apply network_checked|]; split.
+  - split; [now apply order_checked|split]; [intros E; now rewrite E in D|].
+    eapply Forall2_weaken; [apply side_suits|exact C].
+  - apply all_steps; intros; now apply one_step.
 Qed.
 
 (** ** Runs *)
@@ -414,7 +491,7 @@ Proof. intros H a b E; apply all2_Forall2 in E; induction E; f_equal; auto. Qed.
 Theorem runs_sound n e m runs :
   simulates n e m -> forallb (check_run m) runs = true -> Forall (happens n e m) runs.
 Proof.
-  intros [_ S] K; apply Forall_forall; intros r I; apply (proj1 (forallb_forall _ _) K) in I; clear K.
+  intros (_ & _ & _ & S) K; apply Forall_forall; intros r I; apply (proj1 (forallb_forall _ _) K) in I; clear K.
   unfold check_run in I; destruct (after_exactly _ _ _) as [c|] eqn:E; split_ands; [|discriminate].
   assert (C : is_configuration m (origin r)).
   { split; [now apply Nat.ltb_lt|]. eapply Forall2_weaken; [|apply all2_Forall2; eassumption].

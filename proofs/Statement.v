@@ -3,7 +3,7 @@
     This file holds all the meaning of the theorems, and no proof. The last two
     definitions, [simulates] and [happens], are what is claimed. *)
 
-From Coq Require Import Bool List NArith QArith.
+From Coq Require Import Arith Bool List NArith QArith.
 Import ListNotations.
 Local Open Scope nat_scope.
 
@@ -129,6 +129,18 @@ Definition step_or_stay (m : machine) (c : configuration) : configuration :=
 Definition is_configuration (m : machine) (c : configuration) : Prop :=
   state c < states m /\ Forall2 (fun w count => Forall (fun s => s < count) w) (sides c) (alphabets m).
 
+(** How many rules fit a configuration. [step] takes the first of them. *)
+Definition fitting (m : machine) (c : configuration) : nat :=
+  match program m with
+  | Turing rules => length (filter (rule_fits c) rules)
+  | Automaton _ moves => length (filter (move_fits c) moves)
+  end.
+
+(** The start is one of the states, so there is a state. And the rules are
+    deterministic, so none is hidden behind another. *)
+Definition is_machine (m : machine) : Prop :=
+  start m < states m /\ forall c, is_configuration m c -> fitting m c <= 1.
+
 (** ** The encoding psi
 
     An encoding puts the states, and the symbols of each side, in some order. The
@@ -208,6 +220,19 @@ Definition pass (n : network) (point : list Q) : list Q :=
   let loaded := combine (point_units n) point ++ map (fun k => (k, 1%Q)) (always_one n) in
   map (value (fold_left update (schedule n) loaded)) (point_units n).
 
+(** Each synapse comes from a unit that has its value by then: a loaded one, or one of
+    an earlier group. So no unit remembers anything from the pass before. *)
+Fixpoint reads_only (known : list N) (groups : list (list neuron)) : Prop :=
+  match groups with
+  | [] => True
+  | group :: later =>
+      (forall u s, In u group -> In s (synapses u) -> In (source s) known) /\
+      reads_only (map number group ++ known) later
+  end.
+
+Definition feeds_forward (n : network) : Prop :=
+  reads_only (point_units n ++ always_one n) (schedule n).
+
 Definition same_point : list Q -> list Q -> Prop := Forall2 Qeq.
 
 (** ** The claims *)
@@ -215,7 +240,7 @@ Definition same_point : list Q -> list Q -> Prop := Forall2 Qeq.
 (** From any configuration, after any number of steps, the network is at psi of the
     machine's configuration. *)
 Definition simulates (n : network) (e : encoding) (m : machine) : Prop :=
-  suits e m /\
+  is_machine m /\ feeds_forward n /\ suits e m /\
   forall (c : configuration) (steps : N), is_configuration m c ->
     same_point (N.iter steps (pass n) (psi e c)) (psi e (N.iter steps (step_or_stay m) c)).
 

@@ -49,7 +49,7 @@ def coq(folder, *command):
 
 def test_the_statement_is_short_and_holds_no_proof_and_nothing_is_assumed():
     statement = source("Statement.v")
-    assert len(statement.splitlines()) <= 250
+    assert len(statement.splitlines()) <= 300
     assert not re.search(r"\b(Lemma|Theorem|Proof|Qed)\b", statement)
     for path in (ROOT / "proofs").glob("*.v"):
         assert not re.search(r"\b(Admitted|admit|Axiom|Parameter|Conjecture|Unset)\b", path.read_text())
