@@ -59,6 +59,7 @@ def test_signs_are_not_taken_for_granted():
 
 
 def test_the_command_fails_on_a_false_lemma(monkeypatch, capsys):
+    monkeypatch.setattr("proofs.__main__.check_theorems", lambda: True)
     monkeypatch.setattr("proofs.__main__.LEMMAS", [lemmas.one_step])
     assert main() == 0
     monkeypatch.setattr("proofs.__main__.LEMMAS", [lambda wrong: lemmas.one_step(True)])
