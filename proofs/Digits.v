@@ -5,7 +5,7 @@
     [room] is the one inequality between them, and [separation] what follows from it:
     the intervals of the words of one length lie in the order of a dictionary. *)
 
-From Coq Require Import Arith Bool List NArith QArith Lia Lqa.
+From Coq Require Import Arith Bool List NArith ZArith QArith Lia Lqa.
 From ExactNDA Require Import Statement Checker Soundness Construction Wiring.
 Import ListNotations.
 Local Open Scope nat_scope.

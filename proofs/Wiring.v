@@ -4,7 +4,7 @@
     each. [zeta_feeds_forward] and [zeta_units] are about the network's shape. There are
     no machines in this file. *)
 
-From Coq Require Import Arith Bool List NArith QArith Qminmax Lia Lqa.
+From Coq Require Import Arith Bool List NArith ZArith QArith Qminmax Lia Lqa.
 From ExactNDA Require Import Statement Checker Soundness Construction.
 Import ListNotations.
 Local Open Scope Q_scope.

@@ -186,6 +186,7 @@ def test_a_collection_of_typed_files(corpus):
         ("accept: full\nempty: a -> full\nfull: b -> empty", {"empty, a → full", "full, b → empty"}),
         ("The productions are S → aA, S → b and A → c.", {"S → a A", "S → b", "A → c", *(f"match {x}" for x in "abc")}),
         ("   | a\n---+---\n*p | p", {"p, a → p"}),
+        (',A,B,C,D\n_,"B,_,S","C,_,R",-,-', {"A, _ → B, _, S", "B, _ → C, _, R"}),
         ("state,id,number\n->*s,s,s", {"s, id → s", "s, number → s"}),
         ("from,read,next\n0,b,-2\n-2,b,0\naccept: 0", {"0, b → -2", "-2, b → 0"}),
         ("state,a\n->(1),(2)\n*(2),(1)", {"(1), a → (2)", "(2), a → (1)"}),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import random
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.options import Options
 from exactnda.support.workers import available_cores
 from exactnda.verification.verify import prepare
+from proofs import library
 from tools.bench import rivals
 from tools.bench.compact import large_machines, window_pace
 from tools.bench.measure import (
@@ -240,6 +242,14 @@ def coq(folder: Path) -> Iterator[Row]:
             yield within(f"Coq: {name}", command("check", folder / machine), seconds_allowed, 2000)
 
 
+def theorem(folder: Path) -> Iterator[Row]:
+    if library.compiler() is not None:
+        began = time.perf_counter()
+        library.build(folder)
+        seconds = time.perf_counter() - began
+        yield Row("Coq: the whole library, with the theorem", f"{seconds:.1f} s", "under 60 s", seconds < 60)
+
+
 def reports(folder: Path) -> Iterator[Row]:
     kinds = ("plane", "cells", "weights", "architecture", "activations", "tape", "error")
     for name, machine, limits in (
@@ -268,6 +278,7 @@ SECTIONS = {
         checking,
         exchange,
         coq,
+        theorem,
         reports,
         page,
     )

@@ -31,7 +31,13 @@ def recognize(text: str) -> bool:
     if any(line.lower().startswith("init:") for line in lines):
         # A file for morphett.info may have a line of prose that begins the same way.
         return paired or not morphett.recognize(text)
-    return paired and any(line[-2:] in (",<", ",>", ",-") for line in lines) and widths[2:3] in ([], widths[:1])
+    is_grid = bool(lines) and lines[0].startswith(",")  # Its corner is empty, and a state never is.
+    return (
+        paired
+        and not is_grid
+        and any(line[-2:] in (",<", ",>", ",-") for line in lines)
+        and widths[2:3] in ([], widths[:1])
+    )
 
 
 def read(text: str, options: ReadOptions) -> Document:
