@@ -33,6 +33,15 @@ def test_a_stored_coq_folder_is_proved(cli):
     assert outcome.code == 0
     assert outcome.out.startswith("PROVED")
     assert "Acceptance is read off the last state" in outcome.out
+    assert "\n  0 2 -> 1\n" in outcome.out
+    assert "Note: the folder holds the library of exactnda 0.1.0." in outcome.out
+
+
+@pytest.mark.thorough
+@pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+def test_stored_coq_data_with_a_legend_is_proved(cli):
+    outcome = cli("check", SAMPLES / "v3" / "coq")
+    assert (outcome.code, "\n  even 1 -> odd\n" in outcome.out) == (0, True)
 
 
 def test_a_report_keeps_the_authors_words_in_its_field_wording():

@@ -10,11 +10,6 @@ from typing import Literal
 from exactnda.support.errors import InputError, printable
 from exactnda.support.files import PathLike
 
-_NO_REFUTATION = (
-    "This is no refutation: Coq's checker also says no where a unit switches inside a cell and does no harm. "
-    "`exactnda verify` decides that, and gives a counterexample if there is one."
-)
-
 
 @dataclass(frozen=True, repr=False)
 class Judgement:
@@ -131,4 +126,4 @@ def _judge_folder(folder: PathLike, given: dict[str, int]) -> Judgement:
         return Judgement("holds", "\n".join(["PROVED by Coq, with no axiom.", *lines]) + "\n")
     if verdict == "undecided":
         return Judgement("undecided", f"undecided: {' '.join(lines)}\n")
-    return Judgement("not proved", f"not proved. {' '.join(lines)}\n{_NO_REFUTATION}\n")
+    return Judgement("not proved", "not proved. " + "\n".join(lines) + "\n")

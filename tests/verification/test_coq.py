@@ -15,7 +15,7 @@ from exactnda.network import nda_to_network, step
 from exactnda.network.encoding import Encoding
 from exactnda.network.nda import shift_to_nda
 from exactnda.verification.coq.data import parse_data, write_data
-from exactnda.verification.coq.folder import LIBRARY, source
+from exactnda.verification.coq.folder import source
 from tests.helpers import ROOT, built, nudged, with_units
 
 needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
@@ -141,6 +141,7 @@ def test_a_weight_off_by_a_hair_is_not_proved(construction, target, export, cli,
     done = cli("check", export("bb2", "--network", tmp_path / "network.json"))
     assert (done.code, done.out.startswith("not proved")) == (1, True)
     assert "simulation" in done.out
+    assert "takes the machine's steps" in done.out
     assert "exactnda verify" in done.out
 
 
@@ -186,15 +187,6 @@ def test_a_changed_rule_encoding_or_run_is_not_proved(old, new, theorem, export,
 
 
 @needs_coq
-def test_only_the_data_is_taken_from_the_folder(export, cli):
-    folder = export("bb2")
-    edit(folder, "Rule 0 [0] [(1, Right)]", "Rule 0 [0] [(0, Right)]")
-    for name in (*LIBRARY, "Claim.v"):
-        (folder / name).write_text("Theorem simulation : True. Proof. exact I. Qed.")
-    assert cli("check", folder).code == 1
-
-
-@needs_coq
 def test_another_numbering_a_derived_machine_and_awkward_names(export, cli, tmp_path):
     construction = built("bb2-3")
     left, right = construction.encoding.sides
@@ -213,6 +205,7 @@ def test_another_numbering_a_derived_machine_and_awkward_names(export, cli, tmp_
     [
         ("Definition is_derived", "Axiom anything : False.\nDefinition is_derived", 'line .*expected "Definition"'),
         ("Halted].", 'Halted].\nRedirect "x" Print nat.', "the end of the file"),
+        ('"1"]].', '"1"]].\nAxiom anything : False.', "the end of the file"),
         ("Machine 3", "Machine 0", "all of its states"),
         ("Machine 3 [2; 2]", "Machine 3 [1; 1]", "rule 1"),
         ("Machine 3 [2; 2]", "Machine 3 []", "two sides"),

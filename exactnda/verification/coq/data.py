@@ -1,7 +1,7 @@
 """Data.v, the file with the values that a claim is about: their types, how they are written, and how they are read.
 
-`CONSTRUCTORS` mirrors the types of Statement.v. Reading runs nothing of the file, and refuses anything but the five
-definitions of plain values.
+`CONSTRUCTORS` mirrors the types of Statement.v. Reading runs nothing of the file, and refuses anything but its
+definitions of plain values. The last of these, the legend, is absent from the files of exactnda 0.1.0.
 """
 
 from __future__ import annotations
@@ -48,18 +48,29 @@ Import ListNotations.
 Local Open Scope nat_scope.
 """
 
+NAMES = "the_names"
+"""The legend: the names of the states, and then those of each side's symbols. No theorem is about it."""
+
+_NAMES_PREAMBLE = """From Coq Require String.
+Import String.StringSyntax.
+Local Open Scope string_scope.
+Local Open Scope list_scope.
+"""
+_NAMES_DECLARATION = f"Definition {NAMES} : list (list String.string) :="
+
 LARGEST_NAT = 5000
 """The highest number of a state or symbol. Coq holds these in unary."""
 
 CHUNK = 500
 """The most items in one piece of a list. A much longer one overflows the stack of Coq's parser."""
 
-_ONE_A_LINE = ("turing_rule", "automaton_move", "neuron", ["neuron"], "run")
+_ONE_A_LINE = ("turing_rule", "automaton_move", "neuron", ["neuron"], "run", ["string"])
 
 MAX_NESTING = 32
 MAX_TOKEN_LENGTH = 4000
 
-_TOKEN = re.compile(r"\s*(\(\*|-?[0-9]+|[A-Za-z_][A-Za-z0-9_']*|:=|\+\+|%N|\S)")
+_TOKEN = re.compile(r"""\s*(\(\*|"[^"]*"|-?[0-9]+|[A-Za-z_][A-Za-z0-9_']*|:=|\+\+|%N|\S)""")
+_ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}")
 _IN_COMMENT = re.compile(r'\(\*|\*\)|"')
 _END = "the end of the file"
 
@@ -87,12 +98,25 @@ def comment(text: str) -> str:
     return f"(* {''.join(map(spelled, text))} *)"
 
 
+def escaped(text: str) -> str:
+    r"""The text as it stands between quotation marks, with nothing that would end them or that a terminal acts on.
+
+    >>> print(escaped('a"\n'))
+    a\u{22}\u{a}
+    """
+    return "".join(f"\\u{{{ord(c):x}}}" if c in '"\\' or not c.isprintable() else c for c in text)
+
+
 def write_data(values: Mapping[str, Any], remarks: Mapping[str, Sequence[str]] | None = None) -> str:
     """The text of Data.v. Raises `InputError` if a value does not have its type."""
-    parts = [PREAMBLE]
-    for name, kind in DEFINITIONS.items():
+
+    def definition(name: str, declaration: str, kind: CoqType) -> str:
         above = "".join(comment(line) + "\n" for line in (remarks or {}).get(name, ()))
-        parts.append(f"{above}{_declaration(name)}\n  {_write(values[name], kind, name, 2)}.\n")
+        return f"{above}{declaration}\n  {_write(values[name], kind, name, 2)}.\n"
+
+    parts = [PREAMBLE, *(definition(name, _declaration(name), kind) for name, kind in DEFINITIONS.items())]
+    if NAMES in values:
+        parts += _NAMES_PREAMBLE, definition(NAMES, _NAMES_DECLARATION, [["string"]])
     return "\n".join(parts)
 
 
@@ -112,6 +136,8 @@ def _write(value: Any, kind: CoqType, place: str, indent: int, *, nested: bool =
         if kind == "nat" and value > LARGEST_NAT:
             raise InputError(f"a state or symbol has a number above {LARGEST_NAT:,}", place=place)
         return str(value)
+    if kind == "string" and type(value) is str:
+        return f'"{escaped(value)}"'
     if kind == "Q" and type(value) is Rational:
         return f"({value.numerator} # {value.denominator})"
     wanted = CONSTRUCTORS.get(kind, {}).get(value.name) if isinstance(kind, str) and type(value) is Term else None
@@ -137,12 +163,10 @@ def _write_list(items: list[Any], kind: CoqType, place: str, indent: int) -> str
 def parse_data(text: str) -> dict[str, Any]:
     """The value of each definition in the text of Data.v. It is `write_data` that checks their types."""
     parser = _DataParser(text)
-    parser.expect(*(token for token, _ in _tokens(PREAMBLE)))
-    values = {}
-    for name in DEFINITIONS:
-        parser.expect(*_declaration(name).split())
-        values[name] = parser.term(0)
-        parser.expect(".")
+    parser.expect_text(PREAMBLE)
+    values = {name: parser.definition(_declaration(name)) for name in DEFINITIONS}
+    if parser.is_at("From"):
+        values[NAMES] = parser.definition(_NAMES_PREAMBLE + _NAMES_DECLARATION)
     parser.expect(_END)
     return values
 
@@ -200,6 +224,19 @@ class _DataParser:
             if not self._take(token):
                 raise self._fail(f"expected {quote(token)}, found {quote(self._token)}")
 
+    def expect_text(self, text: str) -> None:
+        self.expect(*(token for token, _ in _tokens(text)))
+
+    def is_at(self, token: str) -> bool:
+        return self._token == token
+
+    def definition(self, declaration: str) -> Any:
+        """The value that follows this declaration."""
+        self.expect_text(declaration)
+        value = self.term(0)
+        self.expect(".")
+        return value
+
     def term(self, depth: int) -> Any:
         """A constructor with arguments, a fraction, lists joined by ++, or an atom."""
         value = self._atom(depth)
@@ -221,6 +258,9 @@ class _DataParser:
 
     def _atom(self, depth: int) -> Any:
         token = self._token
+        if len(token) > 1 and token[0] == '"':
+            self._advance()
+            return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), token[1:-1])
         if depth > MAX_NESTING or len(token) > MAX_TOKEN_LENGTH:
             raise self._fail(f"more than {MAX_NESTING} brackets deep, or {MAX_TOKEN_LENGTH:,} digits long")
         if self._take("["):

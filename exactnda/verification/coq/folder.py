@@ -17,7 +17,7 @@ from exactnda.replay.driver import Leg, legs_of
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import PathLike, write_whole
 from exactnda.support.options import Options
-from exactnda.verification.coq.data import Term, write_data
+from exactnda.verification.coq.data import NAMES, Term, write_data
 
 LIBRARY = ("Statement.v", "Checker.v", "Soundness.v")
 DATA, CLAIM, PROJECT = "Data.v", "Claim.v", "_CoqProject"
@@ -40,13 +40,18 @@ def source(name: str) -> str:
     return (folder / name).read_text("utf-8")
 
 
+def library_files() -> dict[str, str]:
+    """The text of each file that is the same in every exported folder."""
+    return {PROJECT: _PROJECT_TEXT, **{name: source(name) for name in (*LIBRARY, CLAIM)}}
+
+
 def require_free(folder: PathLike) -> None:
     """Refuse a folder unless it is new, empty, or made by an earlier export."""
     path = Path(folder)
     if path.exists() and not path.is_dir():
         raise InputError("this is a file; the Coq export needs a folder", file=os.fspath(folder))
     with suppress(OSError, ValueError):
-        if not path.exists() or not any(path.iterdir()) or (path / PROJECT).read_text("utf-8") == _PROJECT_TEXT:
+        if not path.exists() or not any(path.iterdir()) or (path / PROJECT).read_text("utf-8-sig") == _PROJECT_TEXT:
             return
     raise InputError("the folder holds other files; name a new one", file=os.fspath(folder))
 
@@ -67,8 +72,7 @@ def export_folder(
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot be used as a folder: {str(error.strerror).lower()}", file=os.fspath(folder)) from None
-    files = {PROJECT: _PROJECT_TEXT, DATA: data, **{name: source(name) for name in (*LIBRARY, CLAIM)}}
-    for name, text in files.items():
+    for name, text in {**library_files(), DATA: data}.items():
         write_whole(Path(folder, name), text)
     if legs != every_leg:
         return ["a run on an endless input is left out, since Coq's claim is about finite ones"]
@@ -97,7 +101,7 @@ def _require_quick(seconds: int, max_seconds: int, what: str) -> None:
 
 
 class _Translation:
-    """Turns a machine, its network and its runs into the data of Statement.v, with the user's names as remarks.
+    """Turns a machine, its network and its runs into the data of Statement.v, with the user's names as a legend.
 
     `sides` gives the numbers of the states and symbols.
     """
@@ -127,6 +131,7 @@ class _Translation:
             "the_encoding": self._encoding(),
             "the_network": _network(self.built.network),
             "the_runs": list(map(self._run, legs)),
+            NAMES: [list(self.sides[0].head[0]), *(list(side.tail) for side in self.sides)],
         }
         return write_data(values, self._remarks())
 
@@ -147,6 +152,7 @@ class _Translation:
             "the_encoding": ["The states, and the symbols of each side, in the order of their digits."],
             "the_network": ["The units that are always 1, those that hold the point, and the groups of one pass."],
             "the_runs": ["For each run: its start, its steps, its end and its outcome."],
+            NAMES: ["The names of the states, and of each side's symbols. No theorem is about them."],
         }
 
     def _state(self, name: str) -> int:

@@ -1,4 +1,4 @@
-"""Have Coq prove a folder's claim, and say in words what was proved.
+"""Have Coq prove a folder's claim.
 
 Only the folder's data is taken: the library and the claim are the installed ones.
 """
@@ -18,26 +18,34 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exactnda.machines.base import counted
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, read_bytes
-from exactnda.verification.coq.data import Term, parse_data, write_data
+from exactnda.verification.coq.data import DEFINITIONS, Term, parse_data, write_data
 from exactnda.verification.coq.folder import CLAIM, DATA, LIBRARY, source
+from exactnda.verification.coq.legend import legend_of
+from exactnda.verification.coq.versions import require_known_library
+from exactnda.verification.coq.wording import in_words
 
 MAX_SECONDS = 1800
 MAX_MEGABYTES = 256
 THEOREMS = ("simulation", "runs")
-MOST_SYMBOLS = 48
-"""The most symbols of a side that are spelt out."""
 
 _CLOSED = "Closed under the global context"
 _EXHAUSTED = re.compile(r"out of memory|stack overflow|cannot allocate", re.IGNORECASE)
-_WAYS = {
-    "By_state": "that accepts by final state",
-    "By_empty_stacks": "that accepts by empty stack",
-    "By_either": "that accepts by final state or empty stack",
-    "Never": "on an endless input",
-}
+_DIAGNOSIS = """From ExactNDA Require Import Checker Data.
+Eval vm_compute in check_machine the_machine.
+Eval vm_compute in check_network the_network.
+"""
+_FAULTS = (
+    "Rules clash: two of them fit the same configuration.",
+    "The network does not feed forward: a unit reads itself, a later unit, or one that does not exist.",
+)
+"""What it means if each line of the diagnosis gives false."""
+
+_NO_REFUTATION = (
+    "This is no refutation: Coq's checker also says no where a unit switches inside a cell and does no harm. "
+    "`exactnda verify` decides that, and gives a counterexample if there is one."
+)
 
 
 class CoqResult(NamedTuple):
@@ -57,21 +65,16 @@ class _OutOfResources(Exception):
 
 
 class _Coq:
-    """coqc, at work in a folder of our own and within one time limit."""
+    """Coq's compiler, at work in a folder of our own and within one time limit."""
 
     def __init__(self, folder: Path, seconds: int) -> None:
-        program = shutil.which("coqc")
-        if program is None:
-            raise InputError(
-                "Coq is not installed: coqc was not found. On Debian and Ubuntu, run `apt-get install coq`"
-            )
-        self.program, self.folder, self.seconds = program, folder, seconds
+        self.command, self.folder, self.seconds = _compiler(), folder, seconds
         self._deadline = time.monotonic() + seconds
 
     def run(self, *arguments: str) -> subprocess.CompletedProcess[str]:
         try:
             done = subprocess.run(
-                [self.program, *arguments],
+                [*self.command, *arguments],
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
@@ -87,23 +90,36 @@ class _Coq:
 
     def compile(self, name: str, text: str) -> subprocess.CompletedProcess[str]:
         (self.folder / name).write_text(text, "utf-8")
-        return self.run("-q", "-noglob", "-Q", ".", "ExactNDA", name)
+        return self.run("-q", "-w", "-all", "-noglob", "-Q", ".", "ExactNDA", name)
 
     def require(self, name: str, text: str) -> None:
         if (done := self.compile(name, text)).returncode:
-            raise InputError(f"this Coq cannot compile {name}; the library is made for 8.16: {done.stderr[-300:]}")
+            needs = "the library needs Coq 8.16 to Rocq 9, with the standard library"
+            raise InputError(f"this Coq cannot compile {name}; {needs}: {done.stderr[-300:]}")
+
+
+def _compiler() -> list[str]:
+    """The command that compiles a file. Since version 9 Coq is called Rocq, and may come without coqc."""
+    for name, *arguments in (["coqc"], ["rocq", "compile"]):
+        if program := shutil.which(name):
+            return [os.path.abspath(program), *arguments]
+    raise InputError(
+        "Coq is not installed: neither coqc nor rocq was found. On Debian and Ubuntu, run `apt-get install coq`"
+    )
 
 
 def prove_folder(folder: PathLike, max_seconds: int = MAX_SECONDS, max_megabytes: int = MAX_MEGABYTES) -> CoqResult:
-    """Have Coq check the theorems about the folder's Data.v. Raises `InputError` if that is malformed."""
+    """Have Coq check the theorems about the folder's Data.v. Raises `InputError` if the folder is malformed."""
     path = Path(folder, DATA)
     with located(file=os.fspath(path)):
         text = read_bytes(path, max_megabytes * MEGABYTE, "; raise it with --max-megabytes").decode(
             "utf-8-sig", "replace"
         )
         values = parse_data(text)
-        data = write_data(values)
+        data = write_data({name: values[name] for name in DEFINITIONS})
         _require_consistent(values)
+        legend = legend_of(values)
+    notes = require_known_library(folder)
     with tempfile.TemporaryDirectory() as scratch:
         coq = _Coq(Path(scratch), max_seconds)
         try:
@@ -112,19 +128,36 @@ def prove_folder(folder: PathLike, max_seconds: int = MAX_SECONDS, max_megabytes
             done = coq.compile(CLAIM, source(CLAIM))
         except _OutOfResources as reason:
             return CoqResult("undecided", [str(reason)])
-    if not done.returncode and done.stdout.splitlines() == [_CLOSED] * len(THEOREMS):
-        return CoqResult("proved", _in_words(values))
+        if not done.returncode and done.stdout.splitlines() == [_CLOSED] * len(THEOREMS):
+            return CoqResult("proved", [*in_words(values, legend), *notes])
+        theorem = _failed_theorem(done)
+        reasons = _faults(coq) if theorem == "simulation" else ["A run does not go as it is stated."]
+    return CoqResult("not proved", [f"Coq's checker says no to the theorem {theorem}.", *reasons, *notes])
+
+
+def _failed_theorem(done: subprocess.CompletedProcess[str]) -> str:
+    """The theorem of Claim.v to which the checker said no."""
     line = re.search(r"line (\d+)", done.stderr[max(done.stderr.rfind("File "), 0) :])
     if not line or "eq_refl" not in done.stderr:
         raise AssertionError(f"Coq failed, but not by its checker's no: {done.stdout[-300:]}{done.stderr[-600:]}")
     *_, theorem = re.findall(r"(?m)^Theorem (\w+)", "\n".join(source(CLAIM).splitlines()[: int(line[1])]))
-    return CoqResult("not proved", [f"Coq's checker says no to the theorem {theorem}."])
+    return str(theorem)
+
+
+def _faults(coq: _Coq) -> list[str]:
+    """Why the theorem simulation failed. Coq repeats the two quick parts of its check, and else it was the third."""
+    with suppress(_OutOfResources):
+        answers = re.findall(r"= (true|false)\b", coq.compile("Diagnosis.v", _DIAGNOSIS).stdout)
+        if len(answers) == len(_FAULTS):
+            faults = [fault for fault, answer in zip(_FAULTS, answers, strict=True) if answer == "false"]
+            return faults or ["It could not confirm that the network takes the machine's steps.", _NO_REFUTATION]
+    return [_NO_REFUTATION]
 
 
 def _provide_library(coq: _Coq) -> None:
     """Compile the library, or take it from the user's cache if this Coq has compiled this text before."""
     texts = {name: source(name) for name in LIBRARY}
-    key = hashlib.sha256(repr([texts, coq.program, coq.run("--version").stdout]).encode()).hexdigest()[:32]
+    key = hashlib.sha256(repr([texts, coq.command, coq.run("--version").stdout]).encode()).hexdigest()[:32]
     cache = _cache_folder() / f"coq-{key}"
     compiled = [name + "o" for name in LIBRARY]
     with suppress(OSError):
@@ -168,6 +201,8 @@ def _require_consistent(values: Mapping[str, Any]) -> None:
         )
         if not fits:
             raise InputError("it does not fit the machine's sides and symbols", place=f"the_machine, rule {number}")
+    if table.name == "Turing" and len(alphabets) % 2:
+        raise InputError("a Turing machine needs two sides for each tape", place="the_machine")
     ones, _, groups = values["the_network"].arguments
     numbers = [*ones, *(unit.arguments[0] for group in groups for unit in group)]
     if len(set(numbers)) < len(numbers):
@@ -182,52 +217,3 @@ def _words_by_side(rule: Term) -> list[list[int]]:
         return [first, read, *others]
     tapes = zip(read, changes, strict=True) if len(read) == len(changes) else ()
     return [[symbol, written] for symbol, (written, _) in tapes for _ in "lr"]
-
-
-def _in_words(values: Mapping[str, Any]) -> list[str]:
-    """The two theorems about these values, as sentences."""
-    states, alphabets, start, accepting, rejecting, table = values["the_machine"].arguments
-    ones, point, groups = values["the_network"].arguments
-    units = len({*ones, *point, *(unit.arguments[0] for group in groups for unit in group)})
-    if table.name == "Turing":
-        kind = f"a Turing machine of {counted(len(alphabets) // 2, 'tape')}"
-    else:
-        kind = f"an automaton {_WAYS[table.arguments[0].name]}"
-    sizes = f"{counted(states, 'state')}, {' | '.join(map(str, alphabets))} symbols on its sides"
-    lines = [
-        f"The machine is {kind}, with {sizes} and {counted(len(table.arguments[-1]), 'rule')}. "
-        f"The network has {counted(units, 'unit')}.",
-        f"Theorem simulation: under the {values['the_encoding'].arguments[0].name} encoding, from any configuration "
-        "with finite contents and after any number of steps, the network is at the encoding of the machine's "
-        "configuration.",
-    ]
-    for run in values["the_runs"]:
-        origin, steps, finish, outcome = run.arguments
-        begins = "the start state" if origin.arguments[0] == start else "a state other than the start"
-        lines.append(
-            f"Theorem runs: from {_shown(origin)} ({begins}), the machine takes {counted(steps, 'step')} to "
-            f"{_shown(finish)}: {outcome.name.lower()}. The network is then at its encoding."
-        )
-    if not values["the_runs"]:
-        lines.append("No run is claimed.")
-    way = None if table.name == "Turing" else table.arguments[0].name
-    if accepting or rejecting or way not in (None, "Never"):
-        deciding = "state" if way in (None, "By_state") else "state and stack"
-        lines.append(f"Acceptance is read off the last {deciding}, and is not in the network.")
-    lines.append("States and symbols are given by number, nearest first. Compare the table in Data.v with your own.")
-    if values["is_derived"].name == "true":
-        lines.append("This machine was derived from the one that was written. Coq did not see the derivation.")
-    return lines
-
-
-def _shown(configuration: Term) -> str:
-    state, sides = configuration.arguments
-    texts = []
-    for word in sides:
-        text = " ".join(map(str, word[:MOST_SYMBOLS]))
-        if len(word) > MOST_SYMBOLS:
-            text += (
-                f" [{len(word) - MOST_SYMBOLS:,} more; sha256 {hashlib.sha256(str(word).encode()).hexdigest()[:32]}]"
-            )
-        texts.append(text)
-    return f"state {state} with '{' | '.join(texts)}'"
