@@ -214,7 +214,7 @@ def test_another_numbering_a_derived_machine_and_awkward_names(export, cli, tmp_
         ("Unit 4 ", "Unit 3 ", "same number"),
         ("(1 # 1)", "(1 # 0)", "denominator"),
         ("(* States", '(* " *) (* States', "quotation mark"),
-        ("(* For each run", "(* (* For each run", "does not end"),
+        ('"1"]].', '"1"]]. (* (* *)', "does not end"),
         ("Machine 3", "Machine " + "(" * 100, "brackets deep"),
         ("Encoding Goedel", "Encoding the_machine", "type scheme"),
     ],
