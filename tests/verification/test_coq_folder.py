@@ -7,7 +7,7 @@ import pytest
 
 from exactnda import catalog_names, export, load
 from exactnda.support.errors import InputError
-from exactnda.verification.coq import versions, wording
+from exactnda.verification.coq import proving, versions, wording
 from exactnda.verification.coq.data import NAMES, parse_data, write_data
 from exactnda.verification.coq.folder import library_files
 from exactnda.verification.coq.legend import legend_of
@@ -164,3 +164,17 @@ def test_a_released_library_is_noted_and_may_be_exported_over(tmp_path):
 def test_rocq_stands_in_for_coqc(monkeypatch, tmp_path):
     monkeypatch.setattr(shutil, "which", {"rocq": str(tmp_path / "rocq")}.get)
     assert _compiler() == [str(tmp_path / "rocq"), "compile"]
+
+
+@pytest.mark.thorough
+@needs_coq
+@pytest.mark.parametrize("proof", ["Proof. apply check_sound.", "Proof. apply (runs_sound"])
+def test_an_axiom_under_either_theorem_is_seen(proof, folder, monkeypatch):
+    installed = proving.source
+
+    def weakened(name):
+        return "\n".join("Admitted." if line.startswith(proof) else line for line in installed(name).split("\n"))
+
+    monkeypatch.setattr(proving, "source", weakened)
+    with pytest.raises(AssertionError, match="Coq failed"):
+        proving.prove_folder(folder)

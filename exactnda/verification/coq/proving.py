@@ -125,14 +125,20 @@ def prove_folder(folder: PathLike, max_seconds: int = MAX_SECONDS, max_megabytes
         try:
             _provide_library(coq)
             coq.require(DATA, data)
-            done = coq.compile(CLAIM, source(CLAIM))
+            done = coq.compile(CLAIM, _claim())
         except _OutOfResources as reason:
             return CoqResult("undecided", [str(reason)])
-        if not done.returncode and done.stdout.splitlines() == [_CLOSED] * len(THEOREMS):
+        if not done.returncode and done.stdout.splitlines() == [_CLOSED]:
             return CoqResult("proved", [*in_words(values, legend), *notes])
         theorem = _failed_theorem(done)
         reasons = _faults(coq) if theorem == "simulation" else ["A run does not go as it is stated."]
     return CoqResult("not proved", [f"Coq's checker says no to the theorem {theorem}.", *reasons, *notes])
+
+
+def _claim() -> str:
+    """Claim.v, with one search for axioms in place of one for each theorem. Each search walks the whole library."""
+    theorems = re.sub(r"(?m)^Print Assumptions .*$", "", source(CLAIM))
+    return f"{theorems}\nDefinition everything := ({', '.join(THEOREMS)}).\nPrint Assumptions everything.\n"
 
 
 def _failed_theorem(done: subprocess.CompletedProcess[str]) -> str:
