@@ -215,7 +215,8 @@ Section Map.
       paper's domain of dependence. A finite automaton has no stack to look at. *)
 
   Definition lacks_stack (moves : list automaton_move) : bool :=
-    (symbols_of 0 =? 1) && forallb (fun r => length (pop_push r) =? 0) moves.
+    (symbols_of 0 =? 1) &&
+    ((length (alphabets m) =? 2) && forallb (fun r => length (pop_push r) =? 0) moves).
 
   Definition taken_from (k : nat) (r : automaton_move) : word := fst (nth k (exchanges r) ([], [])).
 
@@ -287,7 +288,8 @@ Definition unit_count (n : network) : nat := length (always_one n) + length (con
 (** ** The machines for which the construction is made
 
     A machine must be one in the sense of Statement.v. It has a side, and each side has
-    a blank. And no rule leads to a state or writes a symbol that is not counted. *)
+    a blank. No rule leads to a state or writes a symbol that is not counted. And the two
+    halves of a tape have the same symbols, since the head carries them across. *)
 
 Fixpoint writes_within (actions : list (nat * move)) (counts : list nat) : bool :=
   match actions, counts with

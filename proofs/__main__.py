@@ -9,12 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from exactnda.verification.coq.proving import compiler
 from proofs import library
 from proofs.lemmas import LEMMAS
 
 
 def check_theorems(sources: Path = library.SOURCES) -> bool:
-    if library.compiler() is None:
+    if compiler() is None:
         print("The theorems are NOT CHECKED: neither coqc nor rocq is installed.")
         return True
     with tempfile.TemporaryDirectory() as scratch:

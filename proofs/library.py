@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
+
+from exactnda.verification.coq.proving import compiler
 
 SOURCES = Path(__file__).parent
 CLOSED = "Closed under the global context"
@@ -13,13 +14,6 @@ CLOSED = "Closed under the global context"
 
 class CoqError(Exception):
     """Coq refused a file. The message is what it printed."""
-
-
-def compiler() -> list[str] | None:
-    """The command that compiles a file, or None if neither Coq nor Rocq is installed."""
-    if shutil.which("coqc"):
-        return ["coqc"]
-    return ["rocq", "compile"] if shutil.which("rocq") else None
 
 
 def file_names(sources: Path = SOURCES) -> list[str]:

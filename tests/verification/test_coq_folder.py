@@ -11,7 +11,7 @@ from exactnda.verification.coq import proving, versions, wording
 from exactnda.verification.coq.data import NAMES, parse_data, write_data
 from exactnda.verification.coq.folder import library_files
 from exactnda.verification.coq.legend import legend_of
-from exactnda.verification.coq.proving import _compiler
+from exactnda.verification.coq.proving import compiler
 from exactnda.verification.coq.versions import require_known_library
 from tests.helpers import SAMPLES
 from tests.verification.test_coq import edit, needs_coq
@@ -163,7 +163,7 @@ def test_a_released_library_is_noted_and_may_be_exported_over(tmp_path):
 
 def test_rocq_stands_in_for_coqc(monkeypatch, tmp_path):
     monkeypatch.setattr(shutil, "which", {"rocq": str(tmp_path / "rocq")}.get)
-    assert _compiler() == [str(tmp_path / "rocq"), "compile"]
+    assert compiler() == [str(tmp_path / "rocq"), "compile"]
 
 
 @pytest.mark.thorough
@@ -178,3 +178,31 @@ def test_an_axiom_under_either_theorem_is_seen(proof, folder, monkeypatch):
     monkeypatch.setattr(proving, "source", weakened)
     with pytest.raises(AssertionError, match="Coq failed"):
         proving.prove_folder(folder)
+
+
+@pytest.mark.parametrize(("name", "shown"), [("B\ufe0f", r'"B\u{fe0f}"'), ("\u3164", r'"\u{3164}"')])
+def test_a_character_that_shows_nothing_is_spelt_out(name, shown, folder):
+    values = values_of(folder)
+    values[NAMES][0][-1] = name
+    assert f"States: A B {shown}" in words(values)
+
+
+def test_an_endless_input_is_not_said_to_have_a_blank(tmp_path):
+    export("cpg", tmp_path / "claim", format="coq")
+    assert "The input has no blank: after what is shown of it, lo follows for ever." in words(
+        values_of(tmp_path / "claim")
+    )
+
+
+@pytest.mark.thorough
+@needs_coq
+@pytest.mark.parametrize("encoding", ["[0; 1] [[0; 1]; [0; 1]]", "[0; 1; 2] [[1; 0]; [0; 1]]", "[0; 1; 2] [[0; 1]]"])
+def test_an_encoding_that_does_not_suit_the_machine_is_named(encoding, folder, cli):
+    edit(folder, "Goedel [0; 1; 2] [[0; 1]; [0; 1]]", f"Goedel {encoding}")
+    done = cli("check", folder)
+    assert (done.code, "does not suit the machine" in done.out, "no refutation" in done.out) == (1, True, False)
+
+
+def test_the_installed_library_will_still_be_known_once_it_has_changed():
+    installed = {name: versions._digest(text) for name, text in library_files().items()}
+    assert installed in versions.RELEASED.values(), "add the library's digests under a new version, and keep the others"

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 import exactnda
 from exactnda.machines import AutomatonRule, FiniteStateMachine, PushdownAutomaton
+from exactnda.verification.coq.proving import compiler
 from proofs import library
 from proofs.__main__ import check_theorems
 from tests.strategies import automata, turing_machines
 
-needs_coq = pytest.mark.skipif(library.compiler() is None, reason="Coq is not installed")
+needs_coq = pytest.mark.skipif(compiler() is None, reason="Coq is not installed")
 
 SCHEMES = {"goedel": "Goedel", "cantor": "Cantor", "dyadic": "Dyadic"}
 PREAMBLE = """From Coq Require Import List NArith QArith.
@@ -112,6 +113,7 @@ def test_build_is_the_exported_network_of_random_machines(compiled):
         PushdownAutomaton([AutomatonRule("p", "a", "q", pop="X Y", push="Y")], "p", stacks=("X Y",)),
         FiniteStateMachine([("p", "a b", "q")], "p", accept="q"),
         FiniteStateMachine([], "p"),
+        PushdownAutomaton([], "p", stacks=((), ())),
     ]
     classes = turing_machines(4, 4), turing_machines(2, 2, tapes=2), automata(), automata(1), automata(2, longest=1)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import random
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -21,6 +20,7 @@ from exactnda.replay.engines.base import Rules
 from exactnda.replay.engines.window import WindowEngine
 from exactnda.support.options import Options
 from exactnda.support.workers import available_cores
+from exactnda.verification.coq.proving import compiler
 from exactnda.verification.verify import prepare
 from proofs import library
 from tools.bench import rivals
@@ -232,7 +232,7 @@ def exchange(folder: Path) -> Iterator[Row]:
 
 
 def coq(folder: Path) -> Iterator[Row]:
-    if not shutil.which("coqc"):
+    if compiler() is None:
         return
     command("export", "bb2", "--format", "coq", "--output", folder / "first")
     with mock.patch.dict(os.environ, XDG_CACHE_HOME=str(folder / "cache")):
@@ -243,7 +243,7 @@ def coq(folder: Path) -> Iterator[Row]:
 
 
 def theorem(folder: Path) -> Iterator[Row]:
-    if library.compiler() is not None:
+    if compiler() is not None:
         began = time.perf_counter()
         library.build(folder)
         seconds = time.perf_counter() - began

@@ -18,6 +18,10 @@ LONGEST_NAME = 80
 EMPTY_WORD = "ε"
 
 _PLAIN = re.compile(r"""[^\s"'\\|/;]+""")
+_INVISIBLE = re.compile(
+    r"[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]"
+)
+"""The characters that count as printable, and yet show nothing: fillers, joiners and variation selectors."""
 
 
 class Legend(NamedTuple):
@@ -63,7 +67,7 @@ def _shown(names: Sequence[str]) -> list[str]:
     times = Counter(forms)
     texts = []
     for name, form in zip(names, forms, strict=True):
-        text = escaped(name)
+        text = _INVISIBLE.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", escaped(name))
         if times[form] > 1:
             # Such names differ, but may look the same.
             text = "".join(c if c.isascii() else f"\\u{{{ord(c):x}}}" for c in text)

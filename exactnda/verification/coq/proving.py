@@ -32,13 +32,16 @@ THEOREMS = ("simulation", "runs")
 
 _CLOSED = "Closed under the global context"
 _EXHAUSTED = re.compile(r"out of memory|stack overflow|cannot allocate", re.IGNORECASE)
-_DIAGNOSIS = """From ExactNDA Require Import Checker Data.
+_DIAGNOSIS = """From ExactNDA Require Import Statement Checker Data.
 Eval vm_compute in check_machine the_machine.
 Eval vm_compute in check_network the_network.
+Eval vm_compute in andb (check_order (state_order the_encoding) (states the_machine))
+                        (all2 (check_side (digits the_encoding)) (orders the_encoding) (alphabets the_machine)).
 """
 _FAULTS = (
     "Rules clash: two of them fit the same configuration.",
     "The network does not feed forward: a unit reads itself, a later unit, or one that does not exist.",
+    "The encoding does not suit the machine: it must list each state and each symbol once, a side's blank first.",
 )
 """What it means if each line of the diagnosis gives false."""
 
@@ -68,7 +71,12 @@ class _Coq:
     """Coq's compiler, at work in a folder of our own and within one time limit."""
 
     def __init__(self, folder: Path, seconds: int) -> None:
-        self.command, self.folder, self.seconds = _compiler(), folder, seconds
+        command = compiler()
+        if command is None:
+            raise InputError(
+                "Coq is not installed: neither coqc nor rocq was found. On Debian and Ubuntu, run `apt-get install coq`"
+            )
+        self.command, self.folder, self.seconds = command, folder, seconds
         self._deadline = time.monotonic() + seconds
 
     def run(self, *arguments: str) -> subprocess.CompletedProcess[str]:
@@ -98,14 +106,12 @@ class _Coq:
             raise InputError(f"this Coq cannot compile {name}; {needs}: {done.stderr[-300:]}")
 
 
-def _compiler() -> list[str]:
-    """The command that compiles a file. Since version 9 Coq is called Rocq, and may come without coqc."""
+def compiler() -> list[str] | None:
+    """The command that compiles a file, if any. Since version 9 Coq is called Rocq, and may come without coqc."""
     for name, *arguments in (["coqc"], ["rocq", "compile"]):
         if program := shutil.which(name):
             return [os.path.abspath(program), *arguments]
-    raise InputError(
-        "Coq is not installed: neither coqc nor rocq was found. On Debian and Ubuntu, run `apt-get install coq`"
-    )
+    return None
 
 
 def prove_folder(folder: PathLike, max_seconds: int = MAX_SECONDS, max_megabytes: int = MAX_MEGABYTES) -> CoqResult:
@@ -151,7 +157,7 @@ def _failed_theorem(done: subprocess.CompletedProcess[str]) -> str:
 
 
 def _faults(coq: _Coq) -> list[str]:
-    """Why the theorem simulation failed. Coq repeats the two quick parts of its check, and else it was the third."""
+    """Why the theorem simulation failed. Coq repeats the quick parts of its check, and else it was the steps."""
     with suppress(_OutOfResources):
         answers = re.findall(r"= (true|false)\b", coq.compile("Diagnosis.v", _DIAGNOSIS).stdout)
         if len(answers) == len(_FAULTS):

@@ -22,8 +22,15 @@ RELEASED = {
         "Soundness.v": "d3e3c89e57ff199a98766b97f9b56a814cf632d009c4c2ebab523f80f34c44b3",
         "Claim.v": "60ae7c6f307e75e26d0e900e4e6e850f61d8f5074136e7575417ba82d061d971",
     },
+    "0.2.0": {
+        "_CoqProject": "d17f230ee838bdfcb84304d1e09239975aee12305b3ef2428e897e7755e932e4",
+        "Statement.v": "1874f0eb77178786e3ae30df849d0895de2c98e3a91048ab7ac3e0e95dc091d2",
+        "Checker.v": "a45b1be981f7683bdae9d31c01ac650e3ee4a716c98256acc1119f2f4a829d44",
+        "Soundness.v": "26b44a701c2adba524593c2eac3ed2c2aa0a87e71ecee6f5b8bbcea8098830d1",
+        "Claim.v": "60ae7c6f307e75e26d0e900e4e6e850f61d8f5074136e7575417ba82d061d971",
+    },
 }
-"""The digest of each file of each released library. Add a version when it is released."""
+"""The digest of each file of each released library. A change to the library adds a version."""
 
 _INSTALLED = "installed"
 _ADVICE = "export the folder again, or keep only its Data.v"

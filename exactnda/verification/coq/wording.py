@@ -71,6 +71,9 @@ def _states_and_symbols(machine: Term, legend: Legend) -> list[str]:
         title = "Rejecting" if table.name == "Turing" else "Never accepting"
         lines.append(f"{title}: {_spelt(rejecting, legend.states, MOST_RULES)}")
     symbols = " | ".join(_joined(names, MOST_RULES) for names in legend.sides)
+    if table.name == "Automaton" and table.arguments[0].name == "Never":
+        lines.append(f"The input has no blank: after what is shown of it, {legend.sides[1][0]} follows for ever.")
+        return [*lines, f"Symbols of each side, a stack's blank first: {symbols}"]
     return [*lines, f"Symbols of each side, the blank first: {symbols}"]
 
 
