@@ -43,6 +43,11 @@ def means_no_rule(text: str) -> bool:
     return bool(_NO_RULE.fullmatch(text))
 
 
+def is_empty_cell(text: str) -> bool:
+    """Whether this cell of a grid holds no rule: it says so, or it holds the empty set."""
+    return means_no_rule(text) or text in EMPTY_SETS
+
+
 def means_no_write(text: str) -> bool:
     """Whether this word, in the place of the written symbol, says that the cell stays as it is."""
     return bool(_NO_WRITE.fullmatch(text))

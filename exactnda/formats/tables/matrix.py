@@ -18,7 +18,7 @@ def _name(label: str) -> str:
 
 
 def _symbols(cell: str) -> list[str]:
-    return [] if vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS else transitions.listed_symbols(cell)
+    return [] if vocabulary.is_empty_cell(cell) else transitions.listed_symbols(cell)
 
 
 def find_header(rows: list[Row]) -> int | None:

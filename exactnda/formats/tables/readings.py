@@ -88,8 +88,8 @@ class GridReading:
     def is_empty(self, cell: str) -> bool:
         """Whether the cell says that there is no rule. A state's name wins over such a word; a lone H is a halt."""
         if self.is_automaton:
-            return cell not in self.states and (vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS)
-        return vocabulary.means_no_rule(cell) or cell.lower() == "h" or cell in vocabulary.EMPTY_SETS
+            return cell not in self.states and vocabulary.is_empty_cell(cell)
+        return vocabulary.is_empty_cell(cell) or cell.lower() == "h"
 
     def is_regular(self, rows: int) -> bool:
         """Whether no label of the header is repeated, and none of the first rows is wider than it."""

@@ -29,7 +29,7 @@ def find_header(rows: list[Row]) -> int | None:
     """The row whose labels, or those of the rows below it, are pairs."""
     for n, header in enumerate(rows[:HEADER_WITHIN]):
         body = [row for row in rows[n + 1 : n + 20] if len(row.cells) > 1 and not row.is_sentence]
-        cells = [cell for row in body for cell in row.cells[1:] if not _is_empty(cell)]
+        cells = [cell for row in body for cell in row.cells[1:] if not vocabulary.is_empty_cell(cell)]
         if len(header.cells) < 2 or header.is_sentence or not cells or not all(map(_RESULT.fullmatch, cells)):
             continue
         down = [row.cells[0] for row in body]
@@ -38,10 +38,6 @@ def find_header(rows: list[Row]) -> int | None:
         if names_states and (all(map(_is_pair, header.cells[1:])) or all(map(_is_pair, down))):
             return n
     return None
-
-
-def _is_empty(cell: str) -> bool:
-    return vocabulary.means_no_rule(cell) or cell in vocabulary.EMPTY_SETS
 
 
 def read(header: Row, body: list[Row], draft: Draft) -> None:
@@ -56,6 +52,6 @@ def read(header: Row, body: list[Row], draft: Draft) -> None:
         draft.state(state, row.place)
         for label, cell in zip(header.cells[1:], row.cells[1:], strict=False):
             given = [state, bare_label(label), *beside] if beside else [state, *_pair(label)]
-            if not _is_empty(cell):
+            if not vocabulary.is_empty_cell(cell):
                 written.append(transitions.with_result(given, cell, row.line))
     classes.read(written, draft, None)
