@@ -19,7 +19,8 @@ from exactnda.machines.tag import TagSystem
 from exactnda.network import Network
 from exactnda.network.construction import Construction, NetworkMismatch, construct, require_modest_numbers
 from exactnda.network.encoding import Encoding
-from exactnda.network.exchange import read_any
+from exactnda.network.exchange import read_file
+from exactnda.network.exchange.reading import NetworkRequest
 from exactnda.prover.proof import prove
 from exactnda.replay.driver import check_start, starting_point
 from exactnda.replay.lockstep import LEAP_TASK, Replayer
@@ -162,13 +163,9 @@ def build(document: Document, options: Options) -> Construction:
     if network is None or isinstance(network, Network):
         given = network
     else:
-        given = read_any(
-            network,
-            lambda: _own_encoding(document, options),
-            options.max_megabytes,
-            options.max_digits,
-            options.max_units,
-        )
+        limits = options.max_units, options.max_megabytes, options.max_digits
+        request = NetworkRequest(lambda: document.machine.compact().sides, options.encoding, *limits)
+        given = read_file(network, request).network
     try:
         built = construct(document.machine, options.encoding, given, options.max_units, options.construction)
         if given is not None:

@@ -7,20 +7,20 @@ writes an exact edge list and NumPy arrays, and `archive` packs and unpacks npz 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 
+from exactnda.machines.words import Side
 from exactnda.network import Network, network_from_json
-from exactnda.network.encoding import Encoding
+from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
 from exactnda.support.errors import InputError, located
 from exactnda.support.files import MEGABYTE, PathLike, extension, parse_json, read_bytes
-from exactnda.support.options import MAX_DIGITS, MAX_MEGABYTES, MAX_UNITS
+from exactnda.support.options import MAX_DIGITS, MAX_MEGABYTES
 
 _ZIP = b"PK"
 _ONNX = b"\x08"
 """The tag of a model's first field. No text starts with it."""
 
 
-def _unknown() -> Encoding:
+def _unknown() -> tuple[Side, ...]:
     raise InputError("the file names no encoding; give it to verify as network=, with its machine and encoding=")
 
 
@@ -47,22 +47,21 @@ def read_network(path: PathLike, *, max_megabytes: int = MAX_MEGABYTES, max_digi
     >>> exactnda.verify("even-ones", "11", network=network).verdict
     'certified'
     """
-    return read_any(path, _unknown, max_megabytes, max_digits, MAX_UNITS)
+    return read_file(path, NetworkRequest(_unknown, max_megabytes=max_megabytes, max_digits=max_digits)).network
 
 
-def read_any(
-    path: PathLike, fallback: Callable[[], Encoding], max_megabytes: int, max_digits: int, max_units: int
-) -> Network:
-    """Read a network file of any format. `fallback` gives the encoding of a file that names none."""
-    with located(file=os.fspath(path)):
-        data = read_bytes(path, max_megabytes * MEGABYTE, "; raise it with --max-megabytes")
+def read_file(path: PathLike, request: NetworkRequest) -> NetworkFile:
+    """Read a network's file of any format."""
+    name = os.fspath(path)
+    with located(file=name):
+        data = read_bytes(path, request.max_megabytes * MEGABYTE, "; raise it with --max-megabytes")
         is_json = data.lstrip().startswith(b"{")
-        if data.startswith(_ZIP) or (extension(os.fspath(path)) == "npz" and not is_json):
+        if data.startswith(_ZIP) or (extension(name) == "npz" and not is_json):
             from exactnda.network.exchange.rnn import read_rnn
 
-            return read_rnn(data, fallback, max_units=max_units)
-        if data.startswith(_ONNX) or (extension(os.fspath(path)) == "onnx" and not is_json):
+            return read_rnn(data, request)
+        if data.startswith(_ONNX) or (extension(name) == "onnx" and not is_json):
             from exactnda.network.exchange.onnx import read_onnx
 
-            return read_onnx(data, fallback, max_units=max_units)
-        return network_from_json(parse_json(data), max_digits=max_digits)
+            return read_onnx(data, request, os.path.abspath(name))
+        return NetworkFile(network_from_json(parse_json(data), max_digits=request.max_digits))

@@ -17,6 +17,7 @@ from exactnda.network.capacity import capacity
 from exactnda.network.construction import construct
 from exactnda.network.counterexample import machine_step
 from exactnda.network.exchange.onnx import read_onnx, write_onnx
+from exactnda.network.exchange.reading import NetworkRequest
 from tests.helpers import goes_wrong, nudged
 from tests.strategies import CLASSES
 
@@ -29,7 +30,7 @@ def dyadic(name, construction="paper"):
 
 
 def read(data):
-    return read_onnx(data, lambda: pytest.fail("the file names its encoding"), max_units=10**6)
+    return read_onnx(data, NetworkRequest(lambda: pytest.fail("the file names its encoding"))).network
 
 
 def metadata(data):

@@ -11,6 +11,7 @@ from exactnda import InputError, build_network
 from exactnda.network import step
 from exactnda.network.capacity import capacity
 from exactnda.network.exchange.onnx import read_onnx, reader, values, write_onnx
+from exactnda.network.exchange.reading import NetworkRequest
 
 ENCODING = build_network("bb2", encoding="dyadic").encoding
 POINTS = [(0, 0), (0.25, 0.75), (0.5, 0.5), (0.875, 0.125)]
@@ -52,7 +53,7 @@ def model_of(build, **frame):
 
 
 def read(model, max_units=10**5):
-    return read_onnx(model.SerializeToString(), lambda: ENCODING, max_units=max_units)
+    return read_onnx(model.SerializeToString(), NetworkRequest(lambda: ENCODING.sides, "dyadic", max_units)).network
 
 
 def assert_agrees(model):
@@ -301,7 +302,7 @@ def test_damaged_bytes_are_read_or_refused(chance):
     data = bytearray(whole.SerializeToString())
     data[chance.randrange(len(data))] = chance.choice([0, 1, 2, 7, 127, 255, chance.randrange(256)])
     try:
-        network = read_onnx(bytes(data), lambda: ENCODING, max_units=100)
+        network = read_onnx(bytes(data), NetworkRequest(lambda: ENCODING.sides, "dyadic", 100)).network
     except InputError as error:
         assert str(error).isprintable()
     else:

@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays as random_arrays
 from exactnda import InputError, verify
 from exactnda.network import step
 from exactnda.network.exchange.archive import pack_arrays
+from exactnda.network.exchange.reading import NetworkRequest
 from exactnda.network.exchange.rnn import read_rnn, write_rnn
 from exactnda.network.exchange.weights import npz
 from tests.helpers import built, goes_wrong
@@ -21,7 +22,7 @@ SWAP = {"W": np.array([[0.0, 1], [1, 0]]), "b": np.zeros(2), "state": np.arange(
 
 
 def read(content, max_units=1000):
-    return read_rnn(content, lambda: OWN.encoding, max_units=max_units)
+    return read_rnn(content, NetworkRequest(lambda: OWN.encoding.sides, "dyadic", max_units)).network
 
 
 def saved(base=SWAP, **changes):
@@ -125,10 +126,10 @@ REFUSALS = {
     "ticks: unrolled, this has more than the limit": saved(W=np.ones((900, 900), "i1"), b=np.ones(900), ticks=4),
     "W: more than the limit of 2,000,000 weights": saved(W=np.ones((1500, 1500), "i1")),
     "W: with ticks = 1, the next point depends on the earlier h[2]": saved(W=np.ones((3, 3)), b=np.zeros(3)),
-    "encoding: not valid JSON": saved(encoding="binary"),
+    'encoding: "binary" is no encoding': saved(encoding="binary"),
     "encoding: not Unicode": saved(encoding=b"\xff"),
     "encoding: expected one text": saved(encoding=["a", "b"]),
-    "encoding.sides: missing": saved(encoding='{"kind": "dyadic"}'),
+    "encoding, sides: missing": saved(encoding='{"kind": "dyadic"}'),
     "W: this array is larger than the limit of 1,000 MB": with_raw_matrix(header((10**6, 10**6))),
     "W: the data does not fit the shape (10000, 10000)": with_raw_matrix(header((10**4, 10**4))),
     "W: the data does not fit the shape (2, 2)": with_raw_matrix(header((2, 2)) + bytes(10**7)),

@@ -14,6 +14,7 @@ from exactnda.network.capacity import capacity
 from exactnda.network.construction import construct
 from exactnda.network.counterexample import machine_step
 from exactnda.network.encoding import Encoding
+from exactnda.network.exchange.reading import NetworkRequest
 from exactnda.network.exchange.rnn import read_rnn, write_rnn
 from exactnda.network.exchange.rnn.ticks import rnn_size
 from exactnda.support.options import CONSTRUCTIONS
@@ -122,7 +123,7 @@ def test_a_map_that_doubles_every_stray_signal_cannot_overflow():
 def test_an_export_comes_back_certified_with_its_capacity(name, construction):
     own = verify(name, encoding="dyadic", construction=construction, steps=0)
     content, note = write_rnn(own.network, own.replay.point)
-    network, rnn = read_rnn(content, pytest.fail, max_units=10_000), arrays(content)
+    network, rnn = read_rnn(content, NetworkRequest(pytest.fail)).network, arrays(content)
     result = verify(name, network=network, steps=5, engine="full")
     assert (result.verdict, result.proof.stages) == ("certified", own.proof.stages)
     assert rnn["capacity"] == capacity(network).float64 == capacity(own.network).float64
@@ -134,7 +135,7 @@ def test_a_lossy_export_is_judged_on_its_rounded_weights():
     content = exported(construct(load("bb2").machine, "cantor").network)
     rnn = arrays(content)
     assert rnn["lossy"] and rnn["capacity"] == -1 and str(rnn["note"]).startswith("Lossy")
-    assert verify("bb2", network=read_rnn(content, pytest.fail, max_units=1000), steps=0).verdict == "refuted"
+    assert verify("bb2", network=read_rnn(content, NetworkRequest(pytest.fail)).network, steps=0).verdict == "refuted"
 
 
 def test_the_bytes_hold_no_date():

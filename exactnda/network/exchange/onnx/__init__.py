@@ -6,10 +6,9 @@ Way in: `write_onnx` and `read_onnx`. Only they load the optional package `onnx`
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable
 
 from exactnda.network import Network
-from exactnda.network.encoding import Encoding
+from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
 from exactnda.support.errors import InputError
 
 __all__ = ["read_onnx", "write_onnx"]
@@ -23,12 +22,12 @@ def write_onnx(network: Network, precision: str = "float64") -> tuple[bytes, str
     return network_to_onnx(network, precision)
 
 
-def read_onnx(data: bytes, fallback: Callable[[], Encoding], *, max_units: int) -> Network:
-    """What the graph means in exact arithmetic. `fallback` gives the encoding if the file names none."""
+def read_onnx(data: bytes, request: NetworkRequest, path: str | None = None) -> NetworkFile:
+    """What the graph means in exact arithmetic. External data is looked for beside `path`."""
     _require_extra()
     from exactnda.network.exchange.onnx.reader import onnx_to_network
 
-    return onnx_to_network(data, fallback, max_units)
+    return onnx_to_network(data, request)
 
 
 def _require_extra() -> None:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from exactnda.network import Unit
 from exactnda.network.encoding import Encoding
-from exactnda.network.file import encoding_to_json, read_encoding
+from exactnda.network.file import encoding_to_json
 from exactnda.support.errors import InputError
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node
@@ -28,16 +28,6 @@ def describe(
         "exactnda.stages": stages,
     }
     return {key: json.dumps(value) for key, value in entries.items()}
-
-
-def stated_encoding(entries: Mapping[str, str]) -> Encoding | None:
-    if "encoding" not in entries:
-        return None
-    try:
-        return read_encoding(Node(parse_json(entries["encoding"])))
-    except InputError as error:
-        error.place = ", ".join(filter(None, ('metadata "encoding"', error.place)))
-        raise
 
 
 def hinted_labels(entries: Mapping[str, str]) -> dict[TensorColumn, tuple[str, str]]:

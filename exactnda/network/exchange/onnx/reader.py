@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import onnx
 from google.protobuf.message import DecodeError  # type: ignore[import-untyped, unused-ignore]
 
-from exactnda.network import Network
 from exactnda.network.builder import Quota
-from exactnda.network.encoding import Encoding
-from exactnda.network.exchange.onnx.metadata import TensorColumn, hinted_labels, hinted_stages, stated_encoding
+from exactnda.network.exchange.onnx.metadata import TensorColumn, hinted_labels, hinted_stages
 from exactnda.network.exchange.onnx.operators import OPERATORS, Call
 from exactnda.network.exchange.onnx.values import MAX_RANK, OpenSum, SumBuilder, Tensor, decode, element_kind
+from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
 from exactnda.network.floats import PRECISIONS
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, located, quote
@@ -30,21 +28,23 @@ _STANDARD = ("", "ai.onnx")
 _ANY_BATCH = 2**31 - 1
 
 
-def onnx_to_network(data: bytes, fallback: Callable[[], Encoding], max_units: int) -> Network:
+def onnx_to_network(data: bytes, request: NetworkRequest) -> NetworkFile:
     model = _parse(data)
     entries = {entry.key: entry.value for entry in model.metadata_props}
     if sum(entry.key == "encoding" for entry in model.metadata_props) > 1:
         raise InputError("it is given twice", place='metadata "encoding"')
-    encoding = stated_encoding(entries) or fallback()
+    encoding, left_open = request.encodings(entries.get("encoding"), None, place='metadata "encoding"')
     with without_collector():
-        reader = _GraphReader(_opset(model), SumBuilder(encoding.dimension, max_units))
+        reader = _GraphReader(_opset(model), SumBuilder(encoding.dimension, request.max_units))
         reader.load(model.graph)
         point = reader.enter(model.graph)
         for number, node in enumerate(model.graph.node):
             reader.apply(node, _place("node", node.name) if node.name else f"node {number}")
         outputs = reader.leave(model.graph, point)
         reader.label(hinted_labels(entries))
-        return reader.builder.finish(encoding, outputs, reader.stages(hinted_stages(entries)))
+        return NetworkFile(
+            reader.builder.finish(encoding, outputs, reader.stages(hinted_stages(entries))), left_open, (point.kind,)
+        )
 
 
 def _place(what: str, name: str | bytes) -> str:

@@ -7,7 +7,6 @@ between one step of a network and the ticks of the RNN. NumPy is loaded only whe
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -16,16 +15,13 @@ from gmpy2 import mpq
 from exactnda.machines.base import counted
 from exactnda.network import Network
 from exactnda.network.capacity import capacity
-from exactnda.network.encoding import Encoding
+from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
 from exactnda.network.exchange.rnn.ticks import MAX_SYNAPSES, PlainRNN, TickPlan, other_activation, unroll_ticks
-from exactnda.network.file import encoding_to_json, read_encoding
+from exactnda.network.file import encoding_to_json
 from exactnda.network.floats import PRECISIONS, rounded
 from exactnda.network.model import Terms, require_indices
-from exactnda.support.errors import InputError, located, require_choice
+from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Point, Rational
-from exactnda.support.files import parse_json
-from exactnda.support.options import ENCODINGS
-from exactnda.support.tree import Node
 
 if TYPE_CHECKING:
     import numpy as np
@@ -42,8 +38,8 @@ ROUNDING = 1 + 2**-8
 below 2^14."""
 
 
-def read_rnn(data: bytes, fallback: Callable[[], Encoding], *, max_units: int) -> Network:
-    """One step of the plain RNN in an npz file. `fallback` gives the encoding if the file does not.
+def read_rnn(data: bytes, request: NetworkRequest) -> NetworkFile:
+    """One step of the plain RNN in an npz file.
 
     What the file says of its capacity is not believed, and not read.
     """
@@ -58,12 +54,15 @@ def read_rnn(data: bytes, fallback: Callable[[], Encoding], *, max_units: int) -
     rows = _rows(archive.read("W", "numbers", MAX_MATRIX_BYTES))
     biases = _vector(archive, "b", len(rows), "row of W")
     ticks = _ticks(archive)
-    encoding = _encoding(archive, fallback)
+    width = archive.read("state", "whole numbers", MAX_OTHER_BYTES).size
+    encoding, left_open = request.encodings(_text(archive, "encoding"), width, place="encoding")
     state = _state(archive, encoding.dimension, len(rows))
     if "start" in archive.names:
         _vector(archive, "start", len(state), "state unit")
     stages = _stages(archive, len(state), len(rows)) if "stages" in archive.names else ()
-    return unroll_ticks(PlainRNN(rows, biases, state, ticks, stages), encoding, max_units)
+    return NetworkFile(
+        unroll_ticks(PlainRNN(rows, biases, state, ticks, stages), encoding, request.max_units), left_open
+    )
 
 
 def _rows(matrix: np.ndarray) -> list[Terms]:
@@ -129,25 +128,17 @@ def _units(indices: np.ndarray, count: int, place: str) -> tuple[int, ...]:
     return units
 
 
-def _encoding(archive: Archive, fallback: Callable[[], Encoding]) -> Encoding:
-    """The file's encoding: as in a network file, or the kind alone, which takes the machine's own numbering."""
-    if "encoding" not in archive.names:
-        return fallback()
-    array = archive.read("encoding", "text", MAX_OTHER_BYTES)
+def _text(archive: Archive, name: str) -> str | None:
+    if name not in archive.names:
+        return None
+    array = archive.read(name, "text", MAX_OTHER_BYTES)
     if array.size != 1:
-        raise InputError(f"expected one text, found the shape {array.shape}", place="encoding")
+        raise InputError(f"expected one text, found the shape {array.shape}", place=name)
     codec = "utf-8" if array.dtype.kind == "S" else "utf-32-be" if array.dtype.str[0] == ">" else "utf-32-le"
     try:
-        text = array.tobytes().decode(codec).rstrip("\0")
-        if text in ENCODINGS:
-            return Encoding(text, fallback().sides)
-        root = Node(parse_json(text), "encoding")
+        return array.tobytes().decode(codec).rstrip("\0")
     except UnicodeDecodeError:
-        raise InputError("not Unicode text", place="encoding") from None
-    except InputError as error:
-        raise InputError(error.cause, place="encoding") from None
-    with located(place="encoding"):
-        return read_encoding(root)
+        raise InputError("not Unicode text", place=name) from None
 
 
 def write_rnn(network: Network, start: Point, precision: str = "float64") -> tuple[bytes, str]:
