@@ -4,7 +4,7 @@ A fence marked `file=NAME` is saved under that name. In a `console` fence each `
 unless it ends in `# exit N`, and must print what is shown below it, spacing apart. `...` stands for any text within a
 line, and a line of only `...` for any lines, so no transcript is shortened without a mark. A `python`
 fence is run as a script, and a `pycon` fence as a doctest. A `sh` fence is not run. A command that ends in
-`# needs PROGRAM` is skipped without that program.
+`# needs PROGRAM` is skipped without that program, and a page that imports torch without PyTorch.
 """
 
 import doctest
@@ -58,8 +58,17 @@ def test_a_shortened_transcript_needs_its_mark():
     assert not is_transcript([], "a\n")
 
 
-@each_page
+def needs_torch(page):
+    return "import torch" in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, id=page.stem, marks=[pytest.mark.thorough] if needs_torch(page) else []) for page in PAGES],
+)
 def test_examples(page, tmp_path, monkeypatch):
+    if needs_torch(page):
+        pytest.importorskip("torch", reason="PyTorch is not installed; `tools/setup torch` adds it")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "tools").mkdir()
     for shim in (tmp_path / "tools" / "run", tmp_path / "tools" / "exactnda"):

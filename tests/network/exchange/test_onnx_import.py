@@ -1,126 +1,50 @@
+import os
+
 import numpy as np
 import onnx
-import onnxruntime
 import pytest
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from onnx import TensorProto, helper, numpy_helper
 
-from exactnda import InputError, build_network
+from exactnda import InputError, export, verify
 from exactnda.network import step
 from exactnda.network.capacity import capacity
-from exactnda.network.exchange.onnx import read_onnx, reader, values, write_onnx
+from exactnda.network.exchange.onnx import batch, read_onnx, reader, sums
 from exactnda.network.exchange.reading import NetworkRequest
-
-ENCODING = build_network("bb2", encoding="dyadic").encoding
-POINTS = [(0, 0), (0.25, 0.75), (0.5, 0.5), (0.875, 0.125)]
-EYE, ROW = np.eye(2), np.array([1.0, -2.0])
-
-
-class Graph:
-    """`graph.Relu("x")` adds a node and returns its output. An operand that is not a name becomes an initializer."""
-
-    def __init__(self, shape=("batch", 2), opset=17, kind="float64"):
-        self.shape, self.opset, self.kind, self.nodes, self.constants = shape, opset, kind, [], []
-
-    def operand(self, value):
-        if isinstance(value, str):
-            return value
-        array = np.asarray(value)
-        self.constants.append(numpy_helper.from_array(array.astype(self.kind) if array.dtype == float else array))
-        self.constants[-1].name = f"c{len(self.constants)}"
-        return self.constants[-1].name
-
-    def __getattr__(self, operator):
-        def add(*operands, **attributes):
-            name = f"n{len(self.nodes) + 1}"
-            self.nodes.append(helper.make_node(operator, list(map(self.operand, operands)), [name], name, **attributes))
-            return name
-
-        return add
-
-    def model(self, output):
-        element = helper.np_dtype_to_tensor_dtype(np.dtype(self.kind))
-        ends = [[helper.make_tensor_value_info(name, element, self.shape)] for name in ("x", output)]
-        graph = helper.make_graph(self.nodes, "g", *ends, self.constants)
-        return helper.make_model(graph, opset_imports=[helper.make_opsetid("", self.opset)], ir_version=8)
+from tests.network.exchange.onnx_graphs import (
+    ENCODING,
+    EYE,
+    ROW,
+    SKEW,
+    assert_agrees,
+    model_of,
+    read,
+    read_file,
+    refusal,
+)
 
 
-def model_of(build, **frame):
-    graph = Graph(**frame)
-    return graph.model(build(graph))
+def masked(g, z, mask, value=0.5, counted=None, flat=(-1,)):
+    """z[mask] = value, in the nodes that PyTorch writes."""
+    places = g.Transpose(g.NonZero(mask), perm=[1, 0])
+    count = g.ReduceSum(g.Cast(g.Reshape(counted or mask, [-1]), to=TensorProto.INT64))
+    return g.ScatterND(z, places, g.Reshape(g.Expand(value, count), flat))
 
 
-def read(model, max_units=10**5):
-    return read_onnx(model.SerializeToString(), NetworkRequest(lambda: ENCODING.sides, "dyadic", max_units)).network
+def branches(g, condition):
+    def branch(operator):
+        result = helper.make_tensor_value_info("r", g.element, None)
+        return helper.make_graph([helper.make_node(operator, ["x"], ["r"])], operator, [], [result])
+
+    return g.If(condition, then_branch=branch("Neg"), else_branch=branch("Abs"))
 
 
-def assert_agrees(model):
-    """All numbers are short binary fractions, so onnxruntime is exact too."""
-    options = onnxruntime.SessionOptions()
-    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
-    options.log_severity_level = 3
-    options.intra_op_num_threads = 1
-    network, declared = read(model), model.graph.input[0].type.tensor_type
-    session = onnxruntime.InferenceSession(model.SerializeToString(), options)
-    again = onnxruntime.InferenceSession(write_onnx(network)[0], options)
-    for point in POINTS:
-        row = np.array(point, helper.tensor_dtype_to_np_dtype(declared.elem_type), ndmin=len(declared.shape.dim))
-        expected = session.run(None, {"x": row})[0].ravel().tolist()
-        assert step(network, tuple(map(mpq, point))) == tuple(map(mpq, expected))
-        assert again.run(None, {"point": np.array([point], float)})[0].ravel().tolist() == expected
+def width_is(g, number):
+    return g.Equal(g.Shape("x", start=-1), [number])
 
 
-def grow(graph, chance, widths):
-    """Add a random operator on earlier tensors."""
-
-    def numbers(*shape):
-        return np.reshape([chance.randint(-4, 4) / 2 for _ in range(int(np.prod(shape)))], shape)
-
-    def operand(width):
-        alike = [name for name in widths if widths[name] in (width, 1)]
-        return chance.choice([numbers(), numbers(width), numbers(1, width), *alike, *alike])
-
-    def either(*operands):
-        return chance.sample(operands, 2)
-
-    x = chance.choice(list(widths)[-3:])
-    n, m = widths[x], chance.randint(1, 3)
-    scales = {key: chance.choice([1.0, 1.0, 0.5, -2.0]) for key in ("alpha", "beta")}
-    start, end, stride = chance.randint(-n, n), chance.randint(-n - 2, n + 2), chance.choice([1, 2, -1, -2])
-    other = chance.choice(list(widths))
-    choices = [
-        (m, lambda: graph.MatMul(x, numbers(n, m))),
-        (m, lambda: graph.Gemm(x, numbers(n, m), operand(m), **scales)),
-        (m, lambda: graph.Gemm(graph.Transpose(x), numbers(m, n), transA=1, transB=1, **scales)),
-        (m, lambda: graph.Transpose(graph.Gemm(numbers(m, n), x, numbers(m, 1), transB=1, **scales))),
-        (n, lambda: graph.Add(*either(x, operand(n)))),
-        (n, lambda: graph.Sub(*either(x, operand(n)))),
-        (n, lambda: graph.Mul(*either(x, numbers(n)))),
-        (n, lambda: graph.Relu(x)),
-        (n, lambda: graph.Identity(x)),
-        (n, lambda: graph.Clip(x, chance.choice(["", numbers()]), chance.choice(["", numbers()]))),
-        (n, lambda: graph.Cast(graph.GreaterOrEqual(*either(x, operand(n))), to=TensorProto.DOUBLE)),
-        (n + widths[other], lambda: graph.Concat(x, other, axis=chance.choice([1, -1]))),
-        (len(range(n)[start:end:stride]), lambda: graph.Slice(x, [start], [end], [-1], [stride])),
-    ]
-    width, make = chance.choice([choice for choice in choices if choice[0]])
-    widths[make()] = width
-    return numbers
-
-
-@settings(max_examples=100)
-@given(st.randoms(use_true_random=True))
-def test_random_graphs_mean_what_onnxruntime_computes(chance):
-    graph, widths = Graph(chance.choice([("batch", 2), (1, 2)])), {"x": 2}
-    for _ in range(chance.randint(1, 9)):
-        numbers = grow(graph, chance, widths)
-    last, width = widths.popitem()
-    assert_agrees(graph.model(last if width == 2 else graph.MatMul(last, numbers(width, 2))))
-
-
-SKEW = np.array([[1.0, 2.0], [-3.0, 0.5]])
 FORMS = {
     "the input itself": (lambda g: "x", {}),
     "a reversed input": (lambda g: g.Slice("x", [-1], [-(2**63)], [1], [-1]), {}),
@@ -137,6 +61,26 @@ FORMS = {
     "a widened constant": (lambda g: g.Mul("x", g.Cast(g.Constant(value_floats=[2.0, 0.5]), to=11)), {}),
     "float_data": (lambda g: g.Add("x", g.Constant(value=helper.make_tensor("", 1, [2], [1, 2]))), {"kind": "float32"}),
     "no addend": (lambda g: g.Gemm("x", SKEW, ROW, beta=0.0), {}),
+    "a stack of one matrix": (lambda g: g.MatMul("x", SKEW[None]), {}),
+    "the batch second": (lambda g: g.MatMul("x", SKEW), {"shape": (1, None, 2)}),
+    "a large fixed batch": (lambda g: g.Relu(g.MatMul("x", SKEW)), {"shape": (5000, 2)}),
+    "row by row": (lambda g: g.Concat(*map(g.Neg, g.Split("x", num_outputs=3, outputs=3)), axis=0), {"shape": (3, 2)}),
+    "a constant for each row": (lambda g: g.Add("x", np.array([ROW, ROW])), {"shape": (2, 2)}),
+    "padding by attributes": (
+        lambda g: g.Gather(g.Pad("x", pads=[0, 1, 0, 0], value=3.0), [0, 2], axis=1),
+        {"opset": 9},
+    ),
+    "axes by attributes": (lambda g: g.ReduceSum(g.Unsqueeze("x", axes=[1]), axes=[1], keepdims=0), {"opset": 11}),
+    "an early comparison": (lambda g: g.Where(g.LessOrEqual("x", 0.5), "x", 2.0), {"opset": 12}),
+    "weights that are computed": (lambda g: g.MatMul("x", g.Div(g.Neg(SKEW), 4.0)), {}),
+    "a constant that is rounded": (lambda g: g.Mul("x", g.Cast(g.Cast([1 + 2**-40], to=1), to=11)), {}),
+    "a layer on constants": (lambda g: g.Add("x", g.Gemm([ROW], SKEW, ROW)), {}),
+    "a constant mask": (lambda g: g.Gather("x", g.Reshape(g.NonZero([True, True]), [-1]), axis=1), {}),
+    "flags through integers": (lambda g: g.Cast(g.Where(g.Less("x", 0.5), 1, 0), to=11), {}),
+    "an assignment by a mask": (lambda g: masked(g, g.Neg("x"), g.Less("x", 0.5)), {}),
+    "a branch that is taken": (lambda g: branches(g, width_is(g, 2)), {}),
+    "the other branch": (lambda g: g.Add(branches(g, width_is(g, 3)), branches(g, width_is(g, 3))), {}),
+    "an empty part": (lambda g: g.Concat("x", g.Relu(g.Slice("x", [1], [1], [1])), axis=1), {}),
 }
 
 
@@ -175,58 +119,137 @@ def test_roundings_that_cancel_on_paper_still_count(kind):
     assert capacity(read(model_of(lambda g: "x"))).float32 > 5
 
 
-def refusal(model, **limits):
-    with pytest.raises(InputError) as refused:
-        read(model, **limits)
-    return str(refused.value)
+def test_a_choice_between_flags_is_a_flag():
+    def build(g):
+        return g.Where(g.Where(g.Less("x", 0.5), [True, False], g.Less("x", 0.8)), "x", 3.0)
+
+    assert step(read(model_of(build)), (mpq(1, 4), mpq(1, 4))) == (mpq(1, 4), 3)
+    assert step(read(model_of(build)), (mpq(7, 8), mpq(3, 4))) == (3, mpq(3, 4))
+
+
+def test_a_divisor_is_exact():
+    assert step(read(model_of(lambda g: g.Div("x", 7.0))), (mpq(1), mpq(0))) == (mpq(1, 7), 0)
+
+
+def test_an_absent_bound_of_an_old_clip_is_the_largest_float32():
+    def clipped(opset):
+        network = read(model_of(lambda g: g.Clip(g.Mul("x", [2.0**200, -(2.0**200)])), opset=opset))
+        return step(network, (mpq(1), mpq(1)))
+
+    assert clipped(10) == (2**128 - 2**104, 2**104 - 2**128)
+    assert clipped(11) == (2**200, -(2**200))
+    assert capacity(read(model_of(lambda g: g.Clip("x", min=0.25), opset=10))).float32 > 5
+
+
+def own_export(edit):
+    """Our own file for bb4, with a node that `edit` makes of the output."""
+    model = onnx.load_from_string(export("bb4", format="onnx", encoding="dyadic").content)
+    node, constants = edit("next")
+    model.graph.node.append(node)
+    model.graph.initializer.extend(numpy_helper.from_array(np.array(value), name) for name, value in constants.items())
+    model.graph.output[0].name = node.output[0]
+    return read(model)
+
+
+def test_a_clip_that_is_never_reached_costs_no_capacity():
+    def clipped(low, high):
+        return own_export(lambda x: (helper.make_node("Clip", [x, "a", "b"], ["clipped"]), {"a": low, "b": high}))
+
+    assert capacity(clipped(-0.1, 1.1)).float64 == capacity(clipped(-np.inf, np.inf)).float64 == 18
+    assert verify("bb4", network=clipped(-0.1, 1.1)).verdict == "certified"
+    assert verify("bb4", network=clipped(0.1, 1.1)).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("build", "frame", "precisions"),
+    [
+        (lambda g: "x", {"kind": "float32"}, ("float32",)),
+        (lambda g: g.Cast(g.Cast(g.Less("x", 0.5), to=1), to=11), {}, ("float64",)),
+        (lambda g: g.Cast(g.Add(g.Cast(g.Less("x", 0.5), to=1), np.float32(0.1)), to=11), {}, ("float32", "float64")),
+    ],
+)
+def test_the_file_computes_in_each_type_that_could_round(build, frame, precisions):
+    assert read_file(model_of(build, **frame)).precisions == precisions
+
+
+def plain_rnn(g, weights=EYE[None], *more, **attributes):
+    options = {"hidden_size": 2, "activations": ["Relu"]} | attributes
+    return g.Squeeze(g.RNN(g.Unsqueeze("x", [0]), weights, EYE[None], *more, outputs=2, **options)[1], [0])
+
+
+def test_an_rnn_with_the_batch_first():
+    def build(g):
+        sequence = g.Concat(g.Unsqueeze("x", [1]), g.Unsqueeze(g.Mul("x", 2.0), [1]), axis=1)
+        every, last = g.RNN(sequence, SKEW[None], EYE[None], layout=1, activations=["Relu"], outputs=2)
+        return g.Add(g.Reshape(g.Gather(every, 0, axis=1), [-1, 2]), g.Squeeze(last, [1]))
+
+    assert step(read(model_of(build)), (mpq(0), mpq(1))) == (2 + 6, mpq(1, 2) + mpq(3, 2))
 
 
 BAD_NODES = [
-    (lambda g: g.Tanh("x"), 'node "n1": the operator "Tanh" is not read'),
-    (lambda g: g.If("x", then_branch=onnx.GraphProto()), 'the operator "If"'),
-    (lambda g: g.Relu("x", domain="mine"), 'the operator "mine.Relu"'),
+    (lambda g: g.Tanh("x"), 'node "n1": the operator Tanh is not read'),
+    (lambda g: g.Exp(g.Relu(g.Tanh(g.Sigmoid(g.Tanh("x"))))), "the operators Tanh, Sigmoid, Exp are not read"),
+    (lambda g: g.Exp(plain_rnn(g, activations=["Tanh"])), "the operators RNN with Tanh, Exp are"),
+    (lambda g: g.RNN("x", EYE, EYE), "RNN with Tanh"),
+    (lambda g: g.Relu("x", domain="mine"), "the operator mine.Relu"),
     (lambda g: g.Relu("x", alpha=0.5), 'Relu has no attribute "alpha"'),
-    (lambda g: g.Clip("x", min=0.5), 'Clip has no attribute "min" in opset 17'),
+    (lambda g: g.Clip("x", min=0.5), 'Clip has no attribute "min" in opset 18'),
     (lambda g: g.Gemm("x", EYE, alpha=2), "wrong type"),
     (lambda g: g.Concat("x"), '"axis" is missing'),
     (lambda g: g.Relu("x", "x"), "wrong number of inputs"),
     (lambda g: g.Add("x", ""), "input 1 is missing"),
     (lambda g: g.Relu("n1"), 'earlier node gives the tensor "n1"'),
-    (lambda g: g.MatMul("x", np.eye(3)), 'node "n1": the shapes [batch, 2] and [3, 3] do not fit'),
-    (lambda g: g.MatMul("x", np.ones((1, 2, 2))), "do not fit"),
-    (lambda g: g.Gemm("x", ROW), "do not fit"),
-    (lambda g: g.Gemm("x", np.ones((2, 1)), ROW), "do not fit"),
-    (lambda g: g.Add("x", np.ones(3)), "do not fit"),
-    (lambda g: g.Concat("x", g.Add("x", np.ones((1, 1, 2))), axis=1), "do not fit"),
-    (lambda g: g.Concat("x", axis=2), "no axis 2"),
-    (lambda g: g.Transpose("x", perm=[0, 0]), "perm"),
-    (lambda g: g.Add("x", EYE), "rows of a batch"),
-    (lambda g: g.Add("x", g.Transpose("x")), "rows of a batch"),
-    (lambda g: g.Gemm("x", [ROW], transA=1), "rows of a batch"),
-    (lambda g: g.MatMul([[1.0]], "x"), "rows of a batch"),
-    (lambda g: g.Concat("x", "x", axis=0), "rows of a batch"),
-    (lambda g: g.Slice("x", [0], [1]), "rows of a batch"),
-    (lambda g: g.Slice("x", [0], [2], [1], [0]), "step that is not 0"),
-    (lambda g: g.Slice("x", [0.0], [2], [1]), "list of integers"),
+    (lambda g: g.MatMul("x", np.eye(3)), 'node "n1": MatMul does not fit float64 [1, 2] and float64 [3, 3]'),
+    (lambda g: g.Gemm("x", np.eye(3)), "does not fit"),
+    (lambda g: g.Gemm("x", ROW), "does not fit"),
+    (lambda g: g.Gemm("x", np.ones((2, 1)), ROW), "does not fit"),
+    (lambda g: g.Add("x", np.ones(3)), "does not fit"),
+    (lambda g: g.Concat("x", g.Add("x", np.ones((1, 1, 2))), axis=1), "does not fit"),
+    (lambda g: g.Concat("x", axis=2), "does not fit"),
+    (lambda g: g.Transpose("x", perm=[0, 0]), "does not fit"),
+    (lambda g: g.Gather("x", [0, 2], axis=1), "does not fit"),
+    (lambda g: g.Reshape("x", [1, 2]), "with a batch of 3 rows, Reshape does not fit"),
+    (lambda g: g.Slice("x", [0], [2], [1], [0]), "does not fit"),
+    (lambda g: g.Slice("x", [0.0], [2], [1]), "does not fit"),
+    (lambda g: g.Add("x", ROW.astype("float32")), "does not fit float64 [1, 2] and float32 [2]"),
+    (lambda g: g.Add("x", g.Div(ROW, 0.0)), "does not fit"),
+    (lambda g: g.Sub("x", g.ReduceSum("x", [0])), 'node "n1": with a batch of 3 rows, it mixes the rows'),
+    (lambda g: g.Add("x", g.Slice("x", [0], [1])), "mixes the rows"),
+    (lambda g: g.Slice("x", [-1], [-99], [0], [-1]), 'output "n1": with a batch of 3 rows, it mixes the rows'),
+    (lambda g: g.Slice("x", [0], [3]), "with a batch of 8 rows, its shape is [3, 2]"),
+    (lambda g: g.Mul("x", g.Cast(g.Shape("x", end=1), to=11)), "with a batch of 3 rows, it mixes"),
     (lambda g: g.Slice("x", [1], [2**63 - 1], [1], [-1]), "runtimes disagree"),
-    (lambda g: g.Relu(g.Slice("x", [1], [1], [1])), "empty shape"),
+    (lambda g: g.ScatterElements("x", [[0, 0]], "x", axis=1), "assigns twice"),
+    (lambda g: g.ScatterElements("x", [[0, 1]], "x", axis=1, reduction="add"), "without a reduction"),
+    (lambda g: g.Pad("x", [0, -1, 0, 1], mode="edge"), "negative padding"),
+    (lambda g: g.Gather(ROW, g.Cast(g.Less("x", 0.5), to=7)), "only with positions that are constants"),
+    (lambda g: g.Floor("x"), "Floor is read only on constants"),
+    (lambda g: g.Add("x", g.Range(0.0, 0.2, 0.1)), "only on constants that are integers"),
     (lambda g: g.Mul("x", "x"), "one must be a constant"),
     (lambda g: g.Gemm("x", "x", transB=1), "one must be a constant"),
-    (lambda g: g.Clip("x", "x"), "one constant number"),
-    (lambda g: g.Add("x", g.Add(ROW, ROW)), "constant folding"),
-    (lambda g: g.Add("x", ROW.astype("float32")), "mixes float64 and float32"),
+    (lambda g: g.Div(1.0, "x"), "the divisor must be a constant"),
+    (lambda g: g.Div("x", [1.0, 0.0]), "and not zero"),
+    (lambda g: g.Clip("x", "x"), "one number"),
+    (lambda g: branches(g, g.Less(g.ReduceSum("x"), 0.5)), "does not depend on the point"),
+    (lambda g: plain_rnn(g, direction="reverse"), "only in the forward direction"),
+    (lambda g: plain_rnn(g, clip=1.0), "without clip"),
+    (lambda g: plain_rnn(g, np.ones((1, 2, 3))), "does not fit"),
+    (lambda g: plain_rnn(g, EYE[None], g.Concat("x", "x", axis=1)), "must be constants"),
+    (lambda g: plain_rnn(g, EYE[None], "", np.zeros(1, "int32")), "must have one length"),
+    (lambda g: masked(g, "x", g.Less("x", 0.5), counted=g.Less("x", 0.25)), "NonZero is read only on constants"),
+    (lambda g: masked(g, "x", g.Less("x", 0.5), flat=[2]), "NonZero is read only on constants"),
+    (lambda g: masked(g, "x", g.Less("x", 0.5), ROW), "for one value"),
+    (lambda g: masked(g, "x", g.Less(g.Gather("x", 0, axis=1), 0.5)), "the tensor's shape"),
     (lambda g: g.Relu(g.GreaterOrEqual("x", 0.0)), "computes on bool"),
     (lambda g: g.Cast("x", to=TensorProto.FLOAT), "rounds values"),
+    (lambda g: g.Cast(g.Where(g.Less("x", 0.5), 2**53 + 1, 0), to=11), "rounds values"),
     (lambda g: g.Cast("x", to=TensorProto.STRING), "element type string"),
-    (lambda g: g.Cast([0.1], to=TensorProto.FLOAT), 'changes a number of initializer "c1"'),
-    (lambda g: g.Cast([2**53 + 1], to=TensorProto.DOUBLE), "changes a number"),
     (lambda g: g.Constant(value_string="a"), "dense numbers"),
     (lambda g: g.Add("x", np.nan), 'initializer "c1": it holds NaN'),
-    (lambda g: g.MatMul("x", [[np.inf, 0], [0, 1]]), 'initializer "c1": it holds infinity'),
+    (lambda g: g.MatMul("x", g.Transpose([[np.inf, 0], [0, 1]])), 'initializer "c1": it holds infinity'),
     (lambda g: g.Gemm("x", EYE, alpha=np.inf), "alpha is inf"),
-    (lambda g: g.Clip("x", np.inf), "min is inf"),
-    (lambda g: g.Add(g.Add("x", np.ones((4000, 1, 1))), np.ones((4000, 1, 1, 1))), "10,000,000 values"),
-    (lambda g: g.Concat("x", "x", axis=1), 'output "n1": its shape is [batch, 4]'),
+    (lambda g: g.Clip("x", np.inf), "holds infinity"),
+    (lambda g: g.Concat("x", "x", axis=1), 'output "n1": its shape is [1, 4]'),
     (lambda g: g.GreaterOrEqual("x", 0.0), 'output "n1": it is bool'),
     (lambda g: g.Identity(ROW), "it is a constant"),
 ]
@@ -237,16 +260,105 @@ def test_nodes_that_are_refused(build, message):
     assert message in refusal(model_of(build))
 
 
+@pytest.mark.parametrize("rows", [EYE, [[1.0], [2.0]]])
+def test_rows_of_a_fixed_batch_must_be_alike(rows):
+    assert "treats them differently" in refusal(model_of(lambda g: g.Mul("x", rows), shape=(2, 2)))
+
+
+HUGE = {
+    "ConstantOfShape": lambda g: g.ConstantOfShape([10**6, 10**6]),
+    "Expand": lambda g: g.Expand("x", [10**6, 10**6, 2]),
+    "Tile": lambda g: g.Tile(ROW, [10**11]),
+    "Range": lambda g: g.Range(0, 10**12, 1),
+    "Pad": lambda g: g.Pad("x", [0, 10**11, 0, 0]),
+    "Pad and crop": lambda g: g.Pad("x", [0, 10**11, 0, -(10**11)]),
+    "Gather": lambda g: g.Gather(np.ones((1, 10**5)), np.zeros(10**5, int)),
+    "broadcasting": lambda g: g.Add(np.ones((10**5, 1)), np.ones(10**5)),
+    "an outer product": lambda g: g.MatMul(np.ones((10**5, 1), int), np.ones((1, 10**5), int)),
+    "nothing, very often": lambda g: g.Tile(ROW[None], [0, 10**12]),
+}
+
+
+@pytest.mark.parametrize("way", HUGE)
+def test_a_huge_tensor_is_refused_before_it_is_made(way):
+    assert "more than 1,024 MB; raise the limit with --max-megabytes" in refusal(model_of(HUGE[way]))
+
+
+def test_many_smaller_tensors_add_up():
+    def build(g):
+        return [g.ConstantOfShape([50_000]) for _ in range(3)] and "x"
+
+    assert "more than 1 MB" in refusal(model_of(build), max_megabytes=1)
+    assert read(model_of(build), max_megabytes=2)
+
+
+@pytest.fixture
+def beside(tmp_path):
+    """Saves a model whose weight is said to be at `location`, and reads it. The weight is in "w.data" and outside."""
+    folder = tmp_path / "model"
+    (folder / "inner").mkdir(parents=True)
+    for path in (folder / "w.data", folder / "inner" / "w.data", tmp_path / "outside"):
+        path.write_bytes(b"12345678" + ROW.tobytes())
+
+    def read_with(location, megabytes=1, in_attribute=False, **entries):
+        tensor = TensorProto(name="w", data_type=TensorProto.DOUBLE, dims=[2], data_location=TensorProto.EXTERNAL)
+        for key, value in {"location": location, "offset": 8, **entries}.items():
+            tensor.external_data.add(key=key, value=str(value))
+        model = model_of(lambda g: g.Add("x", g.ConstantOfShape([2], value=tensor) if in_attribute else "w"))
+        model.graph.initializer.extend([] if in_attribute else [tensor])
+        (folder / "m.onnx").write_bytes(data := model.SerializeToString())
+        request = NetworkRequest(lambda: ENCODING.sides, "dyadic", max_megabytes=megabytes)
+        return read_onnx(data, request, str(folder / "m.onnx")).network
+
+    return read_with
+
+
+@pytest.mark.parametrize("location", ["w.data", "./w.data"])
+def test_weights_beside_the_model_are_read(beside, location):
+    assert step(beside(location, length=16), (mpq(0), mpq(0))) == (1, -2)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links and pipes need POSIX")
+@pytest.mark.parametrize("in_attribute", [False, True])
+@pytest.mark.parametrize(
+    "location", ["../outside", "ABSOLUTE", "inner/w.data", "inner", "soft", "near", "hard", "pipe", ""]
+)
+def test_data_elsewhere_or_behind_a_link_is_not_opened(beside, tmp_path, monkeypatch, location, in_attribute):
+    folder = tmp_path / "model"
+    (folder / "soft").symlink_to(tmp_path / "outside")
+    (folder / "near").symlink_to("w.data")
+    (folder / "hard").hardlink_to(tmp_path / "outside")
+    os.mkfifo(folder / "pipe")
+    monkeypatch.setattr(os, "open", lambda *arguments: pytest.fail("it was opened"))
+    with pytest.raises(InputError, match="which is not opened"):
+        beside(location.replace("ABSOLUTE", str(tmp_path / "outside")), in_attribute=in_attribute)
+
+
+@pytest.mark.parametrize(
+    ("entries", "message"),
+    [
+        ({"location": "gone.data"}, 'initializer "w": its data is in "gone.data", which is missing'),
+        ({"offset": 9}, "beyond the end"),
+        ({"offset": -8}, "not a number of bytes"),
+        ({"length": 24}, "its shape takes 16 bytes"),
+        ({"megabytes": 0}, "--max-megabytes"),
+    ],
+)
+def test_data_that_does_not_fit_is_refused(beside, entries, message):
+    with pytest.raises(InputError) as refused:
+        beside(**{"location": "w.data"} | entries)
+    assert message in str(refused.value)
+
+
 def sparse():
     values, indices = numpy_helper.from_array(ROW, "s"), numpy_helper.from_array(np.arange(2))
     return helper.make_sparse_tensor(values, indices, [2])
 
 
 BAD_FILES = [
-    (lambda m: m.graph.initializer[0].external_data.add(key="location", value="w.bin"), '"c1": its data is in another'),
     (lambda m: m.graph.initializer[0].dims.append(3), "does not fill the shape [2, 3]"),
     (lambda m: m.graph.initializer[0].dims.append(-1), "no negative size"),
-    (lambda m: m.graph.initializer[0].dims.append(10**12), "more than 1,000 MB"),
+    (lambda m: m.graph.initializer[0].dims.append(10**12), "does not fill the shape"),
     (lambda m: m.graph.initializer[0].double_data.extend([1, 2]), "given twice"),
     (lambda m: m.graph.initializer.append(m.graph.initializer[0]), '"c1" is empty or taken'),
     (lambda m: m.graph.node.append(m.graph.node[0]), '"n1" is empty or taken'),
@@ -255,7 +367,7 @@ BAD_FILES = [
     (lambda m: m.graph.output.add(name="x"), "one output, the point; it has n1, x"),
     (lambda m: m.graph.input.add(name="y"), "one input, the point; it has x, y"),
     (lambda m: m.graph.output[0].type.tensor_type.shape.dim.add(dim_value=5), "declared otherwise"),
-    (lambda m: m.opset_import.add(domain="ai.onnx", version=9), "found 9, 17"),
+    (lambda m: m.opset_import.add(domain="ai.onnx", version=9), "found 9, 18"),
     (lambda m: m.metadata_props.add(key="encoding", value='{"kind": "x"}'), 'metadata "encoding", kind: "x" is not'),
     (lambda m: [m.metadata_props.add(key="encoding") for _ in "ab"], "given twice"),
     (lambda m: m.ClearField("graph"), "holds no graph"),
@@ -273,7 +385,8 @@ def test_files_that_are_refused(damage, message):
     ("frame", "message"),
     [
         ({"shape": (None, 3)}, 'input "x": this encoding needs the shape [batch, 2], not [?, 3]'),
-        ({"shape": (1, 5, 2)}, "needs the shape"),
+        ({"shape": (0, 2)}, "needs the shape"),
+        ({"shape": (10**12, 2)}, "--max-megabytes"),
         ({"shape": ()}, "needs the shape"),
         ({"kind": "float16"}, "not float16"),
         ({"opset": 6}, "found 6"),
@@ -289,7 +402,7 @@ def test_limits(monkeypatch):
     model = model_of(lambda g: g.Relu(g.Relu(g.MatMul("x", EYE))))
     assert len(read(model, max_units=5).units) == 5
     assert "--max-units" in refusal(model, max_units=4)
-    for module, limit in (values, "MAX_TERMS"), (reader, "MAX_NUMBERS"), (reader, "MAX_NODES"):
+    for module, limit in (sums, "MAX_TERMS"), (batch, "MAX_CELLS"), (reader, "MAX_NUMBERS"), (reader, "MAX_NODES"):
         with monkeypatch.context() as patch:
             patch.setattr(module, limit, 3)
             assert "more than 3 " in refusal(model)
@@ -298,11 +411,15 @@ def test_limits(monkeypatch):
 @settings(max_examples=300)
 @given(st.randoms(use_true_random=True))
 def test_damaged_bytes_are_read_or_refused(chance):
-    whole = model_of(lambda g: g.Slice(g.Clip(g.Gemm("x", SKEW, ROW, transB=1), 0.0), [0], [2], [1]))
+    def build(g):
+        padded = g.Pad(g.Clip(g.Gemm("x", SKEW, ROW, transB=1), 0.0), [0, 1, 0, 0])
+        return g.Slice(masked(g, padded, g.Less(padded, g.Concat(ROW, [1.0], axis=0))), [0], [2], [1])
+
+    whole = model_of(build)
     data = bytearray(whole.SerializeToString())
     data[chance.randrange(len(data))] = chance.choice([0, 1, 2, 7, 127, 255, chance.randrange(256)])
     try:
-        network = read_onnx(bytes(data), NetworkRequest(lambda: ENCODING.sides, "dyadic", 100)).network
+        network = read_onnx(bytes(data), NetworkRequest(lambda: ENCODING.sides, "dyadic", 100, 1)).network
     except InputError as error:
         assert str(error).isprintable()
     else:

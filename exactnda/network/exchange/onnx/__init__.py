@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import importlib
 
-from exactnda.network import Network
 from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
+from exactnda.network.model import Network
 from exactnda.support.errors import InputError
 
 __all__ = ["read_onnx", "write_onnx"]
@@ -27,7 +27,7 @@ def read_onnx(data: bytes, request: NetworkRequest, path: str | None = None) -> 
     _require_extra()
     from exactnda.network.exchange.onnx.reader import onnx_to_network
 
-    return onnx_to_network(data, request)
+    return onnx_to_network(data, request, path)
 
 
 def _require_extra() -> None:

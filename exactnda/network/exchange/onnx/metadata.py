@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from exactnda.network import Unit
 from exactnda.network.encoding import Encoding
 from exactnda.network.file import encoding_to_json
+from exactnda.network.model import Unit
 from exactnda.support.errors import InputError
 from exactnda.support.files import parse_json
 from exactnda.support.tree import Node

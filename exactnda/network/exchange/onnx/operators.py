@@ -1,324 +1,221 @@
-"""What each operator means, on tensors whose cells are exact sums."""
+"""The operators that compute with the point, on arrays of codes.
+
+The package `onnx` has checked each call's shapes and types before it comes here.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from collections.abc import Callable
+from functools import reduce
+from typing import TypeAlias
 
 import numpy as np
 
-from exactnda.network.exchange.onnx.values import (
-    OpenSum,
-    SumBuilder,
-    Tensor,
-    constant,
-    decode,
-    element_kind,
-    require_dense,
-)
-from exactnda.network.floats import PRECISIONS
+from exactnda.network.exchange.onnx.batch import Batch
+from exactnda.network.exchange.onnx.choices import ChoiceBuilder
+from exactnda.network.exchange.onnx.nodes import Call
+from exactnda.network.exchange.onnx.sums import OpenSum
+from exactnda.network.exchange.onnx.tensors import Tensor, element_kind
 from exactnda.support.errors import InputError
-from exactnda.support.exact import ONE, Rational
 
-_MIXES_ROWS = "it would mix or tell apart the rows of a batch"
-_NOT_LINEAR = "both factors depend on the point; one must be a constant"
+Operator: TypeAlias = Callable[[Call, Batch], list[np.ndarray]]
 
+FLOAT32_MAX = float(np.finfo("float32").max)
+MAX_SEQUENCE = 10_000
 
-@dataclass(frozen=True)
-class Call:
-    """One node's inputs. An operand that is left out is None, and `rows` is the most that a batch can have."""
-
-    builder: SumBuilder
-    operands: Sequence[Tensor | None]
-    attributes: dict[str, Any]
-    place: str
-    rows: int
-
-    def optional(self, index: int) -> Tensor | None:
-        return self.operands[index] if index < len(self.operands) else None
-
-    def __getitem__(self, index: int) -> Tensor:
-        if (operand := self.optional(index)) is None:
-            raise InputError(f"its input {index} is missing")
-        return operand
-
-    def sums(self, tensor: Tensor) -> np.ndarray:
-        if tensor.live:
-            return tensor.cells
-        self.builder.work.spend(tensor.cells.size)
-        return _each(lambda number: OpenSum((), Rational(number)), tensor.finite())
-
-    def cellwise(self, operation: Callable[..., OpenSum], *tensors: Tensor) -> Tensor:
-        """Apply an operation with broadcasting."""
-        kind, batch = _float_kind(tensors), _batch(tensors)
-        try:
-            shape = np.broadcast_shapes(*(tensor.cells.shape for tensor in tensors))
-        except ValueError:
-            raise _misfit(tensors) from None
-        if batch is not None and shape[batch] != 1:
-            raise InputError(_MIXES_ROWS)
-        self.builder.work.spend(math.prod(shape))
-        return Tensor(_each(operation, *map(self.sums, tensors)), kind, batch)
+NEVER_ROUND = ("And", "Cast", "CastLike", "Not", "Or", "Where", "Xor")
+"""These may also work on flags and integers, and do not count as computing in their element type."""
 
 
-def _each(operation: Callable[..., Any], *arrays: np.ndarray) -> np.ndarray:
-    # Turning a subnormal float into a rational raises the processor's flags, which NumPy would report.
-    with np.errstate(all="ignore"):
-        return np.asarray(np.frompyfunc(operation, len(arrays), 1)(*arrays), object)
+def _cellwise(operation: Callable[[ChoiceBuilder], Callable[..., OpenSum]], *, swapped: bool = False) -> Operator:
+    def apply(call: Call, batch: Batch) -> list[np.ndarray]:
+        operands = [batch.codes(tensor) for tensor in call.given.values()]
+        return [batch.cellwise(operation(batch.builder), *(operands[::-1] if swapped else operands))]
+
+    return apply
 
 
-def _misfit(tensors: Sequence[Tensor]) -> InputError:
-    return InputError(f"the shapes {' and '.join(tensor.shape for tensor in tensors[:4])} do not fit")
+def _div(call: Call, batch: Batch) -> list[np.ndarray]:
+    if call[1].live or not call[1].cells.all():
+        raise InputError("the divisor must be a constant, and not zero")
+    return [batch.cellwise(batch.builder.divided, batch.codes(call[0]), batch.codes(call[1]))]
 
 
-def _kind(tensors: Sequence[Tensor]) -> str:
-    kind, *others = dict.fromkeys(tensor.kind for tensor in tensors)
-    if others:
-        raise InputError(f"it mixes {kind} and {others[0]}")
-    return kind
+def _xor(call: Call, batch: Batch) -> list[np.ndarray]:
+    same = batch.cellwise(batch.builder.equal, batch.codes(call[0]), batch.codes(call[1]))
+    return [batch.cellwise(batch.builder.opposite, same)]
 
 
-def _float_kind(tensors: Sequence[Tensor]) -> str:
-    if not any(tensor.live for tensor in tensors):
-        raise InputError("it computes on constants alone; export the model with constant folding")
-    if (kind := _kind(tensors)) not in PRECISIONS:
-        raise InputError(f"it computes on {kind}, not on float32 or float64")
-    return kind
+def _where(call: Call, batch: Batch) -> list[np.ndarray]:
+    builder, (flags, when_on, when_off) = batch.builder, map(batch.codes, call.given.values())
+    first = batch.cellwise(builder.product, flags, when_on)
+    second = batch.cellwise(builder.product, batch.cellwise(builder.opposite, flags), when_off)
+    return [batch.cellwise(builder.union, first, second)]
 
 
-def _batch(tensors: Sequence[Tensor]) -> int | None:
-    axes = {tensor.batch for tensor in tensors if tensor.batch is not None}
-    if len(axes) > 1:
-        raise InputError(_MIXES_ROWS)
-    return min(axes, default=None)
+def _extreme(batch: Batch, tensors: list[Tensor], *, greatest: bool) -> Tensor:
+    """The maximum or the minimum of these tensors. An infinity that never wins is left out."""
+    neutral, operation = (-math.inf, batch.builder.maximum) if greatest else (math.inf, batch.builder.minimum)
+    operands = [batch.codes(tensor) for tensor in tensors if tensor.live or (tensor.cells != neutral).any()]
+    codes = reduce(lambda left, right: batch.cellwise(operation, left, right), operands or [batch.codes(tensors[0])])
+    shape = np.broadcast_shapes(*(tensor.cells.shape for tensor in tensors))
+    return Tensor(np.broadcast_to(codes, shape), tensors[0].kind, live=True)
 
 
-def _axis(axis: int, tensor: Tensor) -> int:
-    """The axis counted from the last, which is −1."""
-    rank = tensor.cells.ndim
-    if not -rank <= axis < rank:
-        raise InputError(f"the shape {tensor.shape} has no axis {axis}")
-    return int(axis % rank - rank)
+def _clip(call: Call, batch: Batch) -> list[np.ndarray]:
+    low, high = _bound(call, 1, "min", -1), _bound(call, 2, "max", 1)
+    return [_extreme(batch, [_extreme(batch, [call[0], low], greatest=True), high], greatest=False).cells]
 
 
-def _permuted(tensor: Tensor, order: Sequence[int]) -> Tensor:
-    rank = tensor.cells.ndim
-    if sorted(order) != list(range(rank)):
-        raise InputError(f"perm is no order of the axes of {tensor.shape}")
-    batch = None if tensor.batch is None else order.index(tensor.batch + rank) - rank
-    return replace(tensor, cells=tensor.cells.transpose(order), batch=batch)
+def _bound(call: Call, index: int, key: str, sign: int) -> Tensor:
+    """A bound of Clip. Before opset 11 an absent one is the largest float32, even for doubles."""
+    if given := call.optional(index):
+        if given.cells.size != 1:
+            raise InputError(f"{key} must be one number")
+        return Tensor(given.cells.reshape(()), given.kind, given.live, given.place)
+    number = call.attributes.get(key, sign * (FLOAT32_MAX if call.opset < 11 else math.inf))
+    if math.isnan(number):
+        raise InputError(f"{key} is NaN, which is no rational number")
+    return Tensor(np.array(number), call[0].kind)
 
 
-def _product(builder: SumBuilder, left: Tensor, right: Tensor) -> Tensor:
-    kind = _float_kind([left, right])
-    if left.live and right.live:
-        raise InputError(_NOT_LINEAR)
-    if not (left.cells.ndim and 1 <= right.cells.ndim <= 2) or (right.live and left.cells.ndim > 2):
-        raise _misfit([left, right])
-    if left.cells.shape[-1] != right.cells.shape[0]:
-        raise _misfit([left, right])
-    if left.batch == -1 or right.batch == -right.cells.ndim:
-        raise InputError(_MIXES_ROWS)
+def _cast(call: Call, batch: Batch) -> list[np.ndarray]:
+    tensor, kind = call[0], call[1].kind if call.operator == "CastLike" else element_kind(call.attributes["to"])
+    codes = batch.codes(tensor)
+    # NumPy calls int64 to float64 safe, though it may round.
+    widens = kind == tensor.kind or (np.can_cast(tensor.kind, kind) and tensor.kind != "int64")
+    if not widens and not all(map(batch.builder.is_flag, batch.distinct_sums(codes))):
+        raise InputError(f"a cast from {tensor.kind} to {kind} rounds values that depend on the point")
+    return [codes]
+
+
+def _weights(tensor: Tensor) -> np.ndarray:
+    if tensor.live:
+        raise InputError("both factors are computed; one must be a constant")
+    return tensor.finite()
+
+
+def _matmul(batch: Batch, left: Tensor, right: Tensor) -> np.ndarray:
+    """NumPy's matmul. A vector is a row on the left and a column on the right, and its added axis is dropped again."""
+    added = [axis for axis, tensor in ((-2, left), (-1, right)) if tensor.cells.ndim == 1]
+    first, second = (_weights(left), right.cells) if right.live else (batch.codes(left), _weights(right))
+    first, second = np.atleast_2d(first), second[:, None] if second.ndim == 1 else second
     if right.live:
-        return Tensor(_weighted(builder, right.cells.T, left.finite().T).T, kind, right.batch)
-    batch = None if left.batch is None else left.batch + 2 - right.cells.ndim
-    return Tensor(_weighted(builder, left.cells, right.finite()), kind, batch)
+        result = _stacked_product(batch, second.swapaxes(-1, -2), first.swapaxes(-1, -2)).swapaxes(-1, -2)
+    else:
+        result = _stacked_product(batch, first, second)
+    return result.squeeze(tuple(added))
 
 
-def _weighted(builder: SumBuilder, cells: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """cells @ weights, at a cost in sums that follows the weights which are not zero."""
-    rows, matrix = cells.reshape(-1, len(weights)), weights.reshape(len(weights), -1)
-    builder.work.spend(len(rows) * (sum(matrix.shape) + int(np.count_nonzero(matrix))))
-    indices, targets = np.nonzero(matrix)
-    exact = map(cache(Rational), matrix[indices, targets].tolist())
-    synapses = list(zip(indices.tolist(), targets.tolist(), exact, strict=True))
-    totals: list[OpenSum] = []
-    for row in rows:
-        sources = _distinct_units(builder, row)
-        columns: list[list[tuple[int, Rational]]] = [[] for _ in range(matrix.shape[1])]
-        for index, target, weight in synapses:
-            columns[target].append((sources[index], weight))
-        totals += (OpenSum(tuple(terms)) for terms in columns)
-    return np.array(totals, object).reshape(cells.shape[:-1] + weights.shape[1:])
-
-
-def _distinct_units(builder: SumBuilder, row: np.ndarray) -> list[int]:
-    """A unit for each cell. A value that comes twice is copied, so that its two products stay two."""
-    sources: dict[int, None] = {}
-    for total in row:
-        source = builder.settle(total)
-        if source in sources:
-            source = builder.settle(builder.activate("linear", OpenSum(((source, ONE),))))
-        sources[source] = None
-    return list(sources)
-
-
-def _gemm(call: Call) -> Tensor:
-    builder, factors, addend = call.builder, [call[0], call[1]], call.optional(2)
-    if any(factor.cells.ndim != 2 for factor in factors):
-        raise _misfit(factors)
-    for n, key in enumerate(("transA", "transB")):
-        if call.attributes.get(key):
-            factors[n] = _permuted(factors[n], (1, 0))
-    alpha, beta = (_factor(call, key) for key in ("alpha", "beta"))
-    product = _product(builder, *factors)
-    # A constant times beta is a single product, which the unit's bias stands for.
-    scale = builder.times if addend is not None and addend.live else builder.distribute
-
-    def combine(total: OpenSum, extra: OpenSum | None = None) -> OpenSum:
-        extra = OpenSum() if extra is None else scale(extra, beta)
-        if alpha != ONE:
-            # A runtime may scale each product rather than their sum. This unit puts that into the capacity.
-            builder.settle(builder.plus(builder.distribute(total, alpha), extra))
-        return builder.plus(builder.times(total, alpha), extra)
-
-    operands = [product] if addend is None else [product, addend]
-    result = call.cellwise(combine, *operands)
-    if result.cells.shape != product.cells.shape:
-        raise _misfit(operands)
+def _stacked_product(batch: Batch, codes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The product of two stacks of matrices, whose leading axes broadcast."""
+    leading = np.broadcast_shapes(codes.shape[:-2], weights.shape[:-2])
+    codes = np.broadcast_to(codes, (*leading, *codes.shape[-2:]))
+    result = np.zeros((*codes.shape[:-1], weights.shape[-1]), np.int64)
+    for index in np.ndindex(weights.shape[:-2]):
+        served = (..., *(n if size > 1 else slice(None) for n, size in zip(index, weights.shape, strict=False)))
+        part = (*served, slice(None), slice(None))
+        result[part] = batch.product(codes[part], weights[index])
     return result
 
 
-def _factor(call: Call, key: str) -> Rational:
+def _gemm(call: Call, batch: Batch) -> list[np.ndarray]:
+    left, right = (
+        Tensor(tensor.cells.T, tensor.kind, tensor.live, tensor.place) if call.attributes.get(key) else tensor
+        for tensor, key in ((call[0], "transA"), (call[1], "transB"))
+    )
+    addend = call.optional(2) or Tensor(np.zeros(()), left.kind)
+    if left.cells.shape[1] != right.cells.shape[0]:
+        raise call.misfit("the inner sizes differ")
+    product = _matmul(batch, left, right)
+    try:
+        extra = np.broadcast_to(batch.codes(addend), product.shape)
+    except ValueError:
+        raise call.misfit("the addend does not broadcast to the product") from None
+    factors = [_factor(call, key) for key in ("alpha", "beta")]
+    return [batch.cellwise(batch.builder.scaled_sum, product, extra, numbers=factors)]
+
+
+def _factor(call: Call, key: str) -> float:
     if not math.isfinite(number := call.attributes.get(key, 1.0)):
         raise InputError(f"{key} is {number}, which is no rational number")
-    return Rational(number)
+    return float(number)
 
 
-def _mul(call: Call) -> Tensor:
-    factor, other = sorted((call[0], call[1]), key=lambda tensor: tensor.live)
-    if factor.live:
-        raise InputError(_NOT_LINEAR)
-    return call.cellwise(lambda total, number: call.builder.times(total, number.constant), other, factor)
+def _reduce_sum(call: Call, batch: Batch) -> list[np.ndarray]:
+    """A product with ones, since a runtime may add in any order."""
+    codes, given = batch.codes(call[0]), call.optional(1)
+    axes = given.cells.ravel().tolist() if given else call.attributes.get("axes", [])
+    if not axes and not call.attributes.get("noop_with_empty_axes"):
+        axes = range(codes.ndim)
+    axes = sorted({axis % codes.ndim for axis in axes})
+    kept = [size for axis, size in enumerate(codes.shape) if axis not in axes]
+    count = math.prod(codes.shape[axis] for axis in axes)
+    lines = np.moveaxis(codes, axes, range(len(kept), codes.ndim)).reshape(*kept, count)
+    totals = batch.product(lines, np.ones((count, 1))).reshape(kept)
+    return [np.expand_dims(totals, axes) if call.attributes.get("keepdims", 1) else totals]
 
 
-def _greater_or_equal(call: Call) -> Tensor:
-    def compare(left: OpenSum, right: OpenSum) -> OpenSum:
-        return call.builder.activate("heaviside", call.builder.minus(left, right))
+def _rnn(call: Call, batch: Batch) -> list[np.ndarray]:
+    """h ← relu(x·Wᵀ + h·Rᵀ + both biases) for each x of a sequence, as one sum, since runtimes add in any order."""
+    if call.attributes.get("direction", b"forward") != b"forward" or "clip" in call.attributes:
+        raise InputError("an RNN is read only in the forward direction, and without clip")
+    if any(tensor.live for index, tensor in call.given.items() if index in (1, 2, 3, 4)):
+        raise InputError("the weights, biases and sequence lengths of an RNN must be constants")
 
-    return replace(call.cellwise(compare, call[0], call[1]), kind="bool")
+    def by_time(array: np.ndarray) -> np.ndarray:
+        return array.swapaxes(0, 1) if call.attributes.get("layout") and array.ndim > 1 else array
 
+    inputs = by_time(batch.codes(call[0]))
+    (length, rows, width), size = inputs.shape, call.attributes.get("hidden_size") or call[2].cells.shape[-1]
+    biases = call.optional(3) or Tensor(np.zeros((1, 2 * size)), call[0].kind)
+    start = by_time(batch.codes(given)) if (given := call.optional(5)) else None
+    found = [call[1].cells.shape, call[2].cells.shape, biases.cells.shape, *([] if start is None else [start.shape])]
+    if found != [(1, size, width), (1, size, size), (1, 2 * size), (1, rows, size)][: len(found)]:
+        raise call.misfit("the shapes do not agree")
+    if not 1 <= length <= MAX_SEQUENCE or ((lengths := call.optional(4)) and (lengths.cells != length).any()):
+        raise InputError(f"all sequences of an RNN must have one length, from 1 to {MAX_SEQUENCE:,}")
 
-def _clip(call: Call) -> Tensor:
-    low, high = _bound(call, 1, "min", -math.inf), _bound(call, 2, "max", math.inf)
-    return call.cellwise(lambda total: call.builder.clip(total, low, high), call[0])
-
-
-def _bound(call: Call, index: int, key: str, unbounded: float) -> Rational | None:
-    number = call.attributes.get(key, unbounded)
-    if (given := call.optional(index)) is not None:
-        _kind([call[0], given])
-        if given.live or given.cells.size != 1:
-            raise InputError(f"{key} must be one constant number")
-        number = given.cells.item()
-    if number == unbounded:
-        return None
-    if not math.isfinite(number):
-        raise InputError(f"{key} is {number}, which is no rational number")
-    return Rational(number)
-
-
-def _concat(call: Call) -> Tensor:
-    tensors = [call[n] for n in range(len(call.operands))]
-    kind, batch, axis = _kind(tensors), _batch(tensors), _axis(call.attributes["axis"], tensors[0])
-    if axis == batch or any(tensor.batch != batch for tensor in tensors):
-        raise InputError(_MIXES_ROWS)
-    size = sum(tensor.cells.size for tensor in tensors)
-    if any(tensor.live for tensor in tensors):
-        call.builder.work.spend(size)
-        parts = [call.sums(tensor if tensor.live else _cast_constant(tensor, "float64")) for tensor in tensors]
-    else:
-        require_dense(size, kind)
-        parts = [tensor.cells for tensor in tensors]
-    try:
-        return Tensor(np.concatenate(parts, axis), kind, batch, call.place)
-    except ValueError:
-        raise _misfit(tensors) from None
+    matrix = np.hstack([call[1].finite()[0], call[2].finite()[0]]).T
+    hidden = batch.codes(Tensor(np.zeros((rows, size)), call[0].kind)) if start is None else start[0]
+    history = []
+    for latest in inputs:
+        total = batch.product(np.hstack([latest, hidden]), matrix)
+        for bias in batch.codes(biases).reshape(2, size):
+            total = batch.cellwise(batch.builder.plus, total, bias)
+        hidden = batch.cellwise(batch.builder.ramp, total)
+        history.append(hidden)
+    every = np.stack(history)[:, None]
+    return [every.transpose(2, 0, 1, 3) if call.attributes.get("layout") else every, by_time(hidden[None])]
 
 
-def _slice(call: Call) -> Tensor:
-    tensor = call[0]
-    starts, ends, axes, steps = (_integers(call, *given) for given in enumerate(("starts", "ends", "axes", "steps"), 1))
-    if starts is None or ends is None:
-        raise InputError("starts or ends is missing")
-    axes = [_axis(axis, tensor) for axis in (range(len(starts)) if axes is None else axes)]
-    steps = [1] * len(starts) if steps is None else steps
-    if not len(starts) == len(ends) == len(steps) == len(axes) == len(set(axes)) or 0 in steps:
-        raise InputError("give each axis once, with a start, an end and a step that is not 0")
-    cuts = [slice(None)] * tensor.cells.ndim
-    for start, end, axis, step in zip(starts, ends, axes, steps, strict=True):
-        if axis != tensor.batch:
-            cuts[axis] = _cut(start, end, step, tensor.cells.shape[axis])
-        elif start != 0 or step != 1 or end < call.rows:
-            raise InputError(_MIXES_ROWS)
-    return replace(tensor, cells=np.asarray(tensor.cells[tuple(cuts)]))
-
-
-def _cut(start: int, end: int, step: int, size: int) -> slice:
-    """An ONNX slice as a Python slice.
-
-    ONNX clamps as Python does, but for a backward start before the first cell, which it moves onto that cell.
-    """
-    if step < 0 and end in (2**31 - 1, 2**63 - 1):
-        raise InputError(f"runtimes disagree on a backward slice that ends at {end}")
-    return slice(max(start, -size), end, step)
-
-
-def _integers(call: Call, index: int, key: str) -> list[int] | None:
-    if (given := call.optional(index)) is None:
-        return call.attributes.get(key)
-    if given.kind not in ("int32", "int64") or given.cells.ndim != 1 or given.cells.size > call[0].cells.ndim:
-        raise InputError(f"{key} must be a constant list of integers, at most one for each axis")
-    return list(given.cells.tolist())
-
-
-def _cast(call: Call) -> Tensor:
-    tensor, kind = call[0], element_kind(call.attributes["to"])
-    if not tensor.live:
-        return _cast_constant(tensor, kind)
-    if kind != tensor.kind and (kind not in PRECISIONS or tensor.kind == "float64"):
-        raise InputError(f"a cast from {tensor.kind} to {kind} rounds values that depend on the point")
-    return replace(tensor, kind=kind)
-
-
-def _cast_constant(tensor: Tensor, kind: str) -> Tensor:
-    require_dense(tensor.cells.size, kind)
-    with np.errstate(all="ignore"):
-        cells = tensor.cells.astype(kind)
-        unchanged = np.array_equal(cells, tensor.cells) and np.array_equal(cells.astype(tensor.kind), tensor.cells)
-    if not unchanged:
-        raise InputError(f"the cast to {kind} changes a number of {tensor.place}; store it as {kind}")
-    return replace(tensor, cells=cells, kind=kind)
-
-
-def _transpose(call: Call) -> Tensor:
-    return _permuted(call[0], call.attributes.get("perm", range(call[0].cells.ndim)[::-1]))
-
-
-def _constant(call: Call) -> Tensor:
-    kinds = {"value_float": "float32", "value_floats": "float32", "value_int": "int64", "value_ints": "int64"}
-    if len(call.attributes) != 1 or not call.attributes.keys() <= {"value", *kinds}:
-        raise InputError("a constant must have one value, of dense numbers")
-    [(key, value)] = call.attributes.items()
-    return decode(value, call.place) if key == "value" else constant(np.array(value, kinds[key]), call.place)
-
-
-OPERATORS: dict[str, Callable[[Call], Tensor]] = {
-    "Add": lambda call: call.cellwise(call.builder.plus, call[0], call[1]),
+OPERATORS: dict[str, Operator] = {
+    "Abs": _cellwise(lambda builder: builder.absolute),
+    "Add": _cellwise(lambda builder: builder.plus),
+    "And": _cellwise(lambda builder: builder.both),
     "Cast": _cast,
+    "CastLike": _cast,
     "Clip": _clip,
-    "Concat": _concat,
-    "Constant": _constant,
+    "Div": _div,
+    "Equal": _cellwise(lambda builder: builder.equal),
     "Gemm": _gemm,
-    "GreaterOrEqual": _greater_or_equal,
-    "Identity": lambda call: call[0],
-    "MatMul": lambda call: _product(call.builder, call[0], call[1]),
-    "Mul": _mul,
-    "Relu": lambda call: call.cellwise(lambda total: call.builder.activate("ramp", total), call[0]),
-    "Slice": _slice,
-    "Sub": lambda call: call.cellwise(call.builder.minus, call[0], call[1]),
-    "Transpose": _transpose,
+    "Greater": _cellwise(lambda builder: builder.below, swapped=True),
+    "GreaterOrEqual": _cellwise(lambda builder: builder.at_least),
+    "Less": _cellwise(lambda builder: builder.below),
+    "LessOrEqual": _cellwise(lambda builder: builder.at_least, swapped=True),
+    "MatMul": lambda call, batch: [_matmul(batch, call[0], call[1])],
+    "Max": lambda call, batch: [_extreme(batch, list(call.given.values()), greatest=True).cells],
+    "Min": lambda call, batch: [_extreme(batch, list(call.given.values()), greatest=False).cells],
+    "Mul": _cellwise(lambda builder: builder.product),
+    "Neg": _cellwise(lambda builder: builder.negated),
+    "Not": _cellwise(lambda builder: builder.opposite),
+    "Or": _cellwise(lambda builder: builder.either),
+    "ReduceSum": _reduce_sum,
+    "Relu": _cellwise(lambda builder: builder.ramp),
+    "RNN": _rnn,
+    "Sign": _cellwise(lambda builder: builder.sign),
+    "Sub": _cellwise(lambda builder: builder.minus),
+    "Where": _where,
+    "Xor": _xor,
 }

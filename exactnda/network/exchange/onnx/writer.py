@@ -14,17 +14,17 @@ import onnx
 from onnx import helper, numpy_helper
 
 from exactnda.machines.base import counted
-from exactnda.network import Network
 from exactnda.network.capacity import capacity
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP, Circuit, Gate, identity, needed, unroll
 from exactnda.network.exchange.onnx.metadata import TensorColumn, describe
-from exactnda.network.exchange.onnx.values import MAX_DENSE_BYTES
 from exactnda.network.floats import PRECISIONS, rounded
+from exactnda.network.model import Network
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Rational, shorten
 
 OPSET, IR_VERSION = 13, 7
 INPUT, OUTPUT = "point", "next"
+MAX_DENSE_BYTES = 10**9
 
 
 class _Layer(NamedTuple):
@@ -103,7 +103,7 @@ def _claim(network: Network, precision: str, lossy: bool) -> tuple[int | None, s
     if lossy:
         return None, f"Lossy: weights are rounded to {precision}. The proof holds for the exact weights only."
     proved = capacity(network)
-    held = proved.to_json()[precision]
+    held = getattr(proved, precision)
     if held is None:
         reason = f": {proved.reason.rstrip('.')}" if proved.reason else ""
         return None, f"The weights are exact in {precision}, but no capacity is proved{reason}."

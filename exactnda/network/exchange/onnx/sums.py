@@ -1,4 +1,4 @@
-"""The values in a graph that is being read: tensors, and the exact sums in their cells.
+"""The exact sums in the cells of a graph's tensors, and the units that they become.
 
 Sums become units in such a way that each rounding in the graph is part of one unit's own sum. An `OpenSum` stays open
 while further addends can join it unchanged. So ``Relu(x @ W + b)`` is one unit, but in ``(x @ W + b) * 3`` the
@@ -7,97 +7,16 @@ bracket becomes a linear unit first: 3W and 3b would hide that it was rounded.
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from onnx import TensorProto, numpy_helper
-
 from exactnda.network.builder import BIAS, GIVEN, NetworkBuilder, Quota
 from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network, Terms
-from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, ZERO, Rational
 
-MAX_DENSE_BYTES = 10**9
-MAX_RANK = 8
 MAX_TERMS = 10_000_000
-
-_TYPES: dict[int, str] = {
-    TensorProto.FLOAT: "float32",
-    TensorProto.DOUBLE: "float64",
-    TensorProto.FLOAT16: "float16",
-    TensorProto.INT32: "int32",
-    TensorProto.INT64: "int64",
-    TensorProto.BOOL: "bool",
-}
-
-
-@dataclass(frozen=True)
-class Tensor:
-    """A value in the graph: either a constant, or `live`, which means that it depends on the point.
-
-    A constant holds numbers, and `place` says where they were written. A live tensor holds an `OpenSum` in each cell.
-
-    One row stands for the whole batch. `batch` is its axis, counted from the last as broadcasting does, and None
-    where there are no other rows to keep apart.
-    """
-
-    cells: np.ndarray
-    kind: str
-    batch: int | None = None
-    place: str = ""
-
-    @property
-    def live(self) -> bool:
-        return bool(self.cells.dtype == object)
-
-    @property
-    def shape(self) -> str:
-        """The shape as an error shows it."""
-        axes = enumerate(self.cells.shape, start=-self.cells.ndim)
-        return "[" + ", ".join("batch" if axis == self.batch else str(size) for axis, size in axes) + "]"
-
-    def finite(self) -> np.ndarray:
-        if not np.isfinite(self.cells).all():
-            raise InputError("it holds infinity, which is no rational number", place=self.place)
-        return self.cells
-
-
-def element_kind(code: int) -> str:
-    if code not in _TYPES:
-        name = TensorProto.DataType.Name(code).lower() if code in TensorProto.DataType.values() else code
-        raise InputError(f"the element type {name} is not read; use float32 or float64")
-    return _TYPES[code]
-
-
-def require_dense(count: int, kind: str) -> None:
-    if count * np.dtype(kind).itemsize > MAX_DENSE_BYTES:
-        raise InputError(f"the tensor takes more than {MAX_DENSE_BYTES // 10**6:,} MB")
-
-
-def constant(array: np.ndarray, place: str) -> Tensor:
-    if np.isnan(array).any():
-        raise InputError("it holds NaN, which is no rational number")
-    return Tensor(array, array.dtype.name, place=place)
-
-
-def decode(proto: TensorProto, place: str) -> Tensor:
-    if proto.data_location != TensorProto.DEFAULT or proto.external_data:
-        raise InputError("its data is in another file, which is never opened; save the model without external data")
-    kind, shape = element_kind(proto.data_type), list(proto.dims)
-    if len(shape) > MAX_RANK or min(shape, default=0) < 0:
-        raise InputError(f"a shape has at most {MAX_RANK} axes, and no negative size")
-    require_dense(math.prod(filter(None, shape)), kind)
-    fields = (proto.float_data, proto.double_data, proto.int32_data, proto.int64_data)
-    if proto.HasField("raw_data") + sum(map(bool, fields)) > 1:
-        raise InputError("its data is given twice")
-    try:
-        return constant(numpy_helper.to_array(proto), place)
-    except (ValueError, TypeError):
-        raise InputError(f"its data does not fill the shape {shape} with {kind}") from None
 
 
 @dataclass(eq=False, slots=True)
@@ -110,6 +29,10 @@ class OpenSum:
     terms: Terms = ()
     constant: Rational = ZERO
     unit: int | None = None
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.terms and not self.constant
 
     @property
     def synapses(self) -> Terms:
@@ -151,6 +74,8 @@ class SumBuilder(NetworkBuilder):
         return total.unit
 
     def plus(self, left: OpenSum, right: OpenSum) -> OpenSum:
+        if left.is_zero or right.is_zero:
+            return right if left.is_zero else left
         longer, shorter = (left, right) if len(left.terms) >= len(right.terms) else (right, left)
         if shorter.terms:
             self.work.spend(len(longer.terms) + len(shorter.terms))
@@ -162,12 +87,27 @@ class SumBuilder(NetworkBuilder):
         return OpenSum(longer.terms + shorter.terms, longer.constant or shorter.constant)
 
     def minus(self, left: OpenSum, right: OpenSum) -> OpenSum:
-        return self.plus(left, self.distribute(right, -ONE))
+        return self.plus(left, self.negated(right))
+
+    def negated(self, total: OpenSum) -> OpenSum:
+        return self.distribute(total, -ONE)
 
     def times(self, total: OpenSum, factor: Rational) -> OpenSum:
         if factor == ONE:
             return total
         return self.distribute(OpenSum(((self.settle(total), ONE),)), factor)
+
+    def divided(self, total: OpenSum, divisor: OpenSum) -> OpenSum:
+        return self.times(total, 1 / divisor.constant)
+
+    def scaled_sum(self, product: OpenSum, addend: OpenSum, alpha: OpenSum, beta: OpenSum) -> OpenSum:
+        """Gemm's alpha·product + beta·addend, where alpha and beta are constants."""
+        # A constant times beta is a single product, which the unit's bias stands for.
+        addend = (self.times if addend.terms else self.distribute)(addend, beta.constant)
+        if alpha.constant != ONE:
+            # A runtime may scale each product rather than their sum. This unit puts that into the capacity.
+            self.settle(self.plus(self.distribute(product, alpha.constant), addend))
+        return self.plus(self.times(product, alpha.constant), addend)
 
     def distribute(self, total: OpenSum, factor: Rational) -> OpenSum:
         """The sum with the factor taken into each of its products."""
@@ -175,13 +115,31 @@ class SumBuilder(NetworkBuilder):
         terms = tuple([(source, weight * factor) for source, weight in total.terms if factor])
         return OpenSum(terms, total.constant * factor)
 
-    def clip(self, total: OpenSum, low: Rational | None, high: Rational | None) -> OpenSum:
-        """The sum held within bounds: max(x, low) is low + ramp(x − low), and min(x, high) is x − ramp(x − high)."""
-        if low is not None:
-            total = self.plus(self.activate("ramp", self.plus(total, OpenSum((), -low))), OpenSum((), low))
-        if high is not None:
-            total = self.minus(total, self.activate("ramp", self.plus(total, OpenSum((), -high))))
-        return total
+    def ramp(self, total: OpenSum) -> OpenSum:
+        return self.activate("ramp", total)
+
+    def weighted(
+        self, row: Sequence[OpenSum], synapses: Sequence[tuple[int, int, Rational]], width: int
+    ) -> list[OpenSum]:
+        """The row times a matrix of `width` columns, which is given as (row, column, weight) without its zeros."""
+        self.work.spend(len(row) + width + len(synapses))
+        sources = self._distinct_units(row)
+        columns: list[list[tuple[int, Rational]]] = [[] for _ in range(width)]
+        for index, target, weight in synapses:
+            if index in sources:
+                columns[target].append((sources[index], weight))
+        return [OpenSum(tuple(terms)) for terms in columns]
+
+    def _distinct_units(self, row: Sequence[OpenSum]) -> dict[int, int]:
+        """A unit for each cell that is not zero. A value that comes twice is copied, to keep its products apart."""
+        indices: dict[int, int] = {}
+        for index, total in enumerate(row):
+            if not total.is_zero:
+                source = self.settle(total)
+                if source in indices:
+                    source = self.settle(self.activate("linear", OpenSum(((source, ONE),))))
+                indices[source] = index
+        return {index: source for source, index in indices.items()}
 
     def finish(self, encoding: Encoding, outputs: Sequence[OpenSum], stages: Sequence[Sequence[int]]) -> Network:
         """The network whose state units take the graph's output at the end of a pass."""
