@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from exactnda.formats.catalog import catalog_names
     from exactnda.formats.loading import load, loads
     from exactnda.network import Network, write_network
-    from exactnda.network.exchange import read_network
     from exactnda.reports.figures.plotting import plot
     from exactnda.reports.floats.audit import float_audit
     from exactnda.reports.matrix import weight_matrix
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from exactnda.verification.certificate import write_certificate
     from exactnda.verification.checking import check
     from exactnda.verification.exporting import convert, export
+    from exactnda.verification.network_reading import read_network
     from exactnda.verification.result import Interrupted, Verification
     from exactnda.verification.verify import build_network, encode, verify
 
@@ -72,7 +72,6 @@ _MODULES = {
     "formats.catalog": ("catalog_names",),
     "formats.loading": ("load", "loads"),
     "network": ("Network", "write_network"),
-    "network.exchange": ("read_network",),
     "reports.figures.plotting": ("plot",),
     "reports.floats.audit": ("float_audit",),
     "reports.matrix": ("weight_matrix",),
@@ -83,6 +82,7 @@ _MODULES = {
     "verification.certificate": ("write_certificate",),
     "verification.checking": ("check",),
     "verification.exporting": ("convert", "export"),
+    "verification.network_reading": ("read_network",),
     "verification.result": ("Interrupted", "Verification"),
     "verification.verify": ("build_network", "encode", "verify"),
 }

@@ -62,6 +62,8 @@ class WordResults:
         if failures := [word.input for word in self.failures]:
             shown.append(f"failures={reprlib.repr(failures)}")
         shown.append(f"verdict={self.verdict!r}")
+        if "snapped" in self._summary:
+            shown.append("snapped=True")
         if self.warnings:
             shown.append(f"warnings={self.warnings!r}")
         return f"WordResults({', '.join(shown)})"
@@ -74,8 +76,11 @@ class WordResults:
         rows = [table_cells(word) for word in sorted(self.words, key=has_failed, reverse=True)[:NOTEBOOK_ROWS]]
         titles = [title for title in rows[0] if any(row[title] for row in rows)]
         counts = Counter(word.standing for word in self.words)
-        verdict = wording.verdict_line(self.verdict, len(self._summary["understood"]["warnings"]))
+        warnings = len(self._summary["understood"]["warnings"])
+        verdict = wording.verdict_line(self.verdict, warnings, snapped="snapped" in self._summary)
         caption = f"{'Passed' if self.passed else 'NOT PASSED'}: {tally(counts)}; the network is {verdict}"
+        for note in self._summary.get("outside_claim", ()):
+            caption += f"; {note}"
         if len(rows) < len(self.words):
             caption += f"; {len(rows):,} of {len(self.words):,} words are shown"
         return html_table(caption, titles, ([row[title] for title in titles] for row in rows))

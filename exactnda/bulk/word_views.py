@@ -104,7 +104,7 @@ class TableView:
             rows.append(("note", "a word that is still running has met a limit; see --steps and --max-symbols"))
         failure = "; ".join(self._failures())
         if verdict != "certified" or not (failure or interrupted):
-            rows.append(("verdict", wording.verdict_line(verdict, len(self.test.document.warnings))))
+            rows.append(("verdict", wording.verdict_on(self.test.built, self.test.document, verdict)))
         words = f"{counts.total():,}: {tally(counts)}"
         if not (statistics.expects_outcomes or statistics.expects_tapes):
             words += "; the list expects nothing, so no result was compared"
@@ -144,6 +144,8 @@ class TableView:
             yield "replay", "the ends of each run were compared; the steps between follow from the proof"
         if example := self.test.conclusion.counterexample:
             yield from wording.counterexample(built.machine, example)
+        if self.test.advice:
+            yield "advice", self.test.advice.text
 
 
 class KeyView(TableView):

@@ -18,7 +18,6 @@ from exactnda.bulk.outcomes import outcome_matches
 from exactnda.bulk.word_list import Case, WordList, list_name, read_cases
 from exactnda.formats.document import Document
 from exactnda.formats.loading import Source, read_source
-from exactnda.formats.summary import summarize
 from exactnda.formats.vocabulary import BLANKS
 from exactnda.machines.base import two_way_tape
 from exactnda.machines.words import Word, parse_word, show_word
@@ -28,7 +27,8 @@ from exactnda.support.errors import InputError
 from exactnda.support.files import MEGABYTE, PathLike, require_outputs
 from exactnda.support.options import Options, Outcome
 from exactnda.support.progress import Progress, Warn
-from exactnda.verification.result import outside_claim_json
+from exactnda.verification.result import given_network_json, understood_json
+from exactnda.verification.rounding import advise
 from exactnda.verification.verify import announce_warnings, build, with_doubts_of_run
 
 MARKS = {"matching": "ok", "differing": "FAIL", "unchecked": "", "not run": "ERROR"}
@@ -184,8 +184,9 @@ class WordTest:
         announce_warnings(widened, progress, known=document.warnings)
         self.document = replace(widened, open_alphabet=None).with_input(())
         progress("build", 0, None)
-        self.built = build(self.document, options)
-        self.proof = prove(self.built, options.budget, progress)
+        self.built, proof = build(self.document, options, progress)
+        self.proof = proof or prove(self.built, options.budget, progress)
+        self.advice = advise(self.built, self.proof.counterexample, options.budget, progress)
         self.has_tape = has_tape(self.document)
         self.counts = Counter(dict.fromkeys(MARKS, 0))
         self.mismatch: Mismatch | None = None
@@ -255,8 +256,8 @@ class WordTest:
             "construction": self.built.kind,
             "proof": self.proof.to_json(),
             "counterexample": example and example.to_json(),
-            "understood": summarize(self.document, self.built.machine),
-            **outside_claim_json(self.built),
+            "understood": understood_json(self.built, self.document),
+            **given_network_json(self.built, self.advice),
         }
 
 

@@ -54,10 +54,14 @@ def _doubts(document: Document, inputs: Iterable[str]) -> Iterator[str]:
 
 def require_no_warnings(document: Document) -> None:
     """Refuse a document that has warnings, as ``--strict`` asks."""
-    if not document.warnings:
+    refuse_warnings(document.warnings, document.name)
+
+
+def refuse_warnings(warnings: Sequence[str], file: str) -> None:
+    """Raise the error of ``--strict``, if there are any warnings about this file."""
+    if not warnings:
         return
-    if len(document.warnings) == 1:
-        raise InputError(f"--strict allows no warning: {document.warnings[0]}", file=document.name)
-    numbered = " ".join(f"({n}) {warning}." for n, warning in enumerate(document.warnings, start=1))
-    cause = f"--strict allows no warning, and there are {len(document.warnings)}: {numbered}"
-    raise InputError(cause, file=document.name)
+    if len(warnings) == 1:
+        raise InputError(f"--strict allows no warning: {warnings[0]}", file=file)
+    numbered = " ".join(f"({n}) {warning}." for n, warning in enumerate(warnings, start=1))
+    raise InputError(f"--strict allows no warning, and there are {len(warnings)}: {numbered}", file=file)

@@ -15,6 +15,7 @@ from exactnda.network.circuit import HEAVISIDE, Circuit, unroll
 from exactnda.network.compact import shift_to_network
 from exactnda.network.encoding import Encoding, shared_encoding
 from exactnda.network.nda import PiecewiseMap, shift_to_nda
+from exactnda.network.origin import Origin
 from exactnda.support.collector import without_collector
 from exactnda.support.errors import InputError, listing, quote, require_choice
 from exactnda.support.options import CONSTRUCTIONS, ENCODINGS, MAX_UNITS, ConstructionName, EncodingName
@@ -38,6 +39,7 @@ class Construction:
         nda: The shift as the piecewise affine map Φ on encoded points.
         network: The network that was built or given.
         kind: The construction that made the network, "paper" or "compact"; None for one that was given.
+        origin: What else is known of a given network: of its file, its snapping and the choice of its encoding.
     """
 
     machine: Machine
@@ -45,6 +47,7 @@ class Construction:
     nda: PiecewiseMap = field(repr=False)
     network: Network
     kind: ConstructionName | None = None
+    origin: Origin = field(default_factory=Origin, repr=False)
 
     @property
     def encoding(self) -> Encoding:
@@ -56,17 +59,18 @@ class Construction:
 
     @property
     def outside_claim(self) -> list[str]:
-        """What a verdict on a given network might be taken to cover, and does not.
+        """What a verdict on a given network assumes, and what it might be taken to cover and does not.
 
         An automaton and its complement take the same steps, so one network is certified against both.
         """
         part = self.machine.accepts_by()
         if self.kind is not None or part is None:
-            return []
-        return [
+            return self.origin.notes
+        acceptance = (
             f"acceptance is read off the last {part} and is not in the network, "
             "so the verdict does not cover which words are accepted"
-        ]
+        )
+        return [*self.origin.notes, acceptance]
 
 
 def construct(

@@ -9,7 +9,7 @@ from typing import Any
 
 from exactnda.machines.shift import replace_front
 from exactnda.machines.words import Configuration, front
-from exactnda.network import Network, activations, count_units, nda_to_network
+from exactnda.network import Network, activations, count_units, nda_to_network, step
 from exactnda.network.compact import shift_to_network
 from exactnda.network.construction import Construction
 from exactnda.network.nda import shift_to_nda
@@ -58,6 +58,13 @@ def machine_step(built: Construction, configuration: Configuration) -> Configura
     depths = built.shift.depths
     pushed = built.machine.step(front(configuration, depths))
     return configuration if pushed is None else replace_front(built.encoding.sides, configuration, depths, pushed)
+
+
+def step_error(built: Construction, configuration: Configuration) -> Rational:
+    """How far the network's step from this configuration is from the machine's, in the worst coordinate."""
+    encode = built.encoding.encode
+    actual, expected = step(built.network, encode(configuration)), encode(machine_step(built, configuration))
+    return max(abs(a - b) for a, b in zip(actual, expected, strict=True))
 
 
 def confirm(

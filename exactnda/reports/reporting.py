@@ -19,8 +19,8 @@ from exactnda.support.files import PathLike, require_outputs, write_whole
 from exactnda.support.options import ONE_RUN, Verdict, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified
-from exactnda.verification.result import Verification, outside_claim_json
-from exactnda.verification.wording import verdict_line
+from exactnda.verification.result import Verification, given_network_json
+from exactnda.verification.wording import verdict_line, warnings_about
 
 SECTIONS = ("comparison", "units", "summary", "constructions", "values", "numbering", "branches", "weights", "audit")
 
@@ -78,7 +78,10 @@ class Report(Tabular):
         self.wording, self.style = wording, style
 
     def __repr__(self) -> str:
-        verdicts = (f"{one.name}: {one.result.verdict}, {counted(one.result.units, 'unit')}" for one in self.subjects)
+        verdicts = []
+        for subject in self.subjects:
+            verdict = verdict_line(subject.result.verdict, 0, snapped=subject.built.origin.snapped is not None)
+            verdicts.append(f"{subject.name}: {verdict}, {counted(subject.result.units, 'unit')}")
         return f"<Report on {printable('; '.join(verdicts))}>"
 
     @property
@@ -87,8 +90,10 @@ class Report(Tabular):
         return max((s.result.verdict for s in self.subjects), key=("certified", "undecided", "refuted").index)
 
     def _sheet(self, command: str | None) -> Sheet:
-        warnings = sum(len(subject.result.document.warnings) for subject in self.subjects)
-        return Sheet(self.tables(), self.verdict, command, finding=f"Verdict: {verdict_line(self.verdict, warnings)}")
+        warnings = sum(len(warnings_about(subject.built, subject.result.document)) for subject in self.subjects)
+        snapped = any(subject.built.origin.snapped for subject in self.subjects)
+        verdict = verdict_line(self.verdict, warnings, snapped=snapped)
+        return Sheet(self.tables(), self.verdict, command, finding=f"Verdict: {verdict}")
 
     @cached_property
     def _audits(self) -> dict[Subject, FloatAudit]:
@@ -103,7 +108,7 @@ class Report(Tabular):
             self._table(subject, name) for subject in self.subjects for name in self.sections if name != "comparison"
         ]
         first, *others = [comparison(self.subjects, self.wording.names), *own] if "comparison" in self.sections else own
-        caveats = [sentence(caveat) for subject in self.subjects for caveat in subject.built.outside_claim]
+        caveats = [sentence(caveat) for subject in self.subjects for caveat in subject.result.remarks]
         first = replace(first, notes=[*first.notes, *dict.fromkeys(caveats)])
         return [replace(first, own_caption=self.wording.caption, label=self.wording.label or first.label), *others]
 
@@ -135,9 +140,9 @@ class Report(Tabular):
             "common_denominator": json_value(census.denominator),
             "bits": census.bits,
             "published": dict(result.document.published),
-            "assumptions": list(result.document.assumptions),
+            "assumptions": [*result.document.assumptions, *subject.built.origin.assumptions],
             "derived": [*result.document.derived, *subject.built.machine.derived()],
-            **outside_claim_json(subject.built),
+            **given_network_json(subject.built, result.advice),
             "layers": subject.units().records(),
             **{name: self._table(subject, name).records() for name in listed},
             **({"branches_thinned": subject.thinning()} if "branches" in listed else {}),

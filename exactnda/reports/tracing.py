@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from html import escape
 from typing import Any, NamedTuple, TypeVar
 
 from exactnda.formats.document import Document
@@ -13,6 +14,7 @@ from exactnda.formats.summary import notes_of
 from exactnda.network.construction import Construction
 from exactnda.network.observables import first_principal_component, harmony, mean_activation
 from exactnda.replay.lockstep import Replay
+from exactnda.reports.tables.model import sentence
 from exactnda.reports.trace_table import LEGEND, trace_table
 from exactnda.support.errors import InputError, require_choice
 from exactnda.support.exact import Rational, shorten
@@ -22,7 +24,7 @@ from exactnda.support.options import ONE_RUN, Options, takes_options
 from exactnda.support.progress import Progress, silent
 from exactnda.support.terminal import labelled
 from exactnda.verification import wording
-from exactnda.verification.result import outside_claim_json
+from exactnda.verification.result import given_network_json
 from exactnda.verification.scenes import Narrator
 from exactnda.verification.snapshots import Observables, Snapshot, follow
 from exactnda.verification.verify import build, prepare
@@ -97,7 +99,7 @@ class Tracer:
         records, observed, end = self.follow(record)
         for entry, (mean, its_harmony, score) in zip(records, observed, strict=False):
             entry |= {"mean_activation": str(mean), "harmony": str(its_harmony), "pc1_float": score}
-        return {"trace": records, "replay": end.to_json(), **outside_claim_json(self.built)}, end
+        return {"trace": records, "replay": end.to_json(), **given_network_json(self.built)}, end
 
     def _text(self) -> PrintedTrace:
         machine, narrator = self.built.machine, Narrator(self.built.machine)
@@ -137,7 +139,8 @@ def open_tracer(
     require_outputs([output], [machine, options.network])
     document, _ = prepare(machine, options, progress)
     document = replace(document, open_alphabet=None)  # The input is settled, and its closures would not pickle.
-    return Tracer(build(document, options), document, options, skip, observables, format)
+    built, _ = build(document, options, progress)
+    return Tracer(built, document, options, skip, observables, format)
 
 
 class Snapshots(list[Snapshot]):
@@ -182,14 +185,16 @@ class Trace(NamedTuple):
         return self.snapshots._tracer.to_json()[0]
 
     def __repr__(self) -> str:
-        return f"<Trace of {len(self.snapshots):,} snapshots: {wording.ending(self.end)}>"
+        subject = " of the snapped network" if self.snapshots._tracer.built.origin.snapped else ""
+        return f"<Trace of {len(self.snapshots):,} snapshots{subject}: {wording.ending(self.end)}>"
 
     def __str__(self) -> str:
         return self.snapshots._tracer.printed().content
 
     def _repr_html_(self) -> str:
         outcome = f"mismatch at step {self.end.mismatch.step:,}" if self.end.mismatch else self.end.outcome
-        return f"{self.snapshots._repr_html_()}<p>End of the run: {outcome}.</p>\n"
+        notes = "".join(f"<p>{escape(sentence(note))}</p>\n" for note in self.snapshots._tracer.built.origin.notes)
+        return f"{self.snapshots._repr_html_()}<p>End of the run: {outcome}.</p>\n{notes}"
 
 
 @takes_options(*ONE_RUN)

@@ -92,6 +92,21 @@ def shorten(value: Rational, digits: int = 32) -> str:
     )
 
 
+def rounded_up(value: Rational) -> str:
+    """A positive number for display, rounded up to two digits.
+
+    >>> rounded_up(mpq(1, 3 * 10**16)), rounded_up(mpq(1, 1000)), rounded_up(mpq(999, 100))
+    ('3.4e-17', '1e-3', '1e1')
+    """
+    # The counts of digits may each be one too high, so this starts below the true exponent.
+    exponent = value.numerator.num_digits() - value.denominator.num_digits() - 2
+    while value > 99 * mpq(10) ** (exponent - 1):
+        exponent += 1
+    scaled = value / mpq(10) ** (exponent - 1)
+    first, second = divmod(-(-scaled.numerator // scaled.denominator), 10)
+    return f"{first}.{second}e{exponent}" if second else f"{first}e{exponent}"
+
+
 def show_point(point: Point, digits: int = 32) -> str:
     """A point for display, each coordinate shortened."""
     return "(" + ", ".join(shorten(value, digits) for value in point) + ")"

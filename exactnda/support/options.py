@@ -15,12 +15,15 @@ from __future__ import annotations
 
 import functools
 import inspect
+import math
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from typing import Any, ClassVar, Literal, NamedTuple, ParamSpec, Self, TypeAlias, TypeVar, get_args
 
-from exactnda.support.errors import InputError, quote, require_choice, suggestion
+from exactnda.support.errors import InputError, located, quote, require_choice, suggestion
+from exactnda.support.exact import Rational, rational
 from exactnda.support.files import PathLike
 
 Verdict: TypeAlias = Literal["certified", "refuted", "undecided"]
@@ -28,6 +31,7 @@ Outcome: TypeAlias = Literal["halted", "accepted", "rejected", "running"]
 EncodingName: TypeAlias = Literal["goedel", "cantor", "dyadic", "cylinder"]
 ConstructionName: TypeAlias = Literal["paper", "compact"]
 EngineName: TypeAlias = Literal["auto", "full", "window", "leap"]
+Tolerance: TypeAlias = str | int | float | Fraction | Rational
 
 ENCODINGS: tuple[EncodingName, ...] = get_args(EncodingName)
 CONSTRUCTIONS: tuple[ConstructionName, ...] = get_args(ConstructionName)
@@ -124,7 +128,7 @@ class ReadOptions(OptionGroup):
     charset: str | None = _option("--charset", "NAME", "The file's character set, such as cp1252.")
     sheet: str | None = _option("--sheet", "NAME", "Which sheet, or which Markdown table, to read.")
     determinize: bool = _switch("--determinize", "Take a finite automaton's clashing rules as choices.")
-    strict: bool = _switch("--strict", "Make any warning about the machine an error.")
+    strict: bool = _switch("--strict", "Make any warning about the machine or the network an error.")
     max_states: int = _number("--max-states", "Refuse to derive a machine of more states.", MAX_STATES, least=1)
 
     def __post_init__(self) -> None:
@@ -198,11 +202,34 @@ class NetworkOptions(OptionGroup):
     )
     network: Any = _option("--network", "FILE", "Use this network: JSON, ONNX or a plain RNN's npz.")
     """A path, or in Python a `Network`, which is defined on a higher floor."""
+    snap: Tolerance | None = _option(
+        "--snap", "TOLERANCE", "Replace each weight of that network by the simplest fraction this near, as 1e-9."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("encoding", self.encoding or "goedel", ENCODINGS)
         require_choice("construction", self.construction or "paper", CONSTRUCTIONS)
+        if self.tolerance is not None and self.network is None:
+            raise InputError("--snap needs the --network whose weights it is to move")
+
+    @property
+    def tolerance(self) -> Rational | None:
+        """The tolerance of snapping as a number, or None if nothing is to be snapped."""
+        return None if self.snap is None else read_tolerance(self.snap)
+
+
+def read_tolerance(value: Tolerance) -> Rational:
+    """Return the tolerance of snapping. Text is read exactly as written, and a float is the rational that it is."""
+    with located(place="--snap"):
+        if isinstance(value, float):
+            if not math.isfinite(value):
+                raise InputError(f"the tolerance must be a finite number, not {value}")
+            value = Fraction(value)
+        tolerance = rational(value)
+        if tolerance < 0:
+            raise InputError("the tolerance is a distance, and cannot be negative")
+    return tolerance
 
 
 @dataclass(frozen=True, kw_only=True)

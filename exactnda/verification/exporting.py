@@ -158,7 +158,7 @@ def export(
 ) -> Written:
     """Write a machine's network for another program, or the claim about it for an SMT solver or for Coq.
 
-    Nothing is proved here.
+    Nothing is proved here, except to find the encoding of a given network whose file states none.
 
     Args:
         machine: Anything that `verify` takes or returns. A result brings its own network and run.
@@ -202,12 +202,16 @@ def export(
         chosen = replace(chosen, steps=machine.replay.steps)
     else:
         document, _ = prepare(machine, chosen, progress)
-        built = build(document, chosen)
+        built, _ = build(document, chosen, progress)
 
+    notes = built.origin.notes
     if target.write is None:
         assert path is not None
-        return Written(format, None, document, notes=tuple(export_folder(built, document, chosen, path, max_seconds)))
+        notes += export_folder(built, document, chosen, path, max_seconds)
+        return Written(format, None, document, notes=tuple(notes))
     content, statement = target.write(_Material(built, document, chosen, precision))
     if path is not None:
         write_whole(path, content)
-    return Written(format, content, document, tuple(warnings), (statement,) if statement else ())
+    if statement:
+        notes.append(statement)
+    return Written(format, content, document, tuple(warnings), tuple(notes))

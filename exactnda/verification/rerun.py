@@ -18,7 +18,7 @@ from exactnda.replay.engines.base import Diverged, Engine
 from exactnda.replay.engines.full import PlainShiftEngine
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Point
-from exactnda.support.options import Options, as_flags
+from exactnda.support.options import Options, as_flags, read_tolerance
 from exactnda.support.progress import Progress
 from exactnda.verification.result import Verification
 from exactnda.verification.verify import prepare, run
@@ -60,6 +60,8 @@ def arguments_for(
     """
     # Each command has its own usual number of steps, so any that is given is named.
     flags = {**as_flags(given), "--steps": given.get("steps"), **(own or {})}
+    if not isinstance(flags.get("--snap", ""), str):
+        flags["--snap"] = str(read_tolerance(flags["--snap"]))
     pairs = [
         (flag, item)
         for flag, value in flags.items()

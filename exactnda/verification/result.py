@@ -23,6 +23,7 @@ from exactnda.support.html import html_table
 from exactnda.support.options import Verdict
 from exactnda.support.terminal import columns
 from exactnda.verification import wording
+from exactnda.verification.rounding import RoundingAdvice
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +39,7 @@ class Verification:
         replay: Where the one run ended.
         tag: With the option `tag`, the words of the tag system that the run passed through.
         digest: With the option `certificate`, the digest of machine and network.
+        advice: If a given network is refuted through rounding, the tolerance to `snap` it by.
 
     >>> from exactnda import verify
     >>> verify("even-ones", "1001")
@@ -50,6 +52,7 @@ class Verification:
     replay: Replay
     tag: TagProbe | None = None
     digest: str | None = None
+    advice: RoundingAdvice | None = None
     _prints_json: bool = field(default=False, compare=False)
 
     @property
@@ -79,7 +82,7 @@ class Verification:
     @cached_property
     def capacity(self) -> Capacity:
         """How many symbols a side may hold, so that floats round nothing."""
-        return capacity(self.network)
+        return capacity(self.network).of_file(self.construction.origin.precisions)
 
     @property
     def is_for_floats(self) -> bool:
@@ -87,6 +90,12 @@ class Verification:
         if self.network.encoding.kind == "dyadic":
             return True
         return self.construction.kind is None and all(is_binary(w.denominator) for _, _, w in self.network.weights())
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a table must say beside the verdict on a given network, in words that name no flag."""
+        finding = [self.advice.finding] if self.advice else []
+        return [*self.construction.outside_claim, *finding]
 
     def to_json(self) -> dict[str, Any]:
         """Return what ``verify --json`` prints."""
@@ -101,21 +110,21 @@ class Verification:
             "counterexample": self.counterexample and self.counterexample.to_json(),
             **({"capacity": self.capacity.to_json()} if self.is_for_floats else {}),
             **({"tag": self.tag.to_json()} if self.tag else {}),
-            **outside_claim_json(self.construction),
-            "understood": summarize(self.document, self.construction.machine),
+            **given_network_json(self.construction, self.advice),
+            "understood": understood_json(self.construction, self.document),
             **({"digest": self.digest} if self.digest else {}),
         }
 
     def __repr__(self) -> str:
         name = f" of {printable(self.document.name)}" if self.document.name else ""
-        verdict = wording.verdict_line(self.verdict, len(self.document.warnings))
+        verdict = wording.verdict_on(self.construction, self.document, self.verdict)
         return f"<Verification{name}: {verdict}, {counted(self.units, 'unit')}; {wording.ending(self.replay)}>"
 
     def __str__(self) -> str:
         return dump_json(self.to_json()) + "\n" if self._prints_json else columns(self._rows())
 
     def _repr_html_(self) -> str:
-        warnings = [("warning", warning) for warning in self.document.warnings]
+        warnings = [("warning", warning) for warning in wording.warnings_about(self.construction, self.document)]
         return html_table(self.document.name, (), [*warnings, *self._rows()])
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -133,13 +142,30 @@ class Verification:
             *([("digest", f"{self.digest} (of machine and network)")] if self.digest else ()),
             *footnote,
             *wording.outside_claim(built),
-            ("verdict", wording.verdict_line(self.verdict, len(self.document.warnings))),
+            *([("advice", self.advice.text)] if self.advice else ()),
+            ("verdict", wording.verdict_on(built, self.document, self.verdict)),
         ]
 
 
-def outside_claim_json(built: Construction) -> dict[str, list[str]]:
-    """Return the key `outside_claim`, where there is something to say under it."""
-    return {"outside_claim": built.outside_claim} if built.outside_claim else {}
+def given_network_json(built: Construction, advice: RoundingAdvice | None = None) -> dict[str, Any]:
+    """Return the keys that every command adds for a given network, each only where there is something to say."""
+    trial, snapped = built.origin.trial, built.origin.snapped
+    keys = {
+        "encodings_tried": trial and list(trial.tried),
+        "encoding_assumed": trial and trial.assumed,
+        "snapped": snapped and snapped.to_json(),
+        "advice": advice and advice.to_json(),
+        "outside_claim": built.outside_claim,
+    }
+    return {key: value for key, value in keys.items() if value}
+
+
+def understood_json(built: Construction, document: Document) -> dict[str, Any]:
+    """Return the object `understood`, with the assumptions and warnings about both the machine and the network."""
+    summary = summarize(document, built.machine)
+    summary["assumptions"] += built.origin.assumptions
+    summary["warnings"] = wording.warnings_about(built, document)
+    return summary
 
 
 class Interrupted(KeyboardInterrupt):
@@ -151,6 +177,7 @@ class Interrupted(KeyboardInterrupt):
         steps: How many steps were replayed.
         leapt: Whether most of those steps rest on the proof, and were not compared.
         document: The machine and its input.
+        construction: The levels, or None if they were not built yet.
 
     >>> from exactnda import verify
     >>> def impatient(task, done, total):
@@ -164,6 +191,7 @@ class Interrupted(KeyboardInterrupt):
     """
 
     document: Document | None = None
+    construction: Construction | None = None
 
     def __init__(self, units: int | None, proof: Proof | None, steps: int, leapt: bool = False) -> None:
         super().__init__()
@@ -180,6 +208,7 @@ class Interrupted(KeyboardInterrupt):
             "replay": {"steps": self.steps, "outcome": "running", "mismatch": None}
             | ({"engine": "leap"} if self.leapt else {}),
             "counterexample": example and example.to_json(),
+            **(given_network_json(self.construction) if self.construction else {}),
         }
 
     def text(self, *, has_checkpoint: bool) -> str:
@@ -199,6 +228,7 @@ class Interrupted(KeyboardInterrupt):
         rows += [
             ("proof", f"{self.proof.verdict}, on {counted(self.proof.cells, 'cell')}"),
             ("replay", f"{how} {counted(self.steps, 'step')}"),
+            *(wording.outside_claim(self.construction) if self.construction else ()),
             ("interrupted", advice),
         ]
         return columns(rows)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from exactnda.machines.words import Words
 from exactnda.network.circuit import HEAVISIDE, LINEAR, RAMP
 from exactnda.network.construction import Construction
-from exactnda.support.errors import InputError
+from exactnda.support.errors import InputError, printable
 from exactnda.support.exact import Rational
 from exactnda.support.options import MAX_UNITS
 
@@ -38,7 +38,7 @@ def claim_to_smt(built: Construction, max_units: int = MAX_UNITS) -> str:
         "; unsat: the network is right on every configuration.",
         _EXACT if encoding.kind == "goedel" else _HULL,
         *(f"; The machine is derived ({kind}); this claim leaves that out." for kind in built.machine.derived()),
-        *(f"; Note that {caveat}." for caveat in built.outside_claim),
+        *(f"; Note: {printable(caveat).removesuffix('.')}." for caveat in built.outside_claim),
         "(set-logic QF_LRA)",
         *(f"(declare-const {name} Real)" for name in point),
     ]

@@ -17,21 +17,21 @@ from exactnda.formats.tape import require_undisturbed_end
 from exactnda.machines.environment import parse_event, parse_observer
 from exactnda.machines.tag import TagSystem
 from exactnda.network import Network
-from exactnda.network.construction import Construction, NetworkMismatch, construct, require_modest_numbers
+from exactnda.network.construction import Construction, construct
 from exactnda.network.encoding import Encoding
-from exactnda.network.exchange import read_file
-from exactnda.network.exchange.reading import NetworkRequest
-from exactnda.prover.proof import prove
+from exactnda.prover.proof import Proof, prove
 from exactnda.replay.driver import check_start, starting_point
-from exactnda.replay.lockstep import LEAP_TASK, Replayer
+from exactnda.replay.lockstep import LEAP_TASK, Replayer, conclude
 from exactnda.replay.tags import TagProbe
-from exactnda.support.errors import InputError, located
+from exactnda.support.errors import InputError, listing, located
 from exactnda.support.exact import Point
 from exactnda.support.files import PathLike, require_outputs, write_whole
 from exactnda.support.options import DEFAULT_STEPS, GROUPS, InputOptions, Options, ReadOptions, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.certificate import write_certificate
+from exactnda.verification.given import take_network
 from exactnda.verification.result import Interrupted, Verification
+from exactnda.verification.rounding import advise
 
 
 @takes_options(*GROUPS)
@@ -146,36 +146,29 @@ def run(document: Document, options: Options, progress: Progress = silent, tag: 
 
     try:
         progress("build", 0, None)
-        built = build(document, options)
-        proof = prove(built, options.budget, progress)
+        built, proof = build(document, options, progress)
+        proof = proof or prove(built, options.budget, progress)
         progress("replay", 0, None)
         replayed = Replayer(built, document, options, tag, certified=proof.verdict == "certified").replay(tracking)
-        return Verification(document, built, proof, replayed, tag)
+        example = conclude(proof.verdict, proof.counterexample, replayed.mismatch).counterexample
+        advice = advise(built, example, options.budget, progress)
+        return Verification(document, built, proof, replayed, tag, advice=advice)
     except KeyboardInterrupt:
         stopped = Interrupted(len(built.network.units) if built else None, proof, steps, leapt)
-        stopped.document = document
+        stopped.document, stopped.construction = document, built
         raise stopped from None
 
 
-def build(document: Document, options: Options) -> Construction:
-    """Construct every level, with errors that name the file at fault."""
-    network = options.network
-    if network is None or isinstance(network, Network):
-        given = network
-    else:
-        limits = options.max_units, options.max_megabytes, options.max_digits
-        request = NetworkRequest(lambda: document.machine.compact().sides, options.encoding, *limits)
-        given = read_file(network, request).network
-    try:
-        built = construct(document.machine, options.encoding, given, options.max_units, options.construction)
-        if given is not None:
-            require_modest_numbers(built.circuit, options.max_digits)
+def build(document: Document, options: Options, progress: Progress = silent) -> tuple[Construction, Proof | None]:
+    """Construct every level. The proof comes with them if it was needed to find a given network's encoding."""
+    with located(file=document.name):
+        if options.network is None:
+            built = construct(document.machine, options.encoding, None, options.max_units, options.construction)
+            proof = None
+        else:
+            built, proof = take_network(document, options, progress)
         check_start(built, document)
-    except InputError as error:
-        from_file = isinstance(error, NetworkMismatch) and isinstance(network, (str, os.PathLike))
-        error.file = error.file or (str(network) if from_file else document.name)
-        raise
-    return built
+    return built, proof
 
 
 def _own_encoding(document: Document, options: Options) -> Encoding:
@@ -197,14 +190,16 @@ def build_network(machine: Source, **options: Any) -> Network:
     259
     """
     chosen = Options(**options)
-    return build(read_source(machine, chosen), chosen).network
+    built, _ = build(read_source(machine, chosen), chosen)
+    return built.network
 
 
-@takes_options(ReadOptions, InputOptions, "encoding", "network")
+@takes_options(ReadOptions, InputOptions, "encoding", "network", "snap")
 def encode(machine: Source, input: str | Sequence[str] | None = None, **options: Any) -> Point:
     """Return the point at which the machine starts on this input: one exact rational for each state unit.
 
-    A given network brings its own encoding and its own numbering of the symbols.
+    A given network brings its own encoding and its own numbering of the symbols. If its file states no encoding, the
+    one under which it is certified is taken.
 
     Args:
         machine: Anything that `load` takes.
@@ -212,7 +207,8 @@ def encode(machine: Source, input: str | Sequence[str] | None = None, **options:
         **options
 
     Raises:
-        InputError: The machine, the word or an option cannot be used.
+        InputError: The machine, the word or an option cannot be used, or the network's file states no encoding and
+            is certified under none.
 
     >>> print(*encode("even-ones", "11", encoding="dyadic"))
     0 5/8
@@ -221,5 +217,9 @@ def encode(machine: Source, input: str | Sequence[str] | None = None, **options:
     document, _ = prepare(machine, chosen)
     if chosen.network is None and chosen.encoding != "cylinder":
         return _own_encoding(document, chosen).encode(document.initial())
-    built = build(document, chosen)
+    built, _ = build(document, chosen)
+    if (trial := built.origin.trial) and trial.verdict != "certified":
+        # A point has no room for the note that the encoding is a guess.
+        cause = f"the file states no encoding, and none of those tried ({listing(trial.tried)}) is certified"
+        raise InputError(f"{cause}; pass encoding=", file=os.fspath(chosen.network))
     return built.encoding.encode(starting_point(built, document, DEFAULT_STEPS)[1])

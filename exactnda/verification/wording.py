@@ -28,13 +28,25 @@ LabelledRows: TypeAlias = Iterator[tuple[str, str]]
 LONGEST_WORD = 60
 
 
-def verdict_line(verdict: str, warnings: int) -> str:
-    """The verdict with the number of warnings about the machine, since it is about the machine as it was read.
+def verdict_line(verdict: str, warnings: int, *, snapped: bool) -> str:
+    """The verdict with the number of warnings, since it is about the machine and the network as they were read.
 
-    >>> verdict_line("certified", 0), verdict_line("certified", 2)
-    ('certified', 'certified, with 2 warnings')
+    >>> verdict_line("certified", 0, snapped=False), verdict_line("certified", 2, snapped=True)
+    ('certified', 'certified for the snapped network, with 2 warnings')
     """
+    if snapped:
+        verdict += " for the snapped network"
     return f"{verdict}, with {counted(warnings, 'warning')}" if warnings else verdict
+
+
+def verdict_on(built: Construction, document: Document, verdict: str) -> str:
+    """The verdict line for this network and its machine."""
+    return verdict_line(verdict, len(warnings_about(built, document)), snapped=built.origin.snapped is not None)
+
+
+def warnings_about(built: Construction, document: Document) -> list[str]:
+    """The warnings about the machine, and then those about the network's file."""
+    return [*document.warnings, *built.origin.warnings]
 
 
 def understood(document: Document) -> LabelledRows:
@@ -88,7 +100,7 @@ def derivation(machine: Machine, *, checked: bool) -> LabelledRows:
 
 
 def outside_claim(built: Construction) -> LabelledRows:
-    """What the verdict on a given network leaves out."""
+    """What the verdict on a given network assumes or leaves out."""
     for caveat in built.outside_claim:
         yield "note", caveat
 
@@ -99,7 +111,7 @@ def network(built: Construction) -> str:
     size = counted(len(network.units), "unit")
     rest = f"{counted(network.synapses, 'synapse')}, {network.encoding.kind} encoding"
     if built.kind is None:
-        return f"{size}, {rest}, as given"
+        return f"{size}, {rest}, {'snapped' if built.origin.snapped else 'as given'}"
     layers = Counter(unit.layer for unit in network.units)
     parts = " + ".join(f"{layers[layer]:,} {layer}" for layer in in_order(layers))
     detail = f"compact, {network.depth} deep" if network.h is None else f"h = {shorten(network.h)}"

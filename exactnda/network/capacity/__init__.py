@@ -11,7 +11,8 @@ leave the least room.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from exactnda.machines.base import counted
 from exactnda.network.capacity.search import NO_ROOM, Lengths, Limit, Search
@@ -35,15 +36,25 @@ class Capacity(NamedTuple):
         float32: The most symbols in float32, or None if no number is proved.
         float64: The same for float64.
         reason: Why a number is None, or why the encoding allows only 0. Otherwise None.
+        precision: For a file that says which formats it computes in, the narrowest, whose number alone applies to
+            the file. If it computes in both, `float64` is None.
     """
 
     float32: int | None
     float64: int | None
     reason: str | None = None
+    precision: str | None = None
 
-    def to_json(self) -> dict[str, int | None]:
-        """The two numbers by the names of their formats, without the reason."""
-        return {"float32": self.float32, "float64": self.float64}
+    def to_json(self) -> dict[str, Any]:
+        """The two numbers by the names of their formats, and the precision if there is one, without the reason."""
+        applying = {"precision": self.precision} if self.precision else {}
+        return {"float32": self.float32, "float64": self.float64, **applying}
+
+    def of_file(self, precisions: Sequence[str]) -> Capacity:
+        """The capacity of a file that computes in these formats, the narrowest first. With none, it is unchanged."""
+        if not precisions:
+            return self
+        return self._replace(float64=self.float64 if len(precisions) == 1 else None, precision=precisions[0])
 
     def sentence(self) -> str:
         """The capacity in plain words.
@@ -53,17 +64,22 @@ class Capacity(NamedTuple):
         in any order of summation,
         while no side holds more than 1 symbol in float32 or 21 symbols in float64.
         """
-        proved = {name: n for name, n in self.to_json().items() if n is not None}
+        numbers = {"float32": self.float32, "float64": self.float64}
+        names = [self.precision] if self.precision else list(numbers)
+        which = ", the narrowest format that the file computes in" if self.precision else ""
+        proved = {name: n for name in names if (n := numbers.get(name)) is not None}
         if not proved:
-            return f"No length is proved exact in float32 or float64: {self.reason}."
+            return f"No length is proved exact in {' or '.join(names)}{which}: {self.reason}."
         opening = "A step is proved exact, in any order of summation,"
         if self.reason == _ALWAYS_BLANK:
-            return f"{opening} on every configuration in float32 and in float64."
+            return f"{opening} on every configuration in {' and in '.join(names)}{which}."
         lengths = " or ".join(f"{counted(n, 'symbol')} in {name}" for name, n in proved.items())
-        lacking = f" No length is proved exact in float32: {self.reason}." if self.float32 is None else ""
-        if self.reason and self.float32 is not None:
+        lacking = ""
+        if self.float32 is None and "float32" in names:
+            lacking = f" No length is proved exact in float32: {self.reason}."
+        elif self.reason and self.float32 is not None:
             lacking = f" No more, since {self.reason}."
-        return f"{opening} while no side holds more than {lengths}.{lacking}"
+        return f"{opening} while no side holds more than {lengths}{which}.{lacking}"
 
 
 def capacity(network: Network) -> Capacity:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactnda.formats.document import Document
 from exactnda.formats.loading import Source, load
-from exactnda.reports.tables.model import short_name
+from exactnda.reports.tables.model import sentence, short_name
 from exactnda.support.errors import InputError, printable, require_choice
 from exactnda.support.files import PathLike, extension, require_outputs, write_whole
 from exactnda.support.options import ONE_RUN, Options, Verdict, takes_options
@@ -73,7 +73,7 @@ class Plot:
         notes: What the figure says about itself, such as how it was thinned.
         figure: The matplotlib figure. It may be changed before it is saved.
         caption: What is shown and of which machine, followed by the notes. It is plain text.
-        outside_claim: What the verdict on a given network leaves out.
+        outside_claim: What the verdict on a given network assumes or leaves out.
     """
 
     kind: str
@@ -147,6 +147,7 @@ def draw(kind: str, request: Request, bare: bool = False) -> Plot:
         canvas = getattr(importlib.import_module(f"exactnda.reports.figures.{KINDS[kind].module}"), kind)(request)
         if request.result.verdict != "certified":
             canvas.notes.append(f"This network is not certified: the verdict is {request.result.verdict}.")
+        canvas.notes.extend(map(sentence, request.result.construction.origin.notes))
         caption = _caption(kind, request.result, canvas.notes)
         caveats = tuple(request.result.construction.outside_claim)
         return Plot(kind, request.result.verdict, tuple(canvas.notes), canvas.finish(bare), caption, caveats)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from exactnda.formats.loading import Source
 from exactnda.machines.base import counted
-from exactnda.network.capacity import Capacity, capacity, enough_bits
+from exactnda.network.capacity import Capacity, enough_bits
 from exactnda.network.floats import FLOAT_FORMATS
 from exactnda.reports.tables.model import Sheet, Table, bits_below, sentence
 from exactnda.reports.tables.rendering import Style, Tabular, choose_style
@@ -19,8 +18,8 @@ from exactnda.support.files import PathLike, require_outputs, write_whole
 from exactnda.support.options import ONE_RUN, Verdict, takes_options
 from exactnda.support.progress import Progress, silent, warner
 from exactnda.verification.rerun import arguments_for, verified, walk
-from exactnda.verification.result import Verification, outside_claim_json
-from exactnda.verification.wording import verdict_line
+from exactnda.verification.result import Verification, given_network_json
+from exactnda.verification.wording import verdict_line, verdict_on
 
 SUMMATION = (
     "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
@@ -83,12 +82,13 @@ class FloatAudit(Tabular):
             return f"{run.format} is exact"
 
         fates = ", ".join(map(fate, self.runs))
-        return f"<FloatAudit of {counted(self.steps, 'step')}: {fates}; in exact arithmetic, {self.verdict}>"
+        verdict = verdict_line(self.verdict, 0, snapped=self.result.construction.origin.snapped is not None)
+        return f"<FloatAudit of {counted(self.steps, 'step')}: {fates}; in exact arithmetic, {verdict}>"
 
-    @cached_property
+    @property
     def capacity(self) -> Capacity:
         """What is proved of every run, beside what was measured on this one."""
-        return capacity(self.result.network)
+        return self.result.capacity
 
     def tables(self) -> list[Table]:
         table = self._measured()
@@ -98,7 +98,7 @@ class FloatAudit(Tabular):
         """The capacity comes first, and last a verdict that cannot be taken for one on the floats."""
         straying = [run.format for run in self.runs if run.first_difference is not None or run.first_wrong_cell]
         floats = f"is not exact in {' or '.join(straying)}" if straying else "is exact in all three formats"
-        verdict = verdict_line(self.verdict, len(self.result.document.warnings))
+        verdict = verdict_on(self.result.construction, self.result.document, self.verdict)
         finding = f"This run {floats}. Verdict: {verdict}, for exact arithmetic only"
         return Sheet([self._measured()], self.verdict, command, [self.capacity.sentence()], finding)
 
@@ -119,7 +119,7 @@ class FloatAudit(Tabular):
             f"To stay exact it needs {counted(self.exact_bits, 'bit')} for each coordinate, over a common denominator.",
             binary,
             SUMMATION,
-            *map(sentence, self.result.construction.outside_claim),
+            *map(sentence, self.result.remarks),
         ]
         return Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)
 
@@ -138,7 +138,8 @@ class FloatAudit(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         subject = {"machine": self.result.document.name, "verdict": self.verdict}
-        return subject | outside_claim_json(self.result.construction) | self.findings() | self._about()
+        given = given_network_json(self.result.construction, self.result.advice)
+        return subject | given | self.findings() | self._about()
 
 
 def audit_run(result: Verification, progress: Progress = silent) -> FloatAudit:

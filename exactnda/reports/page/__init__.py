@@ -51,7 +51,8 @@ def render_page(
 
 
 def _about(built: Construction) -> str:
-    origin = f"{built.kind} construction" if built.kind else "given network"
+    given = "snapped network" if built.origin.snapped else "given network"
+    origin = f"{built.kind} construction" if built.kind else given
     units = counted(len(built.network.units), "unit")
     return f"{built.machine.describe()} · {units}, {origin} · {ENCODING_NAMES[built.encoding.kind]} encoding"
 

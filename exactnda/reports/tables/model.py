@@ -139,7 +139,7 @@ def short_name(name: str) -> str:
 
 def sentence(clause: str) -> str:
     """A clause as a note under a table: with a capital and a full stop."""
-    return f"{clause[:1].upper()}{clause[1:]}."
+    return f"{clause[:1].upper()}{clause[1:].removesuffix('.')}."
 
 
 def clip(text: str, limit: int) -> str:

@@ -18,7 +18,7 @@ def test_an_export_comes_back_with_its_capacity(cli, tmp_path, format, name, pre
     assert (result["verdict"], result["capacity"]["float64"] >= 16) == ("certified", True)
     assert f"{result['capacity'][precision]} symbols" in written.err
     assert cli("check", tmp_path / "c").out.startswith("HOLDS")
-    assert "symbols in float64" in cli("verify", "even-ones", "--network", path).out
+    assert f"symbols in {precision}" in cli("verify", "even-ones", "--network", path).out
 
 
 def test_the_extension_chooses_onnx_and_a_bare_model_takes_the_encoding_flag(cli, tmp_path):
