@@ -45,6 +45,11 @@ class Origin:
     trial: EncodingTrial | None = None
 
     @property
+    def precision(self) -> str | None:
+        """The format whose capacity applies to the file, if the file says."""
+        return self.precisions[0] if self.precisions else None
+
+    @property
     def assumptions(self) -> list[str]:
         """What was assumed in reading the network."""
         return [_assumption(self.trial)] if self.trial else []

@@ -136,7 +136,7 @@ class Verification:
             ("network", wording.network(built)),
             *wording.proof(self.proof, "*" if footnote else ""),
             *(wording.counterexample(built.machine, self.proof.counterexample) if self.proof.counterexample else ()),
-            *([("floats", self.capacity.sentence())] if self.is_for_floats else ()),
+            *([("floats", self.capacity.sentence(built.origin.precision))] if self.is_for_floats else ()),
             *wording.replay(built.machine, self.replay),
             *(wording.tag(self.tag) if self.tag else ()),
             *([("digest", f"{self.digest} (of machine and network)")] if self.digest else ()),
@@ -153,6 +153,7 @@ def given_network_json(built: Construction, advice: RoundingAdvice | None = None
     keys = {
         "encodings_tried": trial and list(trial.tried),
         "encoding_assumed": trial and trial.assumed,
+        "precision": built.origin.precision,
         "snapped": snapped and snapped.to_json(),
         "advice": advice and advice.to_json(),
         "outside_claim": built.outside_claim,

@@ -300,9 +300,9 @@ def test_the_networks_that_the_papers_authors_build(name, machine, as_given, is_
 )
 def test_only_the_capacity_of_the_files_narrowest_format_is_given(precisions, float64, said, unsaid, as_file, cli):
     file = as_file(build_network("bb4", encoding="dyadic"), precisions=precisions)
-    wanted = {"float32": 4, "float64": float64, "precision": precisions[0]}
     for command in ("verify", "audit"):
-        assert json.loads(cli(command, "bb4", "--network", file, "--json").out)["capacity"] == wanted
+        printed = json.loads(cli(command, "bb4", "--network", file, "--json").out)
+        assert (printed["capacity"], printed["precision"]) == ({"float32": 4, "float64": float64}, precisions[0])
         text = " ".join(cli(command, "bb4", "--network", file).out.split())
         sentence = text[text.index("A step is proved") :].partition(".")[0]
         assert said in sentence and unsaid not in sentence
@@ -312,7 +312,7 @@ def test_a_file_in_float32_gets_no_capacity_from_float64(as_file):
     network = nudged(build_network("bb4", encoding="dyadic"), "c_x", "bias", mpq(1, 2**30))
     capacity = verify("bb4", network=as_file(network, precisions=("float32",)), steps=0).capacity
     assert capacity.float32 is None and capacity.float64 is not None
-    assert capacity.sentence().startswith("No length is proved exact in float32, the narrowest")
+    assert capacity.sentence("float32").startswith("No length is proved exact in float32, the narrowest")
 
 
 class TestReadNetwork:

@@ -12,7 +12,7 @@ leave the least room.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactnda.machines.base import counted
 from exactnda.network.capacity.search import NO_ROOM, Lengths, Limit, Search
@@ -36,37 +36,31 @@ class Capacity(NamedTuple):
         float32: The most symbols in float32, or None if no number is proved.
         float64: The same for float64.
         reason: Why a number is None, or why the encoding allows only 0. Otherwise None.
-        precision: For a file that says which formats it computes in, the narrowest, whose number alone applies to
-            the file. If it computes in both, `float64` is None.
     """
 
     float32: int | None
     float64: int | None
     reason: str | None = None
-    precision: str | None = None
 
-    def to_json(self) -> dict[str, Any]:
-        """The two numbers by the names of their formats, and the precision if there is one, without the reason."""
-        applying = {"precision": self.precision} if self.precision else {}
-        return {"float32": self.float32, "float64": self.float64, **applying}
+    def to_json(self) -> dict[str, int | None]:
+        """The two numbers by the names of their formats, without the reason."""
+        return {"float32": self.float32, "float64": self.float64}
 
     def of_file(self, precisions: Sequence[str]) -> Capacity:
-        """The capacity of a file that computes in these formats, the narrowest first. With none, it is unchanged."""
-        if not precisions:
-            return self
-        return self._replace(float64=self.float64 if len(precisions) == 1 else None, precision=precisions[0])
+        """The capacity of a file that computes in these formats. One that mixes them has none in float64."""
+        return self._replace(float64=None) if len(precisions) > 1 else self
 
-    def sentence(self) -> str:
-        """The capacity in plain words.
+    def sentence(self, precision: str | None = None) -> str:
+        """The capacity in plain words. For a file that computes in `precision` and no narrower format, only that one.
 
         >>> print(Capacity(1, 21).sentence().replace(", ", ",\\n"))
         A step is proved exact,
         in any order of summation,
         while no side holds more than 1 symbol in float32 or 21 symbols in float64.
         """
-        numbers = {"float32": self.float32, "float64": self.float64}
-        names = [self.precision] if self.precision else list(numbers)
-        which = ", the narrowest format that the file computes in" if self.precision else ""
+        numbers = self.to_json()
+        names = [precision] if precision else list(numbers)
+        which = ", the narrowest format that the file computes in" if precision else ""
         proved = {name: n for name in names if (n := numbers.get(name)) is not None}
         if not proved:
             return f"No length is proved exact in {' or '.join(names)}{which}: {self.reason}."

@@ -90,9 +90,13 @@ class FloatAudit(Tabular):
         """What is proved of every run, beside what was measured on this one."""
         return self.result.capacity
 
+    @property
+    def _capacity_sentence(self) -> str:
+        return self.capacity.sentence(self.result.construction.origin.precision)
+
     def tables(self) -> list[Table]:
         table = self._measured()
-        return [replace(table, notes=[self.capacity.sentence(), *table.notes])]
+        return [replace(table, notes=[self._capacity_sentence, *table.notes])]
 
     def _sheet(self, command: str | None) -> Sheet:
         """The capacity comes first, and last a verdict that cannot be taken for one on the floats."""
@@ -100,7 +104,7 @@ class FloatAudit(Tabular):
         floats = f"is not exact in {' or '.join(straying)}" if straying else "is exact in all three formats"
         verdict = verdict_on(self.result.construction, self.result.document, self.verdict)
         finding = f"This run {floats}. Verdict: {verdict}, for exact arithmetic only"
-        return Sheet([self._measured()], self.verdict, command, [self.capacity.sentence()], finding)
+        return Sheet([self._measured()], self.verdict, command, [self._capacity_sentence], finding)
 
     def _measured(self) -> Table:
         def step(number: int | None) -> int | str:
