@@ -5,7 +5,8 @@ construction or the `compact` one. `step` is what a network means. `floats` and 
 floating point, and `file` and `exchange` write and read it.
 """
 
-from exactnda.network.file import network_from_json, network_to_json, write_network
+from exactnda.network.exchange import write_network
+from exactnda.network.file import network_from_json, network_to_json
 from exactnda.network.model import Network, Unit, activations, step
 from exactnda.network.paper import count_units, nda_to_network
 

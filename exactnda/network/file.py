@@ -10,7 +10,6 @@ from exactnda.network.encoding import Encoding
 from exactnda.network.model import Network, Unit
 from exactnda.support.errors import InputError
 from exactnda.support.exact import Rational
-from exactnda.support.files import PathLike, dump_json, write_whole
 from exactnda.support.options import ENCODINGS, MAX_DIGITS
 from exactnda.support.tree import Node
 
@@ -38,28 +37,6 @@ def least_version(network: Network) -> int:
     Version 2 adds the dyadic encoding and linear units.
     """
     return 2 if network.encoding.kind == "dyadic" or any(unit.activation == "linear" for unit in network.units) else 1
-
-
-def write_network(network: Network, path: PathLike) -> None:
-    """Write a network to a JSON file, with exact weights, for `read_network` or ``--network`` to read.
-
-    The file is written whole or not at all. Equal networks give equal files.
-
-    Args:
-        network: The network to write.
-        path: The file, which is replaced if it exists. It holds JSON whatever its extension.
-
-    Raises:
-        InputError: If the file cannot be written.
-
-    >>> import tempfile, exactnda
-    >>> network = exactnda.build_network("even-ones")
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     exactnda.write_network(network, f"{folder}/network.json")
-    ...     exactnda.read_network(f"{folder}/network.json") == network
-    True
-    """
-    write_whole(path, dump_json(network_to_json(network)) + "\n")
 
 
 def network_from_json(data: Any, *, max_digits: int = MAX_DIGITS) -> Network:

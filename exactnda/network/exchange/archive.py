@@ -19,7 +19,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from exactnda.support.errors import InputError, listing, located
+from exactnda.support.errors import InputError, listing, located, printable
 from exactnda.support.files import MEGABYTE
 
 MAX_HEADER = 10_000
@@ -57,29 +57,59 @@ class Archive:
     def __init__(self, data: bytes) -> None:
         with _refusing("not an npz file, or a damaged one"):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        self.names = [name.removesuffix(".npy") for name in self._zip.namelist()]
+        self.members = self._zip.namelist()
+        self._entries: dict[str, list[zipfile.ZipInfo]] = {}
+        for entry in self._zip.infolist():
+            self._entries.setdefault(entry.filename.removesuffix(".npy"), []).append(entry)
+        self.names = list(self._entries)
 
     def read(self, name: str, kind: str, max_bytes: int) -> np.ndarray:
         """The named array, which must hold this `kind` of values: "numbers", "whole numbers" or "text"."""
-        with located(place=name), _refusing("this array is damaged or encrypted"):
-            if name not in self.names:
+        with self._opened(name) as member:
+            return _array(member, kind, max_bytes)
+
+    def describe(self, name: str) -> tuple[tuple[int, ...], np.dtype]:
+        """The shape and the type that the named array's header claims."""
+        with self._opened(name) as member:
+            shape, _, dtype = _header(io.BytesIO(member.read(MAX_HEADER)))
+        return shape, dtype
+
+    @contextmanager
+    def _opened(self, name: str) -> Iterator[IO[bytes]]:
+        with located(place=printable(name)), _refusing("this array is damaged or encrypted"):
+            if name not in self._entries:
                 raise InputError(f"this array is missing; the file holds {listing(self.names) or 'none'}")
-            if self.names.count(name) > 1:
+            entry, *repeats = self._entries[name]
+            if repeats:
                 raise InputError("the file holds this array twice")
-            entry = self._zip.infolist()[self.names.index(name)]
             # The other methods unpack a whole block at once, however large it turns out.
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("not compressed in NumPy's way; save it with numpy.savez_compressed")
             with self._zip.open(entry) as member:
-                return _array(member, kind, max_bytes)
+                yield member
+
+
+def texts(array: np.ndarray) -> list[str]:
+    """The strings in an array of text. NumPy's own conversion does not check that they are Unicode."""
+    codec = "utf-8" if array.dtype.kind == "S" else "utf-32-be" if array.dtype.str[0] == ">" else "utf-32-le"
+    content, width = array.tobytes(), array.dtype.itemsize
+    try:
+        return [content[n * width : (n + 1) * width].decode(codec).rstrip("\0") for n in range(array.size)]
+    except UnicodeDecodeError:
+        raise InputError("not Unicode text") from None
+
+
+def _header(beginning: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """An array's shape, whether it is stored by columns, and its type."""
+    try:
+        return _HEADERS[np.lib.format.read_magic(beginning)](beginning)
+    except MemoryError:
+        raise InputError("this array's header is nested too deeply") from None
 
 
 def _array(member: IO[bytes], kind: str, max_bytes: int) -> np.ndarray:
     beginning = io.BytesIO(member.read(MAX_HEADER))
-    try:
-        shape, by_columns, dtype = _HEADERS[np.lib.format.read_magic(beginning)](beginning)
-    except MemoryError:
-        raise InputError("this array's header is nested too deeply") from None
+    shape, by_columns, dtype = _header(beginning)
     if dtype.hasobject:
         raise InputError(f"expected {kind}, found Python objects, which are never unpickled")
     if dtype.kind not in _KINDS[kind] or (dtype.kind == "f" and dtype.itemsize > 8):

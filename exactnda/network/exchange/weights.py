@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from exactnda.network import Network
 from exactnda.network.floats import rounded
+from exactnda.network.model import Network
 from exactnda.support.delimited import guarded, write_csv
 from exactnda.support.errors import printable
 from exactnda.support.exact import Point

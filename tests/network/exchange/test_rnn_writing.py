@@ -160,7 +160,7 @@ def test_an_unknown_precision_is_refused():
 
 def test_a_matrix_above_the_limit_is_never_built(monkeypatch):
     network = dyadic("_".join(["1RA" * 10] * 26)).network
-    monkeypatch.setattr("exactnda.network.exchange.rnn.MAX_MATRIX_BYTES", 10**8)
+    monkeypatch.setattr("exactnda.network.exchange.rnn.writer.MAX_MATRIX_BYTES", 10**8)
     monkeypatch.delattr(np, "zeros")
     with pytest.raises(InputError, match="limit of 100 MB; --construction compact"):
         exported(network)

@@ -13,15 +13,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from exactnda.network import Network
 from exactnda.network.builder import BIAS, GIVEN, NetworkBuilder, Quota
 from exactnda.network.circuit import RAMP, Circuit, Gate, identity, needed, unroll
 from exactnda.network.encoding import Encoding
-from exactnda.network.model import Terms
+from exactnda.network.model import Network, Terms
 from exactnda.support.errors import InputError
 from exactnda.support.exact import ONE, ZERO, Rational
 
 MAX_SYNAPSES = 2_000_000
+MAX_TICKS = 10_000
+MAX_MATRIX_BYTES = 10**9
 
 
 class PlainRNN(NamedTuple):
