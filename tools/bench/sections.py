@@ -229,6 +229,16 @@ def exchange(folder: Path) -> Iterator[Row]:
         written = command("export", "minsky-7-4", "--encoding", "dyadic", "--format", format, "--output", folder / name)
         yield within(f"Minsky: `export --format {format}`", written, 3)
         yield within("read back, proved and replayed", command("verify", "minsky-7-4", "--network", folder / name), 3)
+    command("export", "minsky-7-4", "--output", folder / "rounded.onnx")
+    snapped = command("verify", "minsky-7-4", "--network", folder / "rounded.onnx", "--snap", "1e-9")
+    yield within("Minsky under the Gödel encoding: read back with `--snap`", snapped, 5)
+    if corpus := os.environ.get("EXACTNDA_CORPUS"):
+        exports = sorted(Path(corpus).glob("networks/torch/*.onnx"))
+        runs = [
+            command("verify", "bb3" if path.name.startswith("step") else "bb4", "--network", path) for path in exports
+        ]
+        slowest = max(runs, key=lambda run: run.seconds)
+        yield within(f"the slowest of {len(runs)} exports by PyTorch, with no encoding stated", slowest, 5)
 
 
 def coq(folder: Path) -> Iterator[Row]:

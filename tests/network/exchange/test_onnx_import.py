@@ -80,6 +80,8 @@ FORMS = {
     "an assignment by a mask": (lambda g: masked(g, g.Neg("x"), g.Less("x", 0.5)), {}),
     "a branch that is taken": (lambda g: branches(g, width_is(g, 2)), {}),
     "the other branch": (lambda g: g.Add(branches(g, width_is(g, 3)), branches(g, width_is(g, 3))), {}),
+    "integers divide towards zero": (lambda g: g.Gather("x", g.Div([-3, 1], [2, -2]), axis=1), {}),
+    "a remainder": (lambda g: g.Gather("x", g.Mod([-3, 4], [2, 2]), axis=1), {}),
     "an empty part": (lambda g: g.Concat("x", g.Relu(g.Slice("x", [1], [1], [1])), axis=1), {}),
 }
 
@@ -221,6 +223,7 @@ BAD_NODES = [
     (lambda g: g.Slice("x", [1], [2**63 - 1], [1], [-1]), "runtimes disagree"),
     (lambda g: g.ScatterElements("x", [[0, 0]], "x", axis=1), "assigns twice"),
     (lambda g: g.ScatterElements("x", [[0, 1]], "x", axis=1, reduction="add"), "without a reduction"),
+    (lambda g: g.Pad("x", [0, 10**11, 0, -(10**11)]), "runtimes disagree"),
     (lambda g: g.Pad("x", [0, -1, 0, 1], mode="edge"), "negative padding"),
     (lambda g: g.Gather(ROW, g.Cast(g.Less("x", 0.5), to=7)), "only with positions that are constants"),
     (lambda g: g.Floor("x"), "Floor is read only on constants"),
@@ -271,7 +274,6 @@ HUGE = {
     "Tile": lambda g: g.Tile(ROW, [10**11]),
     "Range": lambda g: g.Range(0, 10**12, 1),
     "Pad": lambda g: g.Pad("x", [0, 10**11, 0, 0]),
-    "Pad and crop": lambda g: g.Pad("x", [0, 10**11, 0, -(10**11)]),
     "Gather": lambda g: g.Gather(np.ones((1, 10**5)), np.zeros(10**5, int)),
     "broadcasting": lambda g: g.Add(np.ones((10**5, 1)), np.ones(10**5)),
     "an outer product": lambda g: g.MatMul(np.ones((10**5, 1), int), np.ones((1, 10**5), int)),

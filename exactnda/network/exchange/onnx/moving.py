@@ -66,8 +66,11 @@ def moves(call: Call) -> bool:
 
 def move(call: Call, reserve: Reserve, batch: Batch, place: str) -> list[Tensor]:
     """The outputs of a call that `moves`."""
-    shapes, kinds = zip(*reserve(call), strict=True)
-    call = _unambiguous(call, reserve)
+    outputs = reserve(call)
+    shapes, kinds = zip(*outputs, strict=True)
+    stated, call = call, _unambiguous(call)
+    if call is not stated and call.shapes() != outputs:
+        raise stated.misfit("runtimes disagree on the shape of the result")
     moved = {index: call[index] for index in range(len(call.operands))[MOVING[call.operator]] if index in call.given}
     live, kind = any(tensor.live for tensor in moved.values()), kinds[0]
     if not any(map(all, shapes)):
@@ -89,28 +92,34 @@ def move(call: Call, reserve: Reserve, batch: Batch, place: str) -> list[Tensor]
     return [Tensor(np.asarray(pool[found]), kind, live, origin) for found in positions]
 
 
-def _unambiguous(call: Call, reserve: Reserve) -> Call:
+def _unambiguous(call: Call) -> Call:
     """The call in a form on which the evaluator follows the standard. One that has no such form is refused."""
     if call.attributes.get("reduction", b"none") != b"none":
         raise InputError(f"{call.operator} is read only as an assignment, without a reduction")
     if call.operator == "Pad":
-        _require_plain_padding(call, reserve)
+        return _cropped(call)
     if call.operator == "Slice" and (steps := call.optional(4)):
         starts, ends, axes = call[1], call[2], call.optional(3)
         if np.isin(ends.cells[steps.cells < 0], (2**31 - 1, 2**63 - 1)).any():
             raise InputError("runtimes disagree on a backward slice that ends at the largest integer")
         # The standard moves a start before the first cell onto that cell, where NumPy would take nothing backwards.
         sizes = np.array(call[0].cells.shape)[axes.cells if axes else slice(starts.cells.size)]
-        return replace(call, operands=[call[0], Tensor(np.maximum(starts.cells, -sizes), "int64"), *call.operands[2:]])
+        moved = replace(starts, cells=np.maximum(starts.cells, -sizes).astype(starts.kind))
+        return replace(call, operands=[call[0], moved, *call.operands[2:]])
     return call
 
 
-def _require_plain_padding(call: Call, reserve: Reserve) -> None:
-    given = call.optional(1)
+def _cropped(call: Call) -> Call:
+    """Pad with its negative pads carried out. The evaluator refuses them, or pads first, by any amount."""
+    tensor, given, axes = call[0], call.optional(1), call.optional(3)
     pads = given.cells if given else np.array(call.attributes["pads"])
     if (pads >= 0).all():
-        return
+        return call
     if call.attributes.get("mode", b"constant") != b"constant" or not given:
         raise InputError("negative padding is read only in the mode constant, from opset 11 on")
-    # The evaluator may pad before it crops.
-    reserve(replace(call, operands=[call[0], Tensor(np.maximum(pads, 0), given.kind), *call.operands[2:]]))
+    cuts = [slice(None)] * tensor.cells.ndim
+    befores, afters = pads.reshape(2, -1).tolist()
+    for axis, before, after in zip(axes.cells.tolist() if axes else range(len(cuts)), befores, afters, strict=True):
+        cuts[axis] = slice(max(-before, 0), after if after < 0 else None)
+    kept = replace(tensor, cells=tensor.cells[tuple(cuts)])
+    return replace(call, operands=[kept, Tensor(np.maximum(pads, 0), given.kind), *call.operands[2:]])

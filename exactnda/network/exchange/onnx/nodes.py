@@ -80,7 +80,8 @@ class Call:
         """The shape and the element type of each output. Nothing is computed, so they may be of any size."""
         if self.operator == "NonZero":
             return [([self[0].cells.ndim, int(np.count_nonzero(self[0].cells))], "int64")]
-        types, values = {}, {}
+        # Older versions of onnx look up the type of an operand that is left out, too.
+        types, values = {"": onnx.TypeProto()}, {}
         for index, tensor in self.given.items():
             element = helper.np_dtype_to_tensor_dtype(np.dtype(tensor.kind))
             types[f"in{index}"] = helper.make_tensor_type_proto(element, tensor.cells.shape)
