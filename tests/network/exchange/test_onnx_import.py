@@ -109,6 +109,7 @@ CANCELLING = {
     "a sum and its source": lambda g: g.Sub(g.Add(g.Mul("x", BIG), "x"), g.Mul("x", BIG)),
     "two products": lambda g: g.MatMul(g.MatMul("x", [[1.0, 0], [BIG, 1]]), [[1.0, 0], [-BIG, 1]]),
     "a factor of zero": lambda g: g.Add("x", g.Mul(g.Add("x", BIG), 0.0)),
+    "a sum that never wins": lambda g: g.Max("x", g.Sub(g.Mul("x", BIG), BIG)),
     "a value twice": lambda g: g.MatMul(g.Concat("x", "x", "x", axis=1), np.vstack([EYE, BIG * EYE, -BIG * EYE])),
 }
 

@@ -107,6 +107,9 @@ class ChoiceBuilder(SumBuilder):
         if not left.terms:
             left, right = right, left
         if self._is_never_below(left, right):
+            if right.terms:
+                # Rounding could still lift the other sum above this one. As a unit, it counts in the capacity.
+                self.settle(right)
             return left
         if right.terms or (right.constant * COARSE).denominator == 1:
             return self.plus(self.ramp(self.minus(left, right)), right)
