@@ -306,6 +306,7 @@ def test_only_the_capacity_of_the_files_narrowest_format_is_given(precisions, fl
         text = " ".join(cli(command, "bb4", "--network", file).out.split())
         sentence = text[text.index("A step is proved") :].partition(".")[0]
         assert said in sentence and unsaid not in sentence
+    assert "not of the graph itself" in text and "only the capacity is proved of them" in text
 
 
 def test_a_file_in_float32_gets_no_capacity_from_float64(as_file):

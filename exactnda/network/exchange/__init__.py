@@ -52,7 +52,7 @@ def read_file(path: PathLike, request: NetworkRequest) -> NetworkFile:
         if found == "onnx" or (unrecognised and extension(name) == "onnx"):
             from exactnda.network.exchange.onnx import read_onnx
 
-            return read_onnx(data, request, os.path.abspath(name))
+            return read_onnx(data, request, name)
         if found in _REFUSALS:
             raise InputError(_REFUSALS[found])
         return NetworkFile(network_from_json(parse_json(data), max_digits=request.max_digits))

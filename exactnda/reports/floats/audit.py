@@ -25,6 +25,10 @@ SUMMATION = (
     "Each unit adds its products one by one, in the order of its synapses in the network file. Weights, products "
     "and sums are rounded to nearest, with no fused multiply-add."
 )
+AS_READ = (
+    "These runs are of the network as it was read from the graph, each in one format throughout. The graph's own "
+    "operations may go wrong sooner; only the capacity is proved of them."
+)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,15 @@ class FloatAudit(Tabular):
     def _capacity_sentence(self) -> str:
         return self.capacity.sentence(self.result.construction.origin.precision)
 
+    @property
+    def _is_of_graph(self) -> bool:
+        """Whether the network was read from a graph, whose sums it merges and whose products by zero it leaves out."""
+        return bool(self.result.construction.origin.precisions)
+
+    @property
+    def _method(self) -> str:
+        return f"{SUMMATION} {AS_READ}" if self._is_of_graph else SUMMATION
+
     def tables(self) -> list[Table]:
         table = self._measured()
         return [replace(table, notes=[self._capacity_sentence, *table.notes])]
@@ -103,7 +116,8 @@ class FloatAudit(Tabular):
         straying = [run.format for run in self.runs if run.first_difference is not None or run.first_wrong_cell]
         floats = f"is not exact in {' or '.join(straying)}" if straying else "is exact in all three formats"
         verdict = verdict_on(self.result.construction, self.result.document, self.verdict)
-        finding = f"This run {floats}. Verdict: {verdict}, for exact arithmetic only"
+        subject = "This run of the network as read, not of the graph itself," if self._is_of_graph else "This run"
+        finding = f"{subject} {floats}. Verdict: {verdict}, for exact arithmetic only"
         return Sheet([self._measured()], self.verdict, command, [self._capacity_sentence], finding)
 
     def _measured(self) -> Table:
@@ -122,7 +136,7 @@ class FloatAudit(Tabular):
             f"Steps of a run of {counted(self.steps, 'step')} ({self.result.replay.outcome}); step 0 is the start.",
             f"To stay exact it needs {counted(self.exact_bits, 'bit')} for each coordinate, over a common denominator.",
             binary,
-            SUMMATION,
+            self._method,
             *map(sentence, self.result.remarks),
         ]
         return Table("audit", self.result.document.name or "machine", "Float audit", columns, rows, notes)
@@ -136,7 +150,7 @@ class FloatAudit(Tabular):
             "outcome": self.result.replay.outcome,
             "exact_bits": self.exact_bits,
             "significand_bits": self.significand_bits,
-            "summation": SUMMATION,
+            "summation": self._method,
             "formats": [{"format": run.format, **{key: getattr(run, key) for key in keys}} for run in self.runs],
         }
 

@@ -81,6 +81,7 @@ FORMS = {
     "a branch that is taken": (lambda g: branches(g, width_is(g, 2)), {}),
     "the other branch": (lambda g: g.Add(branches(g, width_is(g, 3)), branches(g, width_is(g, 3))), {}),
     "integers divide towards zero": (lambda g: g.Gather("x", g.Div([-3, 1], [2, -2]), axis=1), {}),
+    "a product of sizes": (lambda g: g.Reshape(g.Reshape("x", g.ReduceProd(g.Shape("x"))), [-1, 2]), {}),
     "a remainder": (lambda g: g.Gather("x", g.Mod([-3, 4], [2, 2]), axis=1), {}),
     "an empty part": (lambda g: g.Concat("x", g.Relu(g.Slice("x", [1], [1], [1])), axis=1), {}),
 }
@@ -109,7 +110,7 @@ CANCELLING = {
     "a sum and its source": lambda g: g.Sub(g.Add(g.Mul("x", BIG), "x"), g.Mul("x", BIG)),
     "two products": lambda g: g.MatMul(g.MatMul("x", [[1.0, 0], [BIG, 1]]), [[1.0, 0], [-BIG, 1]]),
     "a factor of zero": lambda g: g.Add("x", g.Mul(g.Add("x", BIG), 0.0)),
-    "a sum that never wins": lambda g: g.Max("x", g.Sub(g.Mul("x", BIG), BIG)),
+    "a sum that never wins": lambda g: g.Max("x", g.Sub("x", BIG)),
     "a value twice": lambda g: g.MatMul(g.Concat("x", "x", "x", axis=1), np.vstack([EYE, BIG * EYE, -BIG * EYE])),
 }
 
@@ -227,6 +228,11 @@ BAD_NODES = [
     (lambda g: g.Pad("x", [0, 10**11, 0, -(10**11)]), "runtimes disagree"),
     (lambda g: g.Pad("x", [0, -1, 0, 1], mode="edge"), "negative padding"),
     (lambda g: g.Gather(ROW, g.Cast(g.Less("x", 0.5), to=7)), "only with positions that are constants"),
+    (lambda g: g.ReduceProd([2**40, 2**40]), "small integers"),
+    (lambda g: g.MatMul(np.ones((2, 2), int), np.ones((2, 2), int)), "computes on int64"),
+    (lambda g: g.MatMul("x", g.Expand(EYE, [10**6, 2, 2])), "more than 100,000,000 values"),
+    (lambda g: g.GatherND(ROW, g.Expand([0], [10**6, 1])), "more than 500,000,000 numbers"),
+    (lambda g: g.Mul("x", g.Add(g.Sign("x"), "x")), "made of comparisons alone"),
     (lambda g: g.Floor("x"), "Floor is read only on constants"),
     (lambda g: g.Add("x", g.Range(0.0, 0.2, 0.1)), "only on constants that are integers"),
     (lambda g: g.Mul("x", "x"), "one must be a constant"),
@@ -277,7 +283,7 @@ HUGE = {
     "Pad": lambda g: g.Pad("x", [0, 10**11, 0, 0]),
     "Gather": lambda g: g.Gather(np.ones((1, 10**5)), np.zeros(10**5, int)),
     "broadcasting": lambda g: g.Add(np.ones((10**5, 1)), np.ones(10**5)),
-    "an outer product": lambda g: g.MatMul(np.ones((10**5, 1), int), np.ones((1, 10**5), int)),
+    "an outer product": lambda g: g.MatMul(np.ones((10**5, 1)), np.ones((1, 10**5))),
     "nothing, very often": lambda g: g.Tile(ROW[None], [0, 10**12]),
 }
 
@@ -319,6 +325,19 @@ def beside(tmp_path):
 @pytest.mark.parametrize("location", ["w.data", "./w.data"])
 def test_weights_beside_the_model_are_read(beside, location):
     assert step(beside(location, length=16), (mpq(0), mpq(0))) == (1, -2)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need POSIX")
+def test_the_data_comes_from_the_folder_that_the_model_really_is_in(tmp_path):
+    for name, factor in (("right", 1), ("wrong", 3)):
+        (tmp_path / name / "inner").mkdir(parents=True)
+        model = onnx.load_from_string(export("bb2", format="onnx", encoding="dyadic").content)
+        first = model.graph.initializer[0]
+        first.CopyFrom(numpy_helper.from_array(numpy_helper.to_array(first) * factor, first.name))
+        onnx.save(model, tmp_path / name / "m.onnx", save_as_external_data=True, location="m.data", size_threshold=0)
+    (tmp_path / "right" / "link").symlink_to(tmp_path / "wrong" / "inner")
+    assert verify("bb2", network=tmp_path / "right" / "m.onnx").verdict == "certified"
+    assert verify("bb2", network=tmp_path / "right" / "link" / ".." / "m.onnx").verdict == "refuted"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="links and pipes need POSIX")

@@ -92,6 +92,7 @@ class Grower:
             (n, lambda: g.Min(*self.with_operand(x), self.numbers())),
             (n, lambda: g.Cast(self.flags(x), to=g.element)),
             (n, lambda: g.Mul(g.CastLike(self.flags(x), x), chance.choice(self.with_operand(x)))),
+            (n, lambda: g.Mul(g.Sub(self.numbers(), g.Mul(g.Add(g.Sign(x), g.CastLike(self.flags(x), x)), 1.5)), x)),
             (n, lambda: g.Where(self.flags(x), *self.with_operand(x))),
             (n, lambda: g.Where(self.flags(x), self.numbers(), self.numbers(n))),
         ]

@@ -153,6 +153,7 @@ FOR_RAMPS = {
     "abs": with_ramp(lambda z: (z + z.abs()) / 2),
     "where": with_ramp(lambda z: torch.where(z > 0, z, 0.0)),
     "mask": with_ramp(lambda z: z * (z >= 0)),
+    "blend": with_ramp(lambda z: (1 - (z < 0).to(z.dtype)) * z),
     "masked_fill": with_ramp(lambda z: z.masked_fill(z <= 0, 0)),
     "masked assignment": with_ramp(masked_assignment),
     "sum": with_ramp(lambda z: torch.stack([z, (-z).relu()]).sum(0)),

@@ -17,6 +17,8 @@ from exactnda.support.exact import ONE, ZERO, Rational
 COARSE = 16
 """A bound of a maximum that is a multiple of 1/COARSE takes few binary places from the sum that it joins."""
 
+MOST_FLAG_TERMS = 100
+
 _FINE = 2**20
 """The intervals are rounded outward to multiples of 1/_FINE, which keeps their numbers short."""
 
@@ -31,6 +33,7 @@ class ChoiceBuilder(SumBuilder):
 
     def __init__(self, dimension: int, max_units: int) -> None:
         super().__init__(dimension, max_units)
+        self._flags: dict[int, OpenSum] = {}
         self._opposites: dict[OpenSum, OpenSum] = {}
         self._passed: dict[OpenSum, OpenSum] = {}
         """For the flags v ≥ 0 and v > 0, the value v. Switched by such a flag, it is simply R(v)."""
@@ -41,6 +44,7 @@ class ChoiceBuilder(SumBuilder):
 
     def _as_flag(self, flag: OpenSum) -> OpenSum:
         opposite = self.minus(OpenSum((), ONE), flag)
+        self._flags[self.settle(flag)] = flag
         self._opposites |= {flag: opposite, opposite: flag}
         return flag
 
@@ -80,16 +84,41 @@ class ChoiceBuilder(SumBuilder):
         return self.plus(self.ramp(total), self.ramp(self.negated(total)))
 
     def product(self, left: OpenSum, right: OpenSum) -> OpenSum:
-        """The product of two values, of which one is a constant or a flag."""
+        """The product of two values, of which one is a constant, a flag, or a sum of flags."""
         if not left.terms:
             left, right = right, left
         if not right.terms:
             return right if right.is_zero and self.is_flag(left) else self.times(left, right.constant)
         if self.is_flag(left) and self.is_flag(right):
             return self.both(left, right)
-        if self.is_flag(left) or self.is_flag(right):
-            return self._switched(left, right) if self.is_flag(left) else self._switched(right, left)
-        raise InputError("both factors are computed; one must be a constant, or the result of a comparison")
+        for factor, value in ((left, right), (right, left)):
+            if self.is_flag(factor):
+                return self._switched(factor, value)
+        for factor, value in ((left, right), (right, left)):
+            if (shares := self._in_flags(factor)) is not None:
+                # The graph rounds both factors first, so each needs a unit for the capacity to cover it.
+                self.settle(factor)
+                result = self.times(value, shares.pop(BIAS, ZERO))
+                for unit, share in shares.items():
+                    result = self.plus(result, self.times(self.product(self._flags[unit], value), share))
+                return result
+        raise InputError("both factors are computed; one must be a constant, or be made of comparisons alone")
+
+    def _in_flags(self, total: OpenSum) -> dict[int, Rational] | None:
+        """The weights by which a sum, such as 1 − m, is made of flags' units and the bias; None if it is not."""
+        shares: dict[int, Rational] = {}
+        pending = list(total.synapses)
+        for _ in range(MOST_FLAG_TERMS):
+            if not pending:
+                return {unit: share for unit, share in shares.items() if share}
+            unit, weight = pending.pop()
+            if unit == BIAS or unit in self._flags:
+                shares[unit] = shares.get(unit, ZERO) + weight
+            elif self.units[unit].activation == "linear" and self.levels[unit] != GIVEN:
+                pending += [(source, weight * inner) for source, inner in self.inputs[unit]]
+            else:
+                break
+        return None
 
     def _switched(self, flag: OpenSum, total: OpenSum) -> OpenSum:
         if self._passed.get(flag) is total:

@@ -6,6 +6,7 @@ pads [1, 2] with 0, and the result is looked up in the pool. So the pool may hol
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -32,8 +33,10 @@ OF_SHAPES = ("Shape", "Size")
 OF_CONSTANTS = ("Ceil", "ConstantOfShape", "EyeLike", "Floor", "Mod", "NonZero", "Range", "Reciprocal", "ReduceProd")
 """These are read only where no operand depends on the point."""
 
-ORDER_MATTERS = ("Gemm", "MatMul", "Range", "ReduceProd", "ReduceSum", "RNN")
-"""On floats these round several times, in an order that each runtime chooses. IEEE 754 settles the others."""
+BY_LOOP = ("GatherND", "ScatterElements", "ScatterND")
+"""The evaluator takes their positions one by one."""
+
+_LONGEST_PRODUCT = 64
 
 Reserve = Callable[[Call], list[tuple[list[int], str]]]
 """Returns the shapes and types of a call's outputs, once there is room for them."""
@@ -41,12 +44,20 @@ Reserve = Callable[[Call], list[tuple[list[int], str]]]
 
 def is_foldable(call: Call) -> bool:
     """Whether the outputs are constants, on which all runtimes agree."""
-    operands = call.given.values()
     if call.operator in OF_SHAPES:
         return True
-    if any(tensor.live for tensor in operands):
+    if any(tensor.live for tensor in call.given.values()) or call.operator in ("Gemm", "MatMul", "RNN"):
         return False
-    return call.operator not in ORDER_MATTERS or not any(tensor.cells.dtype.kind == "f" for tensor in operands)
+    if call.operator not in ("Range", "ReduceProd", "ReduceSum"):
+        return True  # IEEE 754 settles a single operation.
+    # These take several, in an order of the runtime's choosing, and some runtimes take integers through floats.
+    cells = call[0].cells
+    if cells.dtype.kind == "f":
+        return False
+    largest = max(-int(cells.min(initial=-1)), int(cells.max(initial=1)))
+    if call.operator == "ReduceProd":
+        return cells.size <= _LONGEST_PRODUCT and math.prod(abs(n) or 1 for n in cells.ravel().tolist()) < 2**31
+    return call.operator == "Range" or largest * cells.size < 2**31
 
 
 def fold(call: Call, reserve: Reserve, place: str) -> list[Tensor]:

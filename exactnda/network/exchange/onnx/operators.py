@@ -23,6 +23,8 @@ Operator: TypeAlias = Callable[[Call, Batch], list[np.ndarray]]
 
 FLOAT32_MAX = float(np.finfo("float32").max)
 MAX_SEQUENCE = 10_000
+LOOP_COST = 1000
+"""What one turn of a loop in Python counts for in the limits, which are meant for the cells of arrays."""
 
 NEVER_ROUND = ("And", "Cast", "CastLike", "Not", "Or", "Where", "Xor")
 """These may also work on flags and integers, and do not count as computing in their element type."""
@@ -111,6 +113,7 @@ def _matmul(batch: Batch, left: Tensor, right: Tensor) -> np.ndarray:
 def _stacked_product(batch: Batch, codes: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The product of two stacks of matrices, whose leading axes broadcast."""
     leading = np.broadcast_shapes(codes.shape[:-2], weights.shape[:-2])
+    batch.cells.spend(LOOP_COST * (math.prod(weights.shape[:-2]) - 1))
     codes = np.broadcast_to(codes, (*leading, *codes.shape[-2:]))
     result = np.zeros((*codes.shape[:-1], weights.shape[-1]), np.int64)
     for index in np.ndindex(weights.shape[:-2]):
@@ -177,6 +180,7 @@ def _rnn(call: Call, batch: Batch) -> list[np.ndarray]:
     if not 1 <= length <= MAX_SEQUENCE or ((lengths := call.optional(4)) and (lengths.cells != length).any()):
         raise InputError(f"all sequences of an RNN must have one length, from 1 to {MAX_SEQUENCE:,}")
 
+    batch.cells.spend(LOOP_COST * length)
     matrix = np.hstack([call[1].finite()[0], call[2].finite()[0]]).T
     hidden = batch.codes(Tensor(np.zeros((rows, size)), call[0].kind)) if start is None else start[0]
     history = []

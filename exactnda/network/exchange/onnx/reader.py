@@ -14,9 +14,18 @@ from exactnda.network.exchange.onnx.batch import MIXES_ROWS, Batch
 from exactnda.network.exchange.onnx.choices import ChoiceBuilder
 from exactnda.network.exchange.onnx.masks import MASKED, require_assignment, without_masked_assignments
 from exactnda.network.exchange.onnx.metadata import TensorColumn, hinted_labels, hinted_stages
-from exactnda.network.exchange.onnx.moving import MOVING, OF_CONSTANTS, OF_SHAPES, fold, is_foldable, move, moves
+from exactnda.network.exchange.onnx.moving import (
+    BY_LOOP,
+    MOVING,
+    OF_CONSTANTS,
+    OF_SHAPES,
+    fold,
+    is_foldable,
+    move,
+    moves,
+)
 from exactnda.network.exchange.onnx.nodes import Call, attributes_of, place_of
-from exactnda.network.exchange.onnx.operators import NEVER_ROUND, OPERATORS
+from exactnda.network.exchange.onnx.operators import LOOP_COST, NEVER_ROUND, OPERATORS
 from exactnda.network.exchange.onnx.sums import OpenSum
 from exactnda.network.exchange.onnx.tensors import MAX_RANK, Tensor, constant, decode, dense_bytes, element_kind
 from exactnda.network.exchange.reading import NetworkFile, NetworkRequest
@@ -40,6 +49,11 @@ KNOWN = frozenset({*OPERATORS, *MOVING, *OF_SHAPES, *OF_CONSTANTS, "Constant", "
 _Nodes = dict[int, onnx.NodeProto]
 
 _STANDARD = ("", "ai.onnx")
+_DETAILS = {
+    "NonZero": "; to choose by a comparison, use Where",
+    "Range": " that are integers",
+    "ReduceProd": " that are small integers",
+}
 _CONSTANT_KINDS = {"value_float": "float32", "value_floats": "float32", "value_int": "int64", "value_ints": "int64"}
 
 
@@ -256,6 +270,8 @@ class _GraphReader:
             return [_stated_constant(call, place)]
         if call.operator == "If":
             return self._branch(call)
+        if call.operator in BY_LOOP:
+            self.numbers.spend(LOOP_COST * call[1].cells.size)
         if node.domain == MASKED:
             require_assignment(call)
         if moves(call):
@@ -288,8 +304,7 @@ class _GraphReader:
         """The outputs of a call that takes exact arithmetic."""
         if call.operator not in OPERATORS:
             what = "with positions that are constants" if call.operator in MOVING else "on constants"
-            whole = " that are integers" if call.operator in ("Range", "ReduceProd") else ""
-            raise InputError(f"{call.operator} is read only {what}{whole}")
+            raise InputError(f"{call.operator} is read only {what}{_DETAILS.get(call.operator, '')}")
         if call.operator not in NEVER_ROUND:
             if call[0].kind not in PRECISIONS:
                 raise InputError(f"it computes on {call[0].kind}, not on float32 or float64")
