@@ -11,8 +11,8 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from exactnda.replay.engines import kernels, layout
-from exactnda.replay.engines.compiling import compiled, ingredients, inlined
 from exactnda.replay.leaps import kernels as leap_kernels
+from exactnda.support.compiling import compiled, ingredients, inlined
 from tests.helpers import ROOT
 
 

@@ -17,8 +17,8 @@ import numpy as np
 
 from exactnda.network.circuit import HEAVISIDE, LINEAR
 from exactnda.replay.engines import layout as at
-from exactnda.replay.engines.compiling import compiled, inlined
 from exactnda.replay.engines.program import Array
+from exactnda.support.compiling import compiled, inlined
 
 # Unsigned indices spare the test for negative ones.
 _u: Any = np.uint64

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from exactnda.replay.engines.compiling import compiled
 from exactnda.replay.engines.program import Array
+from exactnda.support.compiling import compiled
 
 # `counters`. LOW and HIGH are the bounds: the head must stay from LOW up to, but not at, HIGH.
 HEAD, STATE, LEVEL, NODES, MOST_NODES, WORK, LOW, HIGH, SYMBOL_BITS, STATE_BITS, LEAF_ORDER = range(11)
