@@ -78,7 +78,8 @@ class TrainedNetwork:
 
     def step(self, hidden: np.ndarray, symbols: np.ndarray) -> np.ndarray:
         """The next hidden vector for each row of `hidden`, which reads the symbol of the same index."""
-        units, parts = self.units, []
+        units = self.units
+        parts: list[np.ndarray] = []
         driven = self.driven[symbols]
         for number, layer in enumerate(self.layers):
             own = hidden[:, number * self.layer_size : (number + 1) * self.layer_size]
@@ -107,6 +108,12 @@ class TrainedNetwork:
         weights, bias = self.score
         first = self.size - self.layer_size
         return np.asarray(hidden[:, first : first + self.units] @ weights + bias)
+
+    def score_sizes(self, hidden: np.ndarray) -> np.ndarray:
+        """For each row of `hidden`, the sum of the sizes of its score's terms, which sets the scale of rounding."""
+        weights, bias = self.score
+        first = self.size - self.layer_size
+        return np.asarray(np.abs(hidden[:, first : first + self.units]) @ np.abs(weights) + abs(bias))
 
     def accepts(self, hidden: np.ndarray) -> np.ndarray:
         """Whether the network accepts at each row of `hidden`."""
