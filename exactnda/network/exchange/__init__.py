@@ -18,15 +18,16 @@ from exactnda.support.files import MEGABYTE, PathLike, dump_json, extension, par
 
 _SAVE_ARRAYS = "save W, b, state and ticks with numpy.savez"
 _EXPORT_STEP = f"export the module's step with torch.onnx.export, or {_SAVE_ARRAYS}"
+_NO_GRAPH = f"{_EXPORT_STEP}. To test a trained RNN, GRU or LSTM against a finite automaton, use `exactnda compare`"
 _EXPORT_KERAS = f"export the model's step to ONNX, or {_SAVE_ARRAYS}"
 _EXPECTED = "expected a network as JSON, an ONNX model, or a plain RNN in an npz file"
 
 _REFUSALS: dict[FileFormat, str] = {
-    "pytorch": f"this is a PyTorch file from torch.save, such as a state_dict, which holds no graph; {_EXPORT_STEP}",
+    "pytorch": f"this is a PyTorch file from torch.save, such as a state_dict, which holds no graph; {_NO_GRAPH}",
     "torchscript": f"this is a TorchScript archive, which only PyTorch can run; {_EXPORT_STEP}",
     "pt2": f"this is a PyTorch .pt2 archive, which only PyTorch can run; {_EXPORT_STEP}",
-    "safetensors": f"this is a safetensors file, which holds weights and no graph; {_EXPORT_STEP}",
-    "npz state_dict": f"this npz file holds a PyTorch state_dict, which has weights and no graph; {_EXPORT_STEP}",
+    "safetensors": f"this is a safetensors file, which holds weights and no graph; {_NO_GRAPH}",
+    "npz state_dict": f"this npz file holds a PyTorch state_dict, which has weights and no graph; {_NO_GRAPH}",
     "npy": f"this is a NumPy .npy file, which holds only one array; {_SAVE_ARRAYS}",
     "keras": f"this is a Keras archive, which is not read; {_EXPORT_KERAS}",
     "hdf5": f"this is an HDF5 file, such as Keras writes, which is not read; {_EXPORT_KERAS}",

@@ -57,7 +57,7 @@ class Archive:
     def __init__(self, data: bytes) -> None:
         with _refusing("not an npz file, or a damaged one"):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        self.members = self._zip.namelist()
+        self.unpacked_bytes = sum(entry.file_size for entry in self._zip.infolist())
         self._entries: dict[str, list[zipfile.ZipInfo]] = {}
         for entry in self._zip.infolist():
             self._entries.setdefault(entry.filename.removesuffix(".npy"), []).append(entry)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import io
 import json
 import re
-from typing import Literal, TypeAlias
+import struct
+import warnings
+from typing import IO, Literal, TypeAlias
 
-from exactnda.support.errors import InputError
+from exactnda.support.files import PathLike
 
 FileFormat: TypeAlias = Literal[
     "json",
@@ -65,10 +68,10 @@ def file_format(data: bytes) -> FileFormat:
     ('json', 'npy')
     """
     # This comes first: the file starts with its header's length, which can look like any short signature.
-    if data[8:9] == b"{" and int.from_bytes(data[:8], "little") <= _MAX_SAFETENSORS_HEADER:
+    if _is_safetensors(data):
         return "safetensors"
     if data.startswith(_ZIP_SIGNATURES):
-        return _zip_format(data)
+        return _zip_format(io.BytesIO(data))
     if _PICKLE.match(data):
         return "pytorch" if _PYTORCH_NUMBER in data[:32] else "pickle"
     for signature, found in _SIGNATURES.items():
@@ -77,23 +80,42 @@ def file_format(data: bytes) -> FileFormat:
     return _text_format(data)
 
 
-def _zip_format(data: bytes) -> FileFormat:
-    from exactnda.network.exchange.archive import Archive
+def format_on_disk(path: PathLike) -> FileFormat:
+    """The format of a file, told from its beginning and a zip archive's list of members. The rest is not read.
+
+    Raises:
+        OSError: If the file cannot be read.
+    """
+    with open(path, "rb") as stream:
+        beginning = stream.read(_TEXT_SAMPLE_BYTES + 1)
+        if beginning.startswith(_ZIP_SIGNATURES) and not _is_safetensors(beginning):
+            return _zip_format(stream)
+    return file_format(beginning)
+
+
+def _is_safetensors(data: bytes) -> bool:
+    return data[8:9] == b"{" and int.from_bytes(data[:8], "little") <= _MAX_SAFETENSORS_HEADER
+
+
+def _zip_format(stream: IO[bytes]) -> FileFormat:
+    import zipfile
 
     try:
-        archive = Archive(data)
-    except InputError:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            members = zipfile.ZipFile(stream).namelist()
+    except (zipfile.BadZipFile, struct.error, EOFError, OSError, RuntimeError, OverflowError, ValueError):
         return "zip"
-    file_names = {member.rpartition("/")[2] for member in archive.members}
+    file_names = {member.rpartition("/")[2] for member in members}
     for name, found in _TELLING_MEMBERS.items():
         if name in file_names:
             return found
     # A plain RNN and the list of synapses have these arrays, whatever else they hold.
-    if {"W", "ticks", "target"}.intersection(archive.names):
+    if any(member.removesuffix(".npy") in ("W", "ticks", "target") for member in members):
         return "npz"
-    if any(map(_PARAMETER.fullmatch, archive.members)):
+    if any(map(_PARAMETER.fullmatch, members)):
         return "npz state_dict"
-    return "npz" if any(member.endswith(".npy") for member in archive.members) else "zip"
+    return "npz" if any(member.endswith(".npy") for member in members) else "zip"
 
 
 def _text_format(data: bytes) -> FileFormat:
