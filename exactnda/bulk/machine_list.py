@@ -16,9 +16,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exactnda.bulk.columns import NOTHING, Evidence, ListColumn, names_output, stated_sense, strongest, title_key
-from exactnda.bulk.outcomes import ACCEPTS, Sense, is_answer, is_outcome, outcome_matches, parse_outcome
-from exactnda.bulk.rows import (
+from exactnda.bulk.words import ever_accepts, has_tape
+from exactnda.formats import oneline
+from exactnda.formats.catalog import catalog_names
+from exactnda.formats.document import Document
+from exactnda.formats.lists.columns import (
+    NOTHING,
+    Evidence,
+    ListColumn,
+    names_output,
+    stated_sense,
+    strongest,
+    title_key,
+)
+from exactnda.formats.lists.outcomes import ACCEPTS, Sense, is_answer, is_outcome, outcome_matches, parse_outcome
+from exactnda.formats.lists.rows import (
     MAX_LINE,
     ListLine,
     ListRow,
@@ -28,10 +40,6 @@ from exactnda.bulk.rows import (
     read_lines,
     read_rows,
 )
-from exactnda.bulk.words import ever_accepts, has_tape
-from exactnda.formats import oneline
-from exactnda.formats.catalog import catalog_names
-from exactnda.formats.document import Document
 from exactnda.formats.loading import load_among
 from exactnda.machines import Machine, TuringMachine
 from exactnda.support.delimited import DELIMITERS_AND_SPACE, is_ruler, split_row

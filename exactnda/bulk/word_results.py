@@ -7,9 +7,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from exactnda.bulk.word_list import WordList
 from exactnda.bulk.word_views import KeyView, choose_view
 from exactnda.bulk.words import WordResult, has_failed, open_word_test, table_cells, tally
+from exactnda.formats.lists.word_list import WordList
 from exactnda.formats.loading import Source
 from exactnda.prover.proof import Proof
 from exactnda.support.files import PathLike, write_whole

@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 
-from exactnda.bulk.rows import MAX_LINE
-from exactnda.bulk.word_list import Notation
 from exactnda.bulk.words import WIDEST, WordResult, WordTest, has_failed, table_cells, tally
+from exactnda.formats.lists.rows import MAX_LINE
+from exactnda.formats.lists.word_list import Notation
 from exactnda.formats.vocabulary import EMPTY_WORDS
 from exactnda.machines.base import counted
 from exactnda.support.delimited import guarded, split_row, write_row

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exactnda.bulk.outcomes import outcome_matches
-from exactnda.bulk.word_list import Case, WordList, list_name, read_cases
 from exactnda.formats.document import Document
+from exactnda.formats.lists.outcomes import outcome_matches
+from exactnda.formats.lists.word_list import Case, WordList, list_name, read_cases
 from exactnda.formats.loading import Source, read_source
 from exactnda.formats.vocabulary import BLANKS
 from exactnda.machines.base import two_way_tape

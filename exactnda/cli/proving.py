@@ -11,12 +11,12 @@ from typing import IO, Annotated, Any, cast
 
 import typer
 
-from exactnda.bulk.word_list import list_name
 from exactnda.bulk.word_views import KeyView, choose_view
 from exactnda.bulk.words import open_word_test
 from exactnda.cli.exit_codes import EXIT_CODES, INTERRUPTED
 from exactnda.cli.options import AsJson, MachineArgument, Output, option
 from exactnda.cli.output import emit, emit_json, note, progress_bar, warn
+from exactnda.formats.lists.word_list import list_name
 from exactnda.machines.base import counted
 from exactnda.reports.tracing import PAGE_STEPS, TRACE_FORMATS, TRACE_STEPS, open_tracer
 from exactnda.support.errors import InputError

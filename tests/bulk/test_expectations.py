@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from exactnda import InputError, test_words
 from exactnda.bulk import words
-from exactnda.bulk.word_list import read_cases
+from exactnda.formats.lists.word_list import read_cases
 
 AB_NOT_BA = [("ab", "accepted"), ("ba", "rejected")]
 FLIP = "0 0 1 r 0\n0 1 0 r 0\n0 _ _ * halt\n0 * * r 0\n"
@@ -228,8 +228,8 @@ def test_memory_does_not_grow_with_a_table(saved, monkeypatch):
         finally:
             tracemalloc.stop()
 
-    monkeypatch.setattr("exactnda.bulk.word_list.MEGABYTE", 1000)
-    monkeypatch.setattr("exactnda.bulk.rows.MAX_LINE", 1000)
+    monkeypatch.setattr("exactnda.formats.lists.word_list.MEGABYTE", 1000)
+    monkeypatch.setattr("exactnda.formats.lists.rows.MAX_LINE", 1000)
     assert peak(5000) < peak(500) + 100_000
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import exactnda
 from exactnda import InputError, test_words
 from exactnda.bulk import words
-from exactnda.bulk.word_list import read_cases
+from exactnda.formats.lists.word_list import read_cases
 from exactnda.machines import AutomatonRule, FiniteStateMachine
 from exactnda.replay import lockstep
 

@@ -14,7 +14,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
-from exactnda.bulk.outcomes import ACCEPTS, HALTS, Sense, is_answer, is_outcome
+from exactnda.formats.lists.outcomes import ACCEPTS, HALTS, Sense, is_answer, is_outcome
 from exactnda.support.errors import InputError, listing, quote
 from exactnda.support.progress import Warn
 

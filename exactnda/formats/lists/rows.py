@@ -15,7 +15,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from exactnda.bulk.columns import own_role
+from exactnda.formats.lists.columns import own_role
 from exactnda.formats.text import guess_charset, marked_charset, refuse_damaged_utf8
 from exactnda.support.delimited import DELIMITERS_AND_SPACE, has_open_quote, is_ruler, split_row
 from exactnda.support.errors import InputError, quote

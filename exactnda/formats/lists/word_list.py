@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from exactnda.bulk.columns import (
+from exactnda.formats.lists.columns import (
     NOTHING,
     WordColumn,
     choose_layout,
@@ -26,8 +26,16 @@ from exactnda.bulk.columns import (
     stated_sense,
     title_key,
 )
-from exactnda.bulk.outcomes import is_answer, is_outcome, parse_outcome
-from exactnda.bulk.rows import MAX_LINE, ListLine, ListTable, find_header, open_list_file, read_lines, read_rows
+from exactnda.formats.lists.outcomes import is_answer, is_outcome, parse_outcome
+from exactnda.formats.lists.rows import (
+    MAX_LINE,
+    ListLine,
+    ListTable,
+    find_header,
+    open_list_file,
+    read_lines,
+    read_rows,
+)
 from exactnda.formats.vocabulary import EMPTY_WORDS
 from exactnda.machines.words import Word, parse_word
 from exactnda.support.delimited import DELIMITERS, is_ruler, split_row, unguarded
