@@ -16,6 +16,9 @@ from exactnda.version import __version__
 if TYPE_CHECKING:
     from exactnda.bulk.suite import run_suite
     from exactnda.bulk.word_results import test_words
+    from exactnda.comparison.comparing import compare
+    from exactnda.comparison.result import Compared
+    from exactnda.comparison.summary import Comparison
     from exactnda.formats.catalog import catalog_names
     from exactnda.formats.loading import load, loads
     from exactnda.network import Network, write_network
@@ -34,6 +37,8 @@ if TYPE_CHECKING:
     from exactnda.verification.verify import build_network, encode, verify
 
 __all__ = [
+    "Compared",
+    "Comparison",
     "ConstructionName",
     "EncodingName",
     "EngineName",
@@ -48,6 +53,7 @@ __all__ = [
     "build_network",
     "catalog_names",
     "check",
+    "compare",
     "convert",
     "encode",
     "export",
@@ -69,6 +75,9 @@ __all__ = [
 _MODULES = {
     "bulk.suite": ("run_suite",),
     "bulk.word_results": ("test_words",),
+    "comparison.comparing": ("compare",),
+    "comparison.result": ("Compared",),
+    "comparison.summary": ("Comparison",),
     "formats.catalog": ("catalog_names",),
     "formats.loading": ("load", "loads"),
     "network": ("Network", "write_network"),

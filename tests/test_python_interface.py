@@ -29,12 +29,13 @@ FUNCTIONS = {
     "plot": exactnda.plot,
     "audit": exactnda.float_audit,
     "test": exactnda.test_words,
+    "compare": exactnda.compare,
     "export": exactnda.export,
     "convert": exactnda.convert,
     "check": exactnda.check,
 }
 RENAMED = {"--from": "from_format", "--set": "set_unit", "--name": "names"}
-ONLY_IN_PYTHON = {"machine", "machines", "words", "path", "progress"}
+ONLY_IN_PYTHON = {"machine", "machines", "reference", "others", "words", "path", "progress"}
 
 # Its blank is x, it starts in its second state, and it has no header.
 UNUSUAL = "b x 1 R b\na x 1 L c\nc x 1 R h\n"
@@ -64,7 +65,7 @@ def test_a_function_and_its_command_have_the_same_options(command):
         keywords.remove("output")  # It is their `path`.
     if "--from" in flags and "--format" not in flags:
         keywords.add("format")
-    assert set(inspect.signature(FUNCTIONS[command]).parameters) - ONLY_IN_PYTHON == keywords
+    assert set(inspect.signature(FUNCTIONS[command]).parameters) - ONLY_IN_PYTHON == keywords - {"words"}
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from exactnda.cli import batch, catalog, exporting, proving, reporting
+from exactnda.cli import batch, catalog, comparing, exporting, proving, reporting
 from exactnda.cli.exit_codes import BAD_INPUT
 from exactnda.cli.help import GroupedCommands, GroupedOptions
 from exactnda.cli.options import for_typer
@@ -18,6 +18,7 @@ COMMANDS: dict[str, Callable[..., int | None]] = {
     "suite": catalog.suite,
     "verify": proving.verify,
     "test": proving.test,
+    "compare": comparing.compare,
     "check": proving.check,
     "trace": proving.trace,
     "report": reporting.report,

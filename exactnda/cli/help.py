@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 from exactnda.support.options import FLAGS, GROUPS, LimitOptions, NetworkOptions, ReplayOptions
 
 COMMAND_GROUPS = {
-    "Prove and run": ("verify", "trace", "test", "batch"),
+    "Prove and run": ("verify", "trace", "test", "compare", "batch"),
     "Check a claim": ("check", "suite", "audit"),
     "For a paper": ("report", "plot", "gait", "erp"),
     "Machines and networks": ("list", "convert", "export"),
@@ -19,7 +19,8 @@ OWN, OUTPUT = "Options", "Output"
 HEADINGS = {
     **{FLAGS[name].name: group.heading for group in GROUPS for name in group.names()},
     **dict.fromkeys(("--format", "--precision", "--json", "--output", "--certificate", "--certificates"), OUTPUT),
-    "--skip": ReplayOptions.heading,
+    **dict.fromkeys(("--skip", "--words", "--compare-tapes"), ReplayOptions.heading),
+    **dict.fromkeys(("--activation", "--accepting-class"), NetworkOptions.heading),
 }
 """The heading that each flag stands under, if it is not `OWN`."""
 FIRST_HEADINGS = ("Arguments", OWN, ReplayOptions.heading, NetworkOptions.heading, OUTPUT)
@@ -28,6 +29,7 @@ EXAMPLES = {
     "verify": ("verify even-ones --input 1001", "verify 1RB1LB_1LA1RZ --certificate proof.json"),
     "trace": ("trace anbn --input aabb", "trace bb4 --format html -o run.html"),
     "test": ("test even-ones words.txt",),
+    "compare": ("compare even-ones answers -o marks.csv",),
     "batch": ("batch machines.txt -o results.jsonl",),
     "check": ("check proof.json",),
     "suite": ("suite --quick",),

@@ -5,6 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from exactnda.formats.document import Document
+from exactnda.machines import Automaton
+from exactnda.machines.subsets import WORK_PER_STATE, NondeterministicAutomaton, determinize
+from exactnda.support.errors import InputError
+from exactnda.support.options import MAX_STATES
+
+SINK = "(sink)"
+"""The name of the rejecting state that stands for every missing move. Primes are added while the name is taken."""
+
 
 @dataclass(frozen=True)
 class Acceptor:
@@ -28,3 +37,53 @@ class Acceptor:
         for symbol in word:
             state = self.moves[state][symbol]
         return self.accepting[state]
+
+
+def acceptor_of(document: Document, max_states: int = MAX_STATES) -> Acceptor | None:
+    """The acceptor of the words that a finite automaton accepts; None for any other machine.
+
+    An automaton whose input is endless, or whose run is fed or ended from outside, counts as another machine.
+
+    >>> from exactnda import load
+    >>> acceptor_of(load("even-ones")).moves, acceptor_of(load("anbn"))
+    (((0, 1), (1, 0)), None)
+    """
+    machine = document.machine
+    if not isinstance(machine, Automaton) or machine.stacks or machine.endless:
+        return None
+    if document.observers or document.schedule():
+        return None
+    # The machine never accepts halfway through a transition.
+    accept = machine.accept - {state for state, _ in machine.intermediate}
+    if any(len(rule.read) != 1 for rule in machine.rules):
+        # At most one chain of rules spells a word, so reading the rules as choices accepts the same words.
+        written = NondeterministicAutomaton(
+            machine.rules, machine.start, accept, machine.blank, machine.states, machine.symbols
+        )
+        machine = determinize(written, max_states)
+        accept = machine.accept
+    return _completed(machine, accept, max_states)
+
+
+def _completed(machine: Automaton, accept: frozenset[str], max_states: int) -> Acceptor:
+    """The acceptor of an automaton whose rules each read one symbol. States are numbered as they are reached."""
+    symbols = tuple(sorted(set(machine.symbols) - {machine.blank}))
+    targets = {(rule.state, rule.read[0]): rule.next for rule in machine.rules}
+    sink, taken = SINK, set(machine.states)
+    while sink in taken:
+        sink += "'"
+    most_moves = max(WORK_PER_STATE * max(max_states, MAX_STATES), len(targets) + len(symbols))
+    states, numbers = [machine.start], {machine.start: 0}
+    moves = []
+    for state in states:
+        if len(states) * len(symbols) > most_moves:
+            raise InputError(f"the automaton's complete table has more than {most_moves:,} moves; see --max-states")
+        row = []
+        for symbol in symbols:
+            target = targets.get((state, symbol), sink)
+            if target not in numbers:
+                numbers[target] = len(states)
+                states.append(target)
+            row.append(numbers[target])
+        moves.append(tuple(row))
+    return Acceptor(symbols, tuple(states), tuple(state in accept for state in states), tuple(moves))

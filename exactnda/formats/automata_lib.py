@@ -76,7 +76,8 @@ def convert(source: Any, options: ReadOptions) -> Document:
                 rules.append(TuringRule(state, read if "MNTM" in classes else (read,), write, move, name[target]))
         symbols = (_alphabet(blank, source.tape_symbols),) * tapes
         machine = TuringMachine(tuple(rules), states[0], blank, tapes, states, symbols, final, otherwise="rejected")
-    return Document(machine, type(source).__name__, "automata-lib")
+    stated = tuple(sorted(source.input_symbols)) if machine.has_tape else ()
+    return Document(machine, type(source).__name__, "automata-lib", stated_input_symbols=stated)
 
 
 def _name(state: Any) -> str:

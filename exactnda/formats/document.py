@@ -92,6 +92,7 @@ class Document:
             options with others gets only these.
         loose: For a table, typed text or a diagram, what the file says of its names.
         doubts: Those of the warnings that come from the look at the finished machine, and not from its reader.
+        stated_input_symbols: A Turing machine's input alphabet Σ, if its file tells that from the tape's alphabet.
     """
 
     machine: Machine
@@ -114,6 +115,7 @@ class Document:
     left_open: frozenset[str] = field(default=frozenset(), compare=False)
     loose: LooseNotation | None = field(default=None, compare=False)
     doubts: tuple[str, ...] = field(default=(), compare=False)
+    stated_input_symbols: Word = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         name = f"{self.name}: " if self.name else ""

@@ -29,6 +29,8 @@ def test_each_command_shows_examples_that_work(cli, name, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "words.txt").write_text("11\n")
     (tmp_path / "machines.txt").write_text("1RB1LB_1LA1RZ\n")
+    (tmp_path / "answers").mkdir()
+    exactnda.convert("even-ones", "answers/first.dot")
     cli("verify", "bb2", "--certificate", "proof.json")
     for example in EXAMPLES[name]:
         assert f"exactnda {example}" in cli(name, "-h").out

@@ -180,6 +180,9 @@ class Draft:
             leader_head=leader.head,
         )
         document = Document(machine, assumptions=tuple(self.assumptions), warnings=tuple(self.warnings), loose=loose)
+        # An alphabet that holds the blank is the tape's.
+        if self.turing and blank not in stated.names("alphabet"):
+            document = replace(document, stated_input_symbols=tuple(stated.names("alphabet")))
         return document.with_input("" if word is None and leader.word[:1] != (blank,) else word, stated.head())
 
     def _leader(self, start: str, blank: str) -> tapes.Leader:
