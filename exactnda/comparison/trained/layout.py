@@ -74,7 +74,7 @@ def layouts_of(shapes: Shapes, readout: str | None = None) -> tuple[Layout, ...]
     matrices = _plain_matrices({name: shape for name, shape in shapes.items() if name not in recurrent})
 
     # The likelier readout comes first, so that its fault is the one to be reported.
-    matrices.sort(key=lambda name: (_bias_of(name) not in shapes, shapes[name][1] != units, shapes[name][0]))
+    matrices.sort(key=lambda name: (shapes[name][1] != units, _bias_of(name) not in shapes, shapes[name][0]))
     layouts, faults = [], []
     for candidate in [readout] if readout in matrices else matrices:
         embedding = next((name for name in matrices if name != candidate), None)

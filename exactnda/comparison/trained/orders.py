@@ -43,6 +43,8 @@ class OrderSearch:
             # A long word is wrong if any of its letters is, so at first only the shortest show which swap helps.
             for length in (2, len(self._tree)):
                 best = self._improved(best, length)
+            # Errors that remain may be the search's own, and must not be blamed on the network.
+            if self.errors(best[None])[0] == 0:
                 orders = np.vstack([orders, best])
         _, distinct = np.unique(self._kinds[orders], axis=0, return_index=True)
         orders = orders[np.sort(distinct)]
@@ -58,23 +60,32 @@ class OrderSearch:
         return np.concatenate([(self._table.answers(tree, batch) != answers).sum(axis=0) for batch in batches])
 
     def _improved(self, order: np.ndarray, length: int) -> np.ndarray:
-        """The order after each input in turn has made its best swap, until none helps or the work is spent."""
+        """The order after its inputs have made their best swaps, until none helps or the work is spent."""
         fewest = self.errors(order[None], length)[0]
         trials_left = _MAX_SWAP_STEPS // word_count(self._tree[:length])
-        unchanged = 0
-        for position in itertools.cycle(range(len(order))):
-            partners = np.flatnonzero(self._kinds[order] != self._kinds[order[position]])
+        untried, has_improved = np.ones(len(order), dtype=bool), False
+        while fewest and trials_left > 0 and (untried.any() or has_improved):
+            if not untried.any():
+                untried, has_improved = ~untried, False
+            position = np.where(untried, self._blame(order, length), -1).argmax()
+            untried[position] = False
+            # The position itself is among its partners, so that there is always one.
+            partners = np.append(position, np.flatnonzero(self._kinds[order] != self._kinds[order[position]]))
             trials_left -= len(partners)
-            if fewest == 0 or unchanged == len(order) or trials_left < 0 or not len(partners):
-                break
             swapped = np.tile(order, (len(partners), 1))
             swapped[:, position] = order[partners]
             swapped[np.arange(len(partners)), partners] = order[position]
             errors = self.errors(swapped, length)
-            unchanged += 1
             if errors.min() < fewest:
-                order, fewest, unchanged = swapped[errors.argmin()], errors.min(), 0
+                order, fewest, has_improved = swapped[errors.argmin()], errors.min(), True
         return order
+
+    def _blame(self, order: np.ndarray, length: int) -> np.ndarray:
+        """For each input, the share of errors among the words that end in it."""
+        tree = self._tree[:length]
+        last_letters = np.concatenate([level.letters for level in tree])
+        wrong = self._table.answers(tree, order[None])[:, 0] != self._answers[: len(last_letters)]
+        return np.asarray(np.bincount(last_letters, weights=wrong) / np.bincount(last_letters))
 
 
 def _usual_orders(symbols: tuple[str, ...]) -> np.ndarray:

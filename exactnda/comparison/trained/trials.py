@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -107,22 +108,23 @@ class Trials:
     @cached_property
     def opposite(self) -> Reading:
         """The reading with the fewest errors if the other class accepted. It is never chosen."""
-        readings = (self._reading(cell, search_orders=self.is_order_open, flipped=True) for cell in self.networks)
-        return min(readings, key=_rank)
+        return self._opposite(search_orders=self.is_order_open)
 
     @cached_property
     def chosen(self) -> Reading:
         """The most usual reading that is not clearly worse than the best."""
-        usual, *others = self._usual.values()
-        if not usual.is_worse_than(self.best):
+        usual = next(iter(self._usual.values()))
+        readings = itertools.chain(self._usual.values(), map(self.best_with, self.networks))
+        choice = next(reading for reading in readings if not reading.is_worse_than(self.best))
+        if choice is usual:
             return usual
-        if _rank(self.opposite) <= _rank(self.best):
-            # Leaving the usual reading might turn a network of the complement into a right one.
-            return usual
-        for reading in others:
-            if not reading.is_worse_than(self.best):
-                return reading
-        return next(reading for reading in map(self.best_with, self.networks) if not reading.is_worse_than(self.best))
+        # Leaving the usual reading must not turn a network of the complement into a right one.
+        rival = self._opposite(search_orders=False) if choice.is_sorted else self.opposite
+        return usual if _rank(rival) <= _rank(choice) else choice
+
+    def _opposite(self, *, search_orders: bool) -> Reading:
+        readings = (self._reading(cell, search_orders=search_orders, flipped=True) for cell in self.networks)
+        return min(readings, key=_rank)
 
     def _reading(self, cell: Cell, *, search_orders: bool, flipped: bool = False) -> Reading:
         """The reading with this cell, in the sorted order or the best one found. `flipped` negates its answers."""
