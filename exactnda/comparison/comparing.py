@@ -84,7 +84,7 @@ def compare(
 
     >>> result = compare("even-ones", "even-ones", "anbn")
     >>> [(one.verdict, one.word) for one in result.results]
-    [('same', None), ('different', ('0',))]
+    [('same', None), ('different', ())]
     """
     warn, reading = warner(progress), ReadOptions(**options)
     trained = _trained_options(symbols, activation, accepting_class, budget, max_megabytes)

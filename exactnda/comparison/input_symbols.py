@@ -56,12 +56,18 @@ def _input_symbols(document: Document) -> set[str]:
     if document.stated_input_symbols:
         return set(document.stated_input_symbols)
     possible = all_symbols(document) - _leader(document)
-    evident = {*_never_written(machine), *document.input, *_read_in_first_pass(document, machine)} & possible
+    # Some first passes are spelled out for every symbol of the tape, marks and all.
+    first_read = _read_in_first_pass(document, machine) & possible
+    evident = {*_never_written(machine), *document.input, *_usual(first_read)} & possible
     # A rule is there to be used. So if nothing above leads to a symbol that it reads, more must be input.
     rewritten = grouped((rule.read[0], rule.write[0]) for rule in machine.rules)
     on_tape = reachable(rewritten, {*evident, *_leader(document), machine.blank}) if evident else set()
     missing = (possible & rewritten.keys()) - on_tape
-    return evident | set(filter(_USUAL_INPUT.fullmatch, missing)) or missing
+    return (evident | _usual(missing)) or first_read or missing
+
+
+def _usual(symbols: set[str]) -> set[str]:
+    return set(filter(_USUAL_INPUT.fullmatch, symbols))
 
 
 def _leader(document: Document) -> set[str]:
@@ -80,10 +86,16 @@ def _read_in_first_pass(document: Document, machine: TuringMachine) -> set[str]:
     turned = reachable(successors, (rule.next for rule in machine.rules if rule.move[0] != "R"))
     first_pass = reachable(successors, [machine.start]) - turned
     wildcards = _places_of_wildcards(document)
+
+    def is_early(rule: TuringRule) -> bool:
+        # A machine with further tapes works on those, so while they are blank it has hardly begun.
+        is_start = rule.state == machine.start and set(rule.read[1:]) == {machine.blank}
+        return is_start or rule.state in first_pass
+
     return {
         rule.read[0]
         for rule in machine.rules
-        if rule.state in first_pass and rule.place not in wildcards and not _rejects(rule, machine, successors)
+        if is_early(rule) and rule.place not in wildcards and not _rejects(rule, machine, successors)
     }
 
 

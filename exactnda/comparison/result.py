@@ -32,7 +32,7 @@ class Compared:
 
     >>> from exactnda import compare
     >>> compare("anbn", "even-ones").results[0]
-    Compared(name='even-ones', verdict='different', word=<0>, reference='rejected', other='accepted')
+    Compared(name='even-ones', verdict='different', word=<ε>, reference='rejected', other='accepted')
     """
 
     name: str

@@ -30,9 +30,9 @@ class Comparison:
         left_out: How many others were not judged, because the work was interrupted.
 
     >>> from exactnda import compare
-    >>> result = compare("anbn", "anbncn")
+    >>> result = compare("brackets", "even-ones")
     >>> result.verdict, result.word, result.reference, result.other
-    ('different', ('a', 'b'), 'accepted', 'rejected')
+    ('different', ('0',), 'rejected', 'accepted')
     """
 
     results: tuple[Compared, ...]
