@@ -28,6 +28,8 @@ SHAPES = ((40, 48), (12, 200), (200, 40), (40, 100), (800, 48), (12, 1000))
 """The microseconds for which a run's points take one step, which sets its width, and the run's depth."""
 
 GRID_DIMENSIONS = 6
+HASH_FACTORS = np.array([1_000_003, 7_368_787, 15_485_863, 32_452_843, 49_979_687, 86_028_121], dtype=float)
+STATE_HASH_FACTOR = 104_729
 VISITED_CELLS = 1 << 18
 SINK_HANDICAP = 2
 """A sink keeps this many times fewer points than another state."""
@@ -126,17 +128,24 @@ class Beams:
             return np.asarray(rows[firsts])
         firsts.sort()
         rows = rows[firsts]
-        rows = rows[states[rows].argsort(kind="stable")]
-        grouped = states[rows]
-        places = np.arange(len(rows)) - grouped.searchsorted(grouped)
+        places = places_in_groups(states[rows]) * np.where(self._product.is_sink[states[rows]], SINK_HANDICAP, 1)
         # The random part shares out the last places, and all of them where there are more states than places.
-        turns = places * np.where(self._product.is_sink[grouped], SINK_HANDICAP, 1) + self._random.random(len(rows))
+        turns = places + self._random.random(len(rows))
         return np.asarray(rows[turns.argpartition(wanted)[:wanted]])
 
 
-_CELL_FACTORS = np.array([1_000_003, 7_368_787, 15_485_863, 32_452_843, 49_979_687, 86_028_121], dtype=float)
+def places_in_groups(groups: np.ndarray) -> np.ndarray:
+    """For each entry, how many equal entries come before it.
+
+    >>> places_in_groups(np.array([7, 3, 7, 7, 3])).tolist()
+    [0, 0, 1, 2, 1]
+    """
+    order = groups.argsort(kind="stable")
+    grouped, places = groups[order], np.empty_like(order)
+    places[order] = np.arange(len(order)) - grouped.searchsorted(grouped)
+    return places
 
 
 def _cells(coordinates: np.ndarray, states: np.ndarray) -> np.ndarray:
     """A hash of each point's state and cell of the grid."""
-    return np.asarray((np.floor(coordinates) @ _CELL_FACTORS).astype(np.int64) + 104_729 * states)
+    return np.asarray((np.floor(coordinates) @ HASH_FACTORS).astype(np.int64) + STATE_HASH_FACTOR * states)

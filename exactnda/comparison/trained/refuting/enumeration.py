@@ -14,6 +14,8 @@ import numpy as np
 from exactnda.comparison.trained.refuting.product import LONGEST_WORD, Points, Product, Search, Word, joined
 
 KEPT_NUMBERS = 1 << 20
+"""How many numbers the hidden vectors of the kept length may hold."""
+
 BATCH_MICROSECONDS = 500
 
 
@@ -23,7 +25,9 @@ class Enumeration:
     def __init__(self, product: Product) -> None:
         self.up_to = 0
         self._product = product
-        self._parents = max(1, product.rows_for(BATCH_MICROSECONDS) // product.symbol_count)
+        self._parents = max(
+            1, product.rows_for(BATCH_MICROSECONDS + 4 * product.call_microseconds) // product.symbol_count
+        )
 
     def search(self) -> Search:
         """Go through the lengths, until one has a word that floats cannot follow."""
@@ -56,6 +60,7 @@ class Enumeration:
                 yield from self._descendants(children, depth - 1)
 
     def _word(self, length: int, first: int, row: int) -> Word:
+        """The word of a row, in the batch that begins with word number `first`."""
         number, symbols = first + row, []
         for _ in range(length):
             number, symbol = divmod(number, self._product.symbol_count)

@@ -30,15 +30,21 @@ LONGEST_WORD = 20_000
 BATCH_NUMBERS = 1 << 18
 """How many numbers the hidden vectors of one batch may hold."""
 
-FLOAT_LIMIT = 1e150
+TRAIL_NUMBERS = 12_000
+MOST_STEPS_AT_ONCE = 32
+
+FLOAT_LIMIT = 1e200
 """A point with a greater value is given up. Below it, one more step stays finite."""
 
-CLEAR_MARGIN = 1e-9
-"""A score is clear of rounding error if it is at least this share of the sum of its terms' sizes."""
+CLEAR_MARGIN = 1e-5
+"""A score is clear if it is at least this share of the sum of its terms' sizes. Then float32 mostly agrees, too."""
 
-CALL_MICROSECONDS = {"tanh": 9.0, "relu": 9.0, "gru": 18.0, "lstm": 18.0}
+# The cost of a layer's step: for the call, for each unit of each row, and for each multiplication by a weight.
+CALL_MICROSECONDS = {"tanh": 6.0, "relu": 8.0, "gru": 14.0, "lstm": 14.0}
 UNIT_MICROSECONDS = {"tanh": 0.004, "relu": 0.003, "gru": 0.012, "lstm": 0.016}
-MULTIPLICATION_MICROSECONDS = 0.00007
+MULTIPLICATION_MICROSECONDS = 0.000075
+WEIGHT_MICROSECONDS = 0.0002
+"""For reading a weight, once in each call. It matters only in large networks."""
 
 
 class Points(NamedTuple):
@@ -67,10 +73,11 @@ class Product:
     """Steps batches of points, charges for that, and keeps what the searches find.
 
     Attributes:
-        found: The shortest word seen on which the network is wrong, until its owner takes it away.
+        found: The shortest word seen on which the network is clearly wrong, until its owner takes it away.
+        faint: The same, for a score that is wrong by less than `tolerance`.
         overflow: The shortest word seen after which a hidden value exceeds `largest`.
         longest: Only words up to this length are wanted.
-        tolerance: How clear a wrong score must be to count, as in `CLEAR_MARGIN`. At 0, all count.
+        tolerance: How clear a wrong score must be for `found`, as in `CLEAR_MARGIN`.
         is_sink: For each state, whether no word changes the automaton's answer from there.
         towards_change: For each state, the first symbol of a shortest word that changes the automaton's answer.
     """
@@ -80,9 +87,10 @@ class Product:
         self.moves = np.array(acceptor.moves, dtype=np.intp)
         self.state_count, self.symbol_count = self.moves.shape
         self.found: Word | None = None
+        self.faint: Word | None = None
         self.overflow: Word | None = None
         self.longest = LONGEST_WORD
-        self.tolerance = 0.0
+        self.tolerance = CLEAR_MARGIN
         self.most_rows = max(BATCH_NUMBERS // max(network.size, 16), self.symbol_count)
 
         accepting = np.array(acceptor.accepting)
@@ -95,7 +103,7 @@ class Product:
 
         layers, units = len(network.layers), network.units
         multiplications = GATES[network.cell] * units * units * (2 * layers - 1)
-        self.call_microseconds = 8 + layers * CALL_MICROSECONDS[network.cell]
+        self.call_microseconds = 3 + layers * CALL_MICROSECONDS[network.cell] + multiplications * WEIGHT_MICROSECONDS
         self.row_microseconds = (
             0.02 + layers * units * UNIT_MICROSECONDS[network.cell] + multiplications * MULTIPLICATION_MICROSECONDS
         )
@@ -114,9 +122,26 @@ class Product:
         hidden = self.network.step(points.hidden, symbols)
         if self.network.cell == "relu" and not hidden.max() < FLOAT_LIMIT:
             # ReLU could turn an infinity into a plausible 0, whereas NaN stays, and is never a wrong answer.
-            hidden[hidden.max(axis=1) == np.inf] = np.nan
-            hidden[~(points.hidden.max(axis=1) < FLOAT_LIMIT)] = np.nan
+            self._give_up(hidden, points.hidden)
         return Points(hidden, self.moves[points.states, symbols])
+
+    def _give_up(self, hidden: np.ndarray, before: np.ndarray) -> None:
+        """Make NaN of each row that was past the limit before its step. It has been seen once, as an overflow."""
+        self.budget.spend(6 + len(hidden) * (0.03 + 0.001 * self.network.size))
+        hidden[~(before.max(axis=1) < FLOAT_LIMIT)] = np.nan
+
+    def follow(self, points: Points, table: np.ndarray) -> Points:
+        """All points on the way as each reads its column of `table`. Of n, point i is at row t·n + i after symbol t."""
+        trail = []
+        for symbols in table:
+            points = self.step(points, symbols)
+            trail.append(points)
+        self.budget.spend(6 + table.size * 0.001 * self.network.size)
+        return joined(*trail)
+
+    def steps_at_once(self, rows: int) -> int:
+        """How many symbols to `follow` in one call, so that looking at the points costs little beside the steps."""
+        return max(1, min(MOST_STEPS_AT_ONCE, TRAIL_NUMBERS // (rows * self.network.size)))
 
     def children(self, points: Points) -> Points:
         """Where each point goes on each symbol. Row i·A + a, for A symbols, is point i after symbol a."""
@@ -152,7 +177,7 @@ class Product:
         # A score of 0 is class 0. Only with ReLU is it likely to be exact, and not an effect of rounding.
         if tolerance <= (CLEAR_MARGIN if self.network.cell == "relu" else 0):
             is_clear |= (margins == 0) & (self._signs[points.states[rows]] > 0)
-        return np.asarray(rows[is_clear & np.isfinite(margins)])
+        return np.asarray(rows[is_clear & np.isfinite(margins) & np.isfinite(hidden).all(axis=1)])
 
     def overflowing_rows(self, points: Points) -> np.ndarray:
         """The rows at which a hidden value exceeds `largest`."""
@@ -167,11 +192,15 @@ class Product:
 
     def inspect(self, points: Points, lengths: np.ndarray | int, spelling: Spelling) -> np.ndarray:
         """Note a wrong answer or an overflow among points whose words have the given lengths. Return their margins."""
+        self.budget.spend(8 + points.rows * (0.005 + 0.0005 * self.network.units))
         margins = self.margins(points)
-        wrong = self.wrong_rows(points, margins, self.tolerance)
+        wrong = self.wrong_rows(points, margins, 0)
         if len(wrong):
-            clearest_first = wrong[np.argsort(margins[wrong], kind="stable")]
-            self.found = self._shorter(self.found, clearest_first, lengths, spelling)
+            clear = self.wrong_rows(points, margins, self.tolerance)
+            if len(clear):
+                self.found = self._shorter(self.found, clear[margins[clear].argsort()], lengths, spelling)
+            else:
+                self.faint = self._shorter(self.faint, wrong[margins[wrong].argsort()], lengths, spelling)
         overflowing = self.overflowing_rows(points)
         if len(overflowing):
             self.overflow = self._shorter(self.overflow, overflowing, lengths, spelling)
@@ -180,6 +209,7 @@ class Product:
     def _shorter(
         self, known: Word | None, rows: np.ndarray, lengths: np.ndarray | int, spelling: Spelling
     ) -> Word | None:
+        """The first of the shortest words of the rows, if it is wanted and shorter than `known`; else `known`."""
         row, length = rows[0], lengths
         if isinstance(lengths, np.ndarray):
             row = rows[lengths[rows].argmin()]

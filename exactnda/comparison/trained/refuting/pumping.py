@@ -17,24 +17,28 @@ from itertools import count
 
 import numpy as np
 
-from exactnda.comparison.trained.refuting.beam import RANKINGS, Beams
+from exactnda.comparison.trained.refuting.beam import RANKINGS, Beams, places_in_groups
 from exactnda.comparison.trained.refuting.product import LONGEST_WORD, Points, Product, Search, Spelling, Word
 
 LONGEST_PREFIX = 12
 LONGEST_BLOCK = 12
 FIRST_STRETCH = 12
-HORIZONS = (200, 3200, 100, 100, 400, 100, 800, 100, 200, 100, 100, 400)
+HORIZONS = (200, 3000, 100, 400, 100, 1500, 100, 200)
 """For how many symbols the rounds pump, in turn."""
 
-ROUNDS_BETWEEN_LONGEST = 30
+ROUNDS_BETWEEN_LONGEST = 20
 ROUND_MICROSECONDS = 150
 """For one step of all the words with which a round begins."""
 
 FEWEST_ROWS = 12
-AT_REST = 1e-7
+AT_REST = 1e-8
+"""A point that moves less than this for each symbol would get nowhere within the longest word."""
+
 SUFFIX_LENGTH = 12
 REMEMBERED = 256
-REMEMBERED_AT_ONCE = 6
+"""How many points are kept for later rounds to start from."""
+
+REMEMBERED_AT_ONCE = 3
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,16 @@ class Plans:
     blocks: np.ndarray
     periods: np.ndarray
 
-    def word(self, rows: np.ndarray, pumped: int, row: int) -> Word:
-        """The word of plan `rows[row]`, with `pumped` symbols of its repeated block."""
-        plan = rows[row]
+    def symbols(self, plans: np.ndarray, first: int, end: int) -> np.ndarray:
+        """A column for each of the given plans: the symbols of its repeated block, from place `first` up to `end`."""
+        return np.asarray(self.blocks[plans, np.arange(first, end)[:, None] % self.periods[plans]])
+
+    def word(self, plans: np.ndarray, pumped: int, row: int) -> Word:
+        """The word of a row of the given plans, with `pumped` symbols of its block. Later rows wrap, with one more."""
+        further, row = divmod(row, len(plans))
+        plan = plans[row]
         prefix = self.prefixes[plan, : self.prefix_lengths[plan]]
-        stretch = self.blocks[plan, np.arange(pumped) % self.periods[plan]]
+        stretch = self.blocks[plan, np.arange(pumped + further) % self.periods[plan]]
         return (*self.origins[plan], *prefix.tolist(), *stretch.tolist())
 
 
@@ -61,6 +70,8 @@ class Pumping:
     def __init__(self, product: Product, random: np.random.Generator) -> None:
         self._product, self._random = product, random
         self._beams = Beams(product, random)
+        # Fewer rows than these would hardly take less time.
+        self._fewest_rows = max(FEWEST_ROWS, product.rows_for(product.call_microseconds))
         self._origins = product.start(REMEMBERED)
         self._origin_words: list[Word] = [()] * REMEMBERED
 
@@ -83,7 +94,7 @@ class Pumping:
         points.hidden[~resumes], points.states[~resumes] = 0, 0
         origins = [self._origin_words[pick] if resume else () for pick, resume in zip(picks, resumes, strict=True)]
 
-        # Squaring favours short prefixes and blocks, of which there are few.
+        # The powers favour short prefixes and blocks, of which there are few.
         prefix_lengths = (random.random(rows) ** 1.5 * (LONGEST_PREFIX + 1)).astype(int)
         prefixes = np.zeros((rows, LONGEST_PREFIX), dtype=np.intp)
         avoiding = random.random(rows) < 0.75
@@ -112,46 +123,66 @@ class Pumping:
         return blocks, np.where(closes, returns.argmax(axis=1) + 1, least)
 
     def _pump(self, plans: Plans, points: Points, horizon: int) -> Search:
+        """Repeat the blocks, for ever fewer plans, and try suffixes whenever the length has doubled."""
         product = self._product
-        rows = np.arange(points.rows)
+        going = np.arange(points.rows)
         lengths = plans.prefix_lengths + np.array([len(word) for word in plans.origins])
         pumped, goal = 0, FIRST_STRETCH
-        while len(rows):
-            periods = plans.periods[rows]
-            stretch = plans.blocks[rows, np.arange(pumped, goal)[:, None] % periods]
-            product.budget.spend(100 + 0.01 * stretch.size)
-            # Each point is compared with itself a whole number of blocks earlier.
-            waits = np.maximum(len(stretch) // 2 // periods, 1) * periods
-            earlier = product.features(points).copy()
-            due = set(waits.tolist())
-            for symbols in stretch:
-                if goal - pumped in due:
-                    is_due = waits == goal - pumped
-                    earlier[is_due] = product.features(points.take(is_due))
-                    product.budget.spend(10)
-                points, lengths, pumped = product.step(points, symbols), lengths + 1, pumped + 1
-                product.inspect(points, lengths, partial(plans.word, rows, pumped))
+        while len(going):
+            earlier = product.features(points)
+            lags = _lags(plans.periods[going], goal - pumped)
+            due = goal - lags
+            at_once = product.steps_at_once(len(going))
+            while pumped < goal:
+                table = plans.symbols(going, pumped, min(pumped + at_once, goal))
+                trail = product.follow(points, table)
+                trail_lengths = lengths + np.arange(1, len(table) + 1)[:, None]
+                product.inspect(trail, trail_lengths.ravel(), partial(plans.word, going, pumped + 1))
+                passed = ((pumped < due) & (due <= pumped + len(table))).nonzero()[0]
+                if len(passed):
+                    earlier = earlier.copy()
+                    earlier[passed] = product.features(trail.take((due[passed] - pumped - 1) * len(going) + passed))
+                points, lengths, pumped = trail.take(slice(-len(going), None)), trail_lengths[-1], pumped + len(table)
+                product.budget.spend(25 + 0.03 * table.size)
                 yield
 
-            spelling = partial(plans.word, rows, pumped)
+            spelling = partial(plans.word, going, pumped)
             yield from self._try_suffixes(points, lengths, spelling)
-            movement = np.abs(product.features(points) - earlier).max(axis=1)
-            moving = ((movement > AT_REST) & (lengths < product.longest)).nonzero()[0]
+            movement = np.abs(product.features(points) - earlier).max(axis=1) / lags
             self._remember(points, spelling, (np.isfinite(movement) & (lengths < LONGEST_WORD // 4)).nonzero()[0])
+            product.budget.spend(120 + len(going) * (0.3 + 0.003 * product.network.size))
             if goal >= min(horizon, product.longest):
                 return
-            kept = self._survivors(moving, movement, max(len(rows) // 2, FEWEST_ROWS))
-            points, lengths, rows = points.take(kept), lengths[kept], rows[kept]
+            moving = ((movement > AT_REST) & (lengths < product.longest)).nonzero()[0]
+            periods = plans.periods[going]
+            kinds = plans.blocks[going, 0] + product.symbol_count * periods
+            kept = self._survivors(moving, movement, periods, kinds * product.state_count + points.states)
+            points, lengths, going = points.take(kept), lengths[kept], going[kept]
             goal = min(2 * goal, horizon, product.longest)
 
-    def _survivors(self, moving: np.ndarray, movement: np.ndarray, wanted: int) -> np.ndarray:
-        """The rows that move most, with some luck, and without those that move just as another does."""
-        distinct = moving[np.unique(np.round(np.log(movement[moving]), 3), return_index=True)[1]]
-        merits = np.log(movement[distinct]) + self._random.gumbel(size=len(distinct))
-        return np.asarray(distinct[np.argsort(-merits)[:wanted]])
+    def _survivors(
+        self, moving: np.ndarray, movement: np.ndarray, periods: np.ndarray, kinds: np.ndarray
+    ) -> np.ndarray:
+        """Half of the rows: first of each kind the one that moves most, with some luck, then the second, and so on.
+
+        By movement alone, a few restless kinds would crowd out the slow drift that is sought. Short blocks
+        have an advantage: they push the same way at every symbol, and are easier to read.
+        """
+        sizes = np.log(movement[moving])
+        distinct = np.unique(sizes.round(3), return_index=True)[1]
+        merits = sizes[distinct] - np.log(periods[moving[distinct]]) + self._random.gumbel(size=len(distinct))
+        rows = moving[distinct[np.argsort(-merits)]]
+        turns = places_in_groups(kinds[rows])
+        return np.asarray(rows[turns.argsort(kind="stable")[: max(len(movement) // 2, self._fewest_rows)]])
 
     def _remember(self, points: Points, spelling: Spelling, rows: np.ndarray) -> None:
-        for row in self._random.permutation(rows)[:REMEMBERED_AT_ONCE]:
+        """Keep some of the rows as origins: a few at random, and in a few states the one of least margin."""
+        by_margin = rows[self._product.margins(points)[rows].argsort()]
+        least = by_margin[np.unique(points.states[by_margin], return_index=True)[1]]
+        for row in [
+            *self._random.permutation(rows)[:REMEMBERED_AT_ONCE],
+            *self._random.permutation(least)[:REMEMBERED_AT_ONCE],
+        ]:
             place = int(self._random.integers(REMEMBERED))
             self._origins.hidden[place], self._origins.states[place] = points.hidden[row], points.states[row]
             self._origin_words[place] = spelling(row)
@@ -183,3 +214,14 @@ class Pumping:
         first = slice(product.most_rows // product.symbol_count)
         ranking = RANKINGS[random.integers(len(RANKINGS))]
         yield from self._beams.run(points.take(first), lengths[first], spelling, ranking, width // 2, SUFFIX_LENGTH)
+
+
+def _lags(periods: np.ndarray, most: int) -> np.ndarray:
+    """How many symbols to look back to see whether a point moves: whole blocks, and at most `most` if one fits.
+
+    A point may cycle with a few blocks, as when it counts them modulo 2 or 3. Twelve blocks show that as rest.
+    """
+    blocks = np.maximum(most // periods, 1)
+    for cycle in (2, 6, 12):
+        blocks = np.where(most // periods >= cycle, cycle, blocks)
+    return np.asarray(blocks * periods)

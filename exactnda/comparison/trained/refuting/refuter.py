@@ -2,7 +2,8 @@
 
 The search that has had least of its share of the work goes next. Once one finds a word, new searches look for a while
 among shorter words only. A caller that asks for more has refused the words so far, so floats have misled: from then
-on a wrong score must be ever clearer to count.
+on a wrong score must be ever clearer to count. A word whose score is near rounding error is offered only at the end of
+a turn.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from exactnda.comparison.trained.model import TrainedNetwork
 from exactnda.comparison.trained.refuting import farthest
 from exactnda.comparison.trained.refuting.beam import Beams
 from exactnda.comparison.trained.refuting.enumeration import Enumeration
-from exactnda.comparison.trained.refuting.product import CLEAR_MARGIN, Product, Search, Word
+from exactnda.comparison.trained.refuting.product import CLEAR_MARGIN, LONGEST_WORD, Product, Search, Word
 from exactnda.comparison.trained.refuting.pumping import Pumping
 from exactnda.comparison.trained.refuting.shortening import shorten_overflow, shorten_wrong
 
@@ -29,10 +30,13 @@ HEAD_START_MICROSECONDS = 20_000
 SLICE_MICROSECONDS = 2000
 SHORTENING_MICROSECONDS = 450_000
 SHORTER_SEARCH_MICROSECONDS = 400_000
-OVERFLOW_MICROSECONDS = 100_000
+BRIEF_SHORTENING_MICROSECONDS = 100_000
 
-TOLERANCES = (0, CLEAR_MARGIN, 1e-6, 1e-4, 1e-3, 1e-2)
+TOLERANCES = (CLEAR_MARGIN, CLEAR_MARGIN, 1e-4, 1e-3, 1e-2)
 """How clear a wrong score must be, by the number of finds that were refused. After the last, words must be shorter."""
+
+FAINT_FINDS = 3
+"""How many words with a score near rounding error are offered."""
 
 
 @dataclass
@@ -50,7 +54,7 @@ class Refuter:
     The same calls give the same words. A word that is found may overdraw the turn by about a second, to shorten it.
 
     Attributes:
-        overflow: A word after which some hidden value exceeds `largest`, if one was seen.
+        overflow: A short word after which some hidden value exceeds `largest`, if one was seen.
     """
 
     def __init__(
@@ -65,7 +69,7 @@ class Refuter:
         self._entrants = [self._in_order, *self._new_entrants()]
         self._waiting: deque[Word] = deque()
         self._offered: set[Word] = set()
-        self._finds = 0
+        self._finds = self._faint_finds = 0
 
     @property
     def up_to(self) -> int:
@@ -78,16 +82,17 @@ class Refuter:
         A shortened word comes before the word that it was made from. None comes twice, and a later call goes on where
         this one stopped.
         """
-        while self._waiting or (self._entrants and not self._budget.is_spent):
+        while self._waiting or not self._budget.is_spent:
             if self._waiting:
                 yield self._waiting.popleft()
                 continue
             # NumPy's setting must not stay in force across a yield, where the caller's code runs.
             with np.errstate(all="ignore"):
                 self._advance(self._entrants)
-                if self._product.found is not None:
-                    self._offer(self._product.found)
-                self._update_overflow()
+                self._take_found()
+                self._take_overflow()
+                if self._budget.is_spent:
+                    self._take_faint()
 
     def _new_entrants(self) -> list[Entrant]:
         product, random = self._product, self._random
@@ -108,49 +113,55 @@ class Refuter:
             entrants.remove(entrant)
         entrant.spent += self._budget.spent - began
 
-    def _offer(self, found: Word) -> None:
-        """Queue a word that was found, after its shortened forms, and ask more of the next."""
+    def _take_found(self) -> None:
+        """Offer the searches' word, if they have a new one, and ask more of the next."""
         product = self._product
-        product.found = None
-        if found in self._offered:
+        found, product.found = product.found, None
+        if found is None or found in self._offered:
             return
-        longest = product.longest
-        words = [self._shortened(found), found] if self._finds < 2 else [self._briefly_shortened(found), found]
+        if self._finds:
+            shortened = shorten_wrong(product, found, product.tolerance, self._random, BRIEF_SHORTENING_MICROSECONDS)
+        else:
+            shortened = self._shortest(found)
+        self._offer(shortened, found)
+        self._finds += 1
+        if self._finds < len(TOLERANCES):
+            product.tolerance = TOLERANCES[self._finds]
+        else:
+            product.longest = len(found) // 2
+
+    def _take_faint(self) -> None:
+        product = self._product
+        faint, product.faint = product.faint, None
+        if faint is None or faint in self._offered or self._faint_finds == FAINT_FINDS:
+            return
+        self._offer(shorten_wrong(product, faint, 0, self._random, BRIEF_SHORTENING_MICROSECONDS), faint)
+        self._faint_finds += 1
+
+    def _take_overflow(self) -> None:
+        """Take over the searches' word that overflows. Only the first is worth shortening."""
+        product = self._product
+        if product.overflow is not None and self.overflow is None:
+            product.overflow = shorten_overflow(product, product.overflow, self._random, BRIEF_SHORTENING_MICROSECONDS)
+        self.overflow = product.overflow
+
+    def _offer(self, *words: Word) -> None:
         for word in words:
             if word not in self._offered:
                 self._offered.add(word)
                 self._waiting.append(word)
-        self._finds += 1
-        if self._finds < len(TOLERANCES):
-            product.tolerance, product.longest = TOLERANCES[self._finds], longest
-        else:
-            product.longest = len(found) // 2
-            if product.longest <= self.up_to:
-                self._entrants.clear()
 
-    def _briefly_shortened(self, word: Word) -> Word:
-        return shorten_wrong(self._product, word, self._random, SHORTENING_MICROSECONDS // 4)
-
-    def _shortened(self, word: Word) -> Word:
+    def _shortest(self, word: Word) -> Word:
         """The shortest wrong word that edits of `word` and new searches find."""
         product, budget = self._product, self._budget
-        best = shorten_wrong(product, word, self._random, SHORTENING_MICROSECONDS)
-        tolerance, product.tolerance = product.tolerance, max(product.tolerance, CLEAR_MARGIN)
-        entrants, edited = self._new_entrants(), best
-        deadline = budget.spent + SHORTER_SEARCH_MICROSECONDS
+        best = edited = shorten_wrong(product, word, product.tolerance, self._random, SHORTENING_MICROSECONDS)
+        entrants, deadline = self._new_entrants(), budget.spent + SHORTER_SEARCH_MICROSECONDS
         while budget.spent < deadline and len(best) > self.up_to + 1:
             product.longest = len(best) - 1
             self._advance(entrants)
             if product.found is not None:
                 best, product.found = product.found, None
-        product.tolerance = tolerance
+        product.longest = LONGEST_WORD
         if best == edited:
             return best
-        return shorten_wrong(product, best, self._random, SHORTENING_MICROSECONDS)
-
-    def _update_overflow(self) -> None:
-        """Take over the searches' word that overflows, if it is new. Only the first is worth shortening."""
-        product = self._product
-        if product.overflow is not None and self.overflow is None:
-            product.overflow = shorten_overflow(product, product.overflow, self._random, OVERFLOW_MICROSECONDS)
-        self.overflow = product.overflow
+        return shorten_wrong(product, best, product.tolerance, self._random, SHORTENING_MICROSECONDS)

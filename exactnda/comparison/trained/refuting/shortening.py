@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exactnda.comparison.trained.refuting.product import CLEAR_MARGIN, Points, Product, Word
+from exactnda.comparison.trained.refuting.product import Points, Product, Word
 
 Fault: TypeAlias = Callable[[Points], tuple[np.ndarray, np.ndarray]]
 """Gives the rows of a batch that have the fault, and a margin for each of those: the lower, the greater the fault."""
@@ -27,6 +27,10 @@ PATIENCE = 5
 """After so many rounds without a gain, no more are tried."""
 
 LONGEST_BLOCK = 8
+END_LENGTH = 16
+
+EDITS = ("delete",) * 4 + ("contract", "change", "insert", "rotate", "extend", "extend", "copy")
+"""What may be done to a stretch, each as often as it is listed. The last two fill it with a repeated block."""
 
 
 class Faulty(NamedTuple):
@@ -36,12 +40,14 @@ class Faulty(NamedTuple):
     margin: float
 
 
-def shorten_wrong(product: Product, word: Word, random: np.random.Generator, microseconds: int) -> Word:
-    """Return a word, no longer than `word`, on which the network is clearly wrong; or `word`, if none is found."""
+def shorten_wrong(
+    product: Product, word: Word, tolerance: float, random: np.random.Generator, microseconds: int
+) -> Word:
+    """Return a word, no longer than `word`, on which the network is wrong as clearly as `tolerance` asks."""
 
     def fault(points: Points) -> tuple[np.ndarray, np.ndarray]:
         margins = product.margins(points)
-        rows = product.wrong_rows(points, margins, max(product.tolerance, CLEAR_MARGIN))
+        rows = product.wrong_rows(points, margins, tolerance)
         return rows, margins[rows]
 
     return Shortening(product, fault, random).shorten(word, microseconds)
@@ -99,12 +105,18 @@ class Shortening:
         for column, word in enumerate(words):
             table[: len(word), column] = word
         points = product.start(len(words))
-        for length, symbols in enumerate(table, 1):
-            points = product.step(points, symbols)
-            rows, margins = self._fault(points)
+        at_once = product.steps_at_once(len(words))
+        for first in range(0, len(table), at_once):
+            trail = product.follow(points, table[first : first + at_once])
+            rows, margins = self._fault(trail)
+            product.budget.spend(15)
             if len(rows):
-                prefixes = map(tuple, table[:length, rows].T.tolist())
-                return [Faulty(*pair) for pair in dict(zip(prefixes, margins.tolist(), strict=True)).items()]
+                steps, columns = np.divmod(rows, len(words))
+                is_first = steps == steps[0]
+                prefixes = map(tuple, table[: first + steps[0] + 1, columns[is_first]].T.tolist())
+                distinct = dict(zip(prefixes, margins[is_first].tolist(), strict=True))
+                return [Faulty(*pair) for pair in distinct.items()]
+            points = trail.take(slice(-len(words), None))
         return []
 
     def _edited(self, word: Word) -> Word:
@@ -115,34 +127,39 @@ class Shortening:
         return edited[: len(word)]
 
     def _edit(self, word: Word) -> Word:
-        kind, where, extent, other, ends = self._random.random(5).tolist()
-        length = len(word)
-        # Sizes are even on a logarithmic scale. The two ends, around a pumped stretch, get more than their share.
-        size = min(int((length + 1) ** extent), length)
-        room = length - size
-        start = int(where * (room + 1))
-        if ends < 0.5:
-            offset = int((room + 2) ** where) - 1
-            start = offset if ends < 0.25 else room - offset
+        """The word after one random edit of a random stretch."""
+        kind, choice, coin, elsewhere = self._random.random(4).tolist()
+        start, size = self._stretch(len(word))
         before, inside, after = word[:start], word[start : start + size], word[start + size :]
-        symbol = (int(other * self._product.symbol_count),)
-        if kind < 0.4:
+        symbol = (int(choice * self._product.symbol_count),)
+        edit = EDITS[int(kind * len(EDITS))]
+        if edit == "delete":
             return before + after
-        if kind < 0.5:
+        if edit == "contract":
             return before + symbol + after
-        if kind < 0.6:
-            return before + symbol + word[start + 1 :]
-        if kind < 0.65:
+        if edit == "change":
+            return before + symbol + inside[1:] + after
+        if edit == "insert":
             return before + symbol + inside[:-1] + after
-        if kind < 0.75:
-            turn = 1 + int(other * min(size, 4))
-            if ends * 100 % 1 < 0.5:
-                turn = -turn
+        if edit == "rotate":
+            turn = (1 + int(choice * min(size, 4))) * (1 if coin < 0.5 else -1)
             return before + inside[turn:] + inside[:turn] + after
-        period = 1 + int(other**2 * LONGEST_BLOCK)
-        source = start if kind < 0.85 else int(self._random.random() * length)
-        block = word[source : source + period]
-        return before + (block * size)[: size - size % len(block) if ends * 100 % 1 < 0.5 else size] + after
+        source = start if edit == "extend" else int(elsewhere * len(word))
+        block = word[source : source + 1 + int(choice**2 * LONGEST_BLOCK)]
+        if coin < 0.5:
+            size -= size % len(block)
+        return before + (block * (size // len(block) + 1))[:size] + after
+
+    def _stretch(self, length: int) -> tuple[int, int]:
+        """The start and the size of a random stretch of a word. Sizes are even on a logarithmic scale."""
+        where, extent, end = self._random.random(3).tolist()
+        size = min(int((length + 1) ** extent), length)
+        if end >= 0.6:
+            return int(where * (length - size + 1)), size
+        # Inside a long pumped stretch all places are alike, so most edits are small and near an end.
+        size = min(int((min(length, END_LENGTH) + 1) ** extent), length)
+        offset = int((min(length - size, END_LENGTH) + 2) ** where) - 1
+        return (offset if end < 0.3 else length - size - offset), size
 
 
 def _by_margin(faulty: Faulty) -> float:
