@@ -93,22 +93,25 @@ def check(
     certificate: Annotated[
         str,
         typer.Argument(
-            metavar="CERTIFICATE|FOLDER", help="Written by verify --certificate, or by export --format coq."
+            metavar="CERTIFICATE|FOLDER",
+            help="Written by verify or compare with --certificate, or by export --format coq.",
         ),
     ],
     megabytes: Annotated[int | None, option("--max-megabytes", "N", "Limit on the size of the file.")] = None,
     depth: Annotated[int | None, option("--max-depth", "N", "Limit on the nesting of the JSON.")] = None,
     digits: Annotated[int | None, option("--max-digits", "N", "Limit on the length of one number.")] = None,
     steps: Annotated[int | None, option("--max-steps", "N", "Limit on the claimed steps.")] = None,
-    work: Annotated[int | None, option("--max-work", "N", "Limit on the look-ups made in following runs.")] = None,
+    work: Annotated[
+        int | None, option("--max-work", "N", "Limit on the look-ups made in following runs, or on multiplications.")
+    ] = None,
     symbols: Annotated[int | None, option("--max-symbols", "N", "Limit on the symbols held during a run.")] = None,
     cells: Annotated[int | None, option("--max-cells", "N", "Limit on the cells beyond one for each unit.")] = None,
     cuts: Annotated[int | None, option("--max-cuts", "N", "Limit on the work inside cells.")] = None,
     seconds: Annotated[int | None, option("--max-seconds", "N", "Limit on Coq's time, for a folder.")] = None,
 ) -> int:
     """Run the independent checker on a certificate, or Coq on a folder: 0 holds, 1 does not, 2 malformed."""
-    if os.path.isdir(certificate):
-        judgement = checking.check(certificate, max_seconds=seconds, max_megabytes=megabytes)
+    if os.path.isdir(certificate) or checking.is_comparison(certificate):
+        judgement = checking.check(certificate, max_seconds=seconds, max_megabytes=megabytes, max_work=work)
         emit(judgement.text, None)
         return {"holds": 0, "undecided": EXIT_CODES["undecided"]}.get(judgement.verdict, EXIT_CODES["refuted"])
     # The checker prints for itself, so that this command is just the stand-alone program.

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from mmap import ACCESS_READ, mmap
 from typing import Literal
 
 from exactnda.support.errors import InputError, printable
 from exactnda.support.files import PathLike
+
+_COMPARISON = re.compile(rb'"format"\s*:\s*"exactnda-comparison"')
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,12 +62,12 @@ def check(
     at the checker's own default.
 
     Args:
-        path: A file that `write_certificate` wrote, or a folder that `export` wrote for Coq.
+        path: A certificate from `verify` or `compare`, or a folder that `export` wrote for Coq.
         max_megabytes: Limit on the size of the file.
         max_depth: Limit on the nesting of the JSON.
         max_digits: Limit on the length of one number.
         max_steps: Limit on the claimed steps.
-        max_work: Limit on the look-ups made in following the runs.
+        max_work: Limit on the look-ups made in following the runs, or on the multiplications for a trained network.
         max_symbols: Limit on the symbols held during a run.
         max_cells: Limit on the cells beyond one for each unit.
         max_cuts: Limit on the work inside cells.
@@ -96,7 +101,33 @@ def check(
     for name, most in given.items():
         if type(most) is not int:
             raise InputError(f"--max-{name} must be a whole number")
-    return _judge_folder(path, given) if os.path.isdir(path) else _judge_certificate(os.fspath(path), given)
+    if os.path.isdir(path):
+        return _judge_folder(path, given)
+    return (_judge_comparison if is_comparison(path) else _judge_certificate)(os.fspath(path), given)
+
+
+def is_comparison(path: PathLike) -> bool:
+    """Whether a file says that it is about a trained network. The checker that it then goes to reads it afresh.
+
+    A pipe is not looked at, since that would use it up.
+    """
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError, ValueError), open(path, "rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
+        return _COMPARISON.search(content) is not None
+    return False
+
+
+def _judge_comparison(path: str, given: dict[str, int]) -> Judgement:
+    from exactnda.comparison import checker
+
+    limits = checker.Limits(**given)
+    try:
+        return Judgement("holds", "\n".join(checker.establish(checker.read_file(path, limits), limits)) + "\n")
+    except checker.Rejected as rejected:
+        if rejected.status != checker.FAILS:
+            raise InputError(str(rejected), file=path) from None
+        return Judgement("fails", f"{path!a}: {rejected}\n")
 
 
 def _judge_certificate(path: str, given: dict[str, int]) -> Judgement:
