@@ -152,6 +152,8 @@ def _fitting_layouts(saved: SavedNetwork, count: int, *, are_named: bool) -> lis
     wanted = f"--symbols names {count}" if are_named else f"the automaton's alphabet has {count}"
     if layout.input_count > count:
         advice = 'name every input with --symbols, and an unused one in angle brackets, as in "<pad> a b"'
+    elif are_named:
+        advice = "it must have one name for each input"
     else:
         advice = "each symbol needs a one-hot input or a row of an embedding"
     raise InputError(f"{found}, but {wanted}; {advice}", place=printable(place))
