@@ -129,7 +129,7 @@ class _Searches:
         return None
 
     def _fault(self, certificate: dict[str, Any], limits: checker.Limits) -> str | None:
-        """The kind of fault that the checker finds, if any. Its work is then charged, so that failures come to an end."""
+        """The kind of fault that the checker finds, if any. The work of a failure is charged, to bound their number."""
         try:
             checker.establish(certificate, limits)
         except checker.Rejected as rejected:

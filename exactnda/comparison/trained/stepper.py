@@ -40,8 +40,8 @@ class Stepper:
         self.floor = np.where(is_memory, -np.inf, -1e-6 if network.cell == "relu" else -1.001)
         self.ceiling = np.where(self.is_unbounded, np.inf, 1.001)
 
-        self._rows = len(network.layers) * self._weights.shape[2]
-        self._matrix_size = self._weights[0, 0].size
+        self._rows: int = len(network.layers) * self._weights.shape[2]
+        self._matrix_size: int = self._weights[0, 0].size
 
     def images(self, hidden: np.ndarray) -> np.ndarray:
         """For each symbol, the forms of the next hidden vector."""
