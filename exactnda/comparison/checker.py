@@ -50,7 +50,7 @@ PROGRAM = "the checker for trained networks of exactnda 0.2.0"
 FAILS, MALFORMED, INTERNAL_ERROR = 1, 2, 70
 
 LIMITS = {
-    "megabytes": (256, "size of the file"),
+    "megabytes": (256, "size of the file, or of the numbers and text that are made of it"),
     "work": (20_000_000_000, "multiplications, where long numbers count as several"),
 }
 LEAST_BITS, MOST_BITS, DEEPEST_TREE = 96, 1 << 17, 64
@@ -83,7 +83,7 @@ class Limits:
     def __init__(self, **given: int) -> None:
         """Begin with the default limits, apart from those that are given."""
         self.allowed = {name: given.get(name, most) for name, (most, _) in LIMITS.items()}
-        self.work = 0
+        self.work = self.kept = 0
 
     def require(self, name: str, amount: int) -> None:
         """Refuse the file if the amount is above the named limit."""
@@ -94,6 +94,11 @@ class Limits:
         """Add to the work that was done."""
         self.work += work
         self.require("work", self.work)
+
+    def reserve(self, kept: int = 0, passing: int = 0) -> None:
+        """Make room for about so many bytes: some until the check ends, and some for a while."""
+        self.kept += kept
+        self.require("megabytes", (self.kept + passing) >> 20)
 
 
 NUMBER = re.compile(r"-?[0-9]{1,500}(/[1-9][0-9]{0,499})?")  # Enough for every float64.
@@ -115,12 +120,12 @@ class Json(NamedTuple):
     def get(self, key: str) -> Json:
         """One entry of a table."""
         well_formed(key in self.of(dict), "keys", f"{self.path}: the key {key!a} is missing")
-        return Json(self.value[key], f"{self.path}[{key!a}]", self.limits)
+        return Json(self.value[key], f"{self.path}[{key[:40]!a}]", self.limits)
 
     def fields(self, *keys: str) -> list[Json]:
         """The entries of a table that has just these keys, so that none is ignored."""
         for key in self.of(dict):
-            well_formed(key in keys, "keys", f"{self.path}: the key {key!a} is unknown")
+            well_formed(key in keys, "keys", f"{self.path}: the key {key[:40]!a} is unknown")
         return [self.get(key) for key in keys]
 
     def items(self, count: int | None = None) -> list[Json]:
@@ -147,7 +152,7 @@ class Json(NamedTuple):
 
 
 def read_file(path: str, limits: Limits) -> Any:
-    """The file's JSON. A fraction in it stays an object that `Json.of` refuses."""
+    """The file's JSON. A number with a point or an exponent becomes None, which is never valid."""
 
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         well_formed(len(dict(pairs)) == len(pairs), "keys", "a key is repeated")
@@ -174,6 +179,8 @@ class Automaton:
         is_distinct = len(set(self.symbols)) == len(self.symbols)
         well_formed(is_distinct, "value", f"{symbols.path}: a symbol is repeated")
         states = moves.of(dict)
+        # The verdict repeats every symbol for each state.
+        node.limits.reserve(kept=len(states) * sum(len(shown(symbol)) for symbol in self.symbols))
         self.start: str = start.among(states)
         self.accepting = {one.among(states) for one in accepting.items()} if accepting.of(list) else set()
         self.moves: dict[str, list[str]] = {
@@ -202,7 +209,7 @@ def tanh_bounds(x: int, bits: int) -> tuple[int, int]:
         return -high, -low
     if x == 0:
         return 0, 0
-    if 2 * x >= bits * one:  # Then E ≥ e^bits > 2·2^bits, and 1 − tanh(x) < 2/E.
+    if 2 * x >= bits * one:  # Then E ≥ e^bits > 2·2^bits, as bits ≥ 3, and 1 − tanh(x) < 2/E.
         return one - 1, one
 
     # E is exp(y), squared `halvings` times. Each squaring costs a bit, so the units are finer here.
@@ -378,21 +385,26 @@ def blended(z: Form, old: Form, new: Form, bits: int) -> Form:
 
 def dot(weights: Iterable[int], values: Iterable[int]) -> int:
     """The sum of the products."""
-    return sum(map(operator.mul, weights, values))  # type: ignore[no-any-return]
+    return sum(map(operator.mul, weights, values))
 
 
 class Linear:
     """The map v ↦ W·v + b. Each row is kept as integers over one denominator, so it stays exact."""
 
-    def __init__(self, matrix: Sequence[Sequence[Fraction]], biases: Sequence[Fraction]) -> None:
+    def __init__(self, matrix: list[list[Fraction]], biases: list[Fraction], limits: Limits) -> None:
         """Bring each row and its bias to their least common denominator."""
-        self.rows = []
+        self.rows, self.cost = [], 0
         for row, bias in zip(matrix, biases, strict=True):
-            denominator = math.lcm(*(number.denominator for number in (*row, bias)))
-            weights = [int(number * denominator) for number in row]
-            self.rows.append((weights, list(map(abs, weights)), int(bias * denominator), denominator))
-        # A weight counts as one multiplication for each 96 bits of its row's denominator.
-        self.cost = sum(len(row[0]) * divided_up(row[3].bit_length(), 96) for row in self.rows)
+            denominator = 1
+            for factor in {number.denominator for number in (*row, bias)}:
+                before, denominator = denominator, math.lcm(denominator, factor)
+                # Every weight grows as the denominator does, and is kept with and without its sign.
+                limits.reserve(kept=len(row) * (denominator.bit_length() - before.bit_length()) // 4)
+            *weights, offset = (x.numerator * (denominator // x.denominator) for x in (*row, bias))
+            sizes = list(map(abs, weights))
+            self.rows.append((weights, sizes, offset, denominator))
+            # A weight counts as one multiplication for each 96 bits of its row's longest number.
+            self.cost += len(row) * divided_up(max(denominator, *sizes).bit_length(), LEAST_BITS)
 
     def __call__(self, forms: Sequence[Form], bits: int) -> list[Form]:
         """The form of each row's value."""
@@ -474,11 +486,12 @@ class Network:
         ]
         well_formed(len(rows) <= 2, "length", f"{weight.path}: expected one row or two")
         *score, offset = rows[0] if len(rows) == 1 else [y - x for x, y in zip(*rows, strict=True)]
-        self.score = Linear([score], [offset])
+        self.score = Linear([score], [offset], self.limits)
 
         def linear(matrix: Json, biases: Json, width: int) -> Linear:
             height = gates * self.units
-            return Linear([row.vector(width) for row in matrix.items(height)], biases.vector(height))
+            weights = [row.vector(width) for row in matrix.items(height)]
+            return Linear(weights, biases.vector(height), self.limits)
 
         width = len(inputs.items()[0].items())
         self.inputs = [[self.bounds(x, x) for x in row.vector(width)] for row in inputs.items(symbols)]
@@ -489,20 +502,30 @@ class Network:
             width = self.units
         self.layer_size = values * self.units
         self.size = self.layer_size * len(self.layers)
-        self.cost = sum(x.cost + h.cost + 100 * len(h.rows) for x, h in self.layers)
+        # A gate multiplies long numbers by long ones, so its cost grows faster than their length.
+        self.gates_cost = 100 * gates * self.units * (1 + bits // 1024)
 
     def bounds(self, low: Fraction, high: Fraction) -> Form:
         """An interval in our units, rounded outward."""
+        self.limits.reserve(kept=self.bits // 2)  # It has four numbers.
         return between(math.floor(low * (1 << self.bits)), math.ceil(high * (1 << self.bits)))
+
+    def charge(self, cost: int, forms: Forms) -> None:
+        """Count work on these forms against the limits, before it is done. `cost` is for one slope."""
+        unknowns = len(forms[0].slopes)
+        largest = max(max(map(abs, (f.center, *f.slopes, f.error, f.low, f.high))) for f in forms)
+        length = max(self.bits, largest.bit_length())
+        self.limits.spend(cost * (unknowns + 5) * (length // LEAST_BITS))
+        # Each level of a tree adds `size` unknowns and keeps `size` forms, hence the square.
+        self.limits.reserve(passing=(unknowns**2 + self.size) * (32 + length // 8))
 
     def step(self, hidden: Forms, symbol: int) -> Forms:
         """The hidden vector after this symbol."""
         unknowns = len(hidden[0].slopes)
-        length = max(self.bits, *(abs(x).bit_length() for form in hidden for x in (form.low, form.high)))
-        self.limits.spend(self.cost * (unknowns + 5) * (length // LEAST_BITS))
         below, result = self.inputs[symbol], []
         for number, (from_below, from_itself) in enumerate(self.layers):
             own = hidden[number * self.layer_size : (number + 1) * self.layer_size]
+            self.charge(from_below.cost + from_itself.cost + self.gates_cost, own + below)
             xs = from_below(below, self.bits)
             if number == 0:  # A symbol's vector depends on no unknown.
                 xs = [between(x.low, x.high, unknowns) for x in xs]
@@ -513,7 +536,9 @@ class Network:
 
     def accepts(self, hidden: Forms) -> bool | None:
         """The network's answer, or None unless it is certainly the same for all of these values."""
-        [score] = self.score(hidden[-self.layer_size :][: self.units], self.bits)
+        top = hidden[-self.layer_size :][: self.units]
+        self.charge(self.score.cost, top)
+        [score] = self.score(top, self.bits)
         if score.low > 0:
             return self.accepting_class == 1
         if score.high <= 0:
@@ -550,6 +575,7 @@ def read_box(node: Json, automaton: Automaton, network: Network) -> Box:
 def prove_same(node: Json, automaton: Automaton, network: Network) -> str:
     """Check the induction, and say what it has shown."""
     boxes = [read_box(box, automaton, network) for box in node.items()]
+    node.limits.reserve(passing=8 * network.size**2)  # The unknowns of a box come before any step.
 
     def follow(hidden: Forms, state: str, tree: Json, depth: int) -> None:
         well_formed(depth <= DEEPEST_TREE, "depth", f"a tree is more than {DEEPEST_TREE} deep")
@@ -562,7 +588,7 @@ def prove_same(node: Json, automaton: Automaton, network: Network) -> str:
                 follow(image, reached, branch, depth + 1)
                 continue
             target = boxes[branch.among(range(len(boxes)), int)]
-            holds(target.state == reached, "state", f"{branch.path}: this box is not of {reached!a}")
+            holds(target.state == reached, "state", f"{branch.path}: this box is not of {reached[:40]!a}")
             holds(target.holds(image), "image", f"{branch.path}: the image leaves this box")
 
     zero = [between(0, 0)] * network.size
@@ -575,9 +601,10 @@ def prove_same(node: Json, automaton: Automaton, network: Network) -> str:
 
 def prove_different(node: Json, automaton: Automaton, network: Network) -> str:
     """Follow the word, and say what it has shown."""
-    word = [symbol.among(automaton.symbols) for symbol in node.items()]
+    numbers = {symbol: number for number, symbol in enumerate(automaton.symbols)}
+    word = [symbol.among(numbers) for symbol in node.items()]
     hidden, state = [between(0, 0)] * network.size, automaton.start
-    for symbol in map(automaton.symbols.index, word):
+    for symbol in (numbers[name] for name in word):
         hidden, state = network.step(hidden, symbol), automaton.moves[state][symbol]
     answer = network.accepts(hidden)
     holds(answer is not None, "bits", f"{network.bits} bits do not settle the network's answer")
@@ -588,8 +615,8 @@ def prove_different(node: Json, automaton: Automaton, network: Network) -> str:
 
 
 def shown(name: str) -> str:
-    """A name from the file, in quotes unless it is plain."""
-    return name if re.fullmatch(r"[\w()\[\]+*#$.-]+", name, re.ASCII) else ascii(name)
+    """A name from the file, in quotes unless it is plain. A * is not, since it marks a state."""
+    return name if re.fullmatch(r"[\w()\[\]+#$.-]+", name, re.ASCII) else ascii(name)
 
 
 PROOFS = {"same": ("boxes", prove_same), "different": ("word", prove_different)}
