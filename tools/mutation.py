@@ -24,14 +24,16 @@ from cosmic_ray.mutating import mutate_code
 from coverage import CoverageData
 
 ROOT = Path(__file__).parent.parent
-TESTS = ["tests/checker", "tests/prover", "tests/replay"]
+TESTS = ["tests/checker", "tests/comparison", "tests/prover", "tests/replay"]
 PARTS = {
     "checker": ["exactnda/checker.py"],
+    "comparison": ["exactnda/comparison/checker.py"],
     "prover": ["exactnda/prover/*.py", "exactnda/machines/marks.py", "exactnda/network/counterexample.py"],
     "engines": ["exactnda/replay/*/*.py"],
 }
+OWN_TESTS = {"engines": ("tests/replay",), "comparison": ("tests/comparison",)}
 USAGE_ERROR = 4
-SHARES = {"checker": 4, "prover": 4, "engines": 2}
+SHARES = {"checker": 4, "prover": 4, "engines": 2, "comparison": 2}
 
 
 class Mutant(NamedTuple):
@@ -96,7 +98,8 @@ class Suite:
         """Tests that run the line, as many as there is time for: the quickest case of each test, then the next."""
         running = {context.removesuffix("|run") for context in self.tests_at[mutant.path].get(mutant.line, ())}
         # A constant, or a compiled loop, shows in no test's lines.
-        usual = [name for name in self.times if ("replay" in name) == (mutant.part == "engines")]
+        folders = OWN_TESTS.get(mutant.part, ("tests/checker", "tests/prover"))
+        usual = [name for name in self.times if name.startswith(folders)]
         cases: dict[str, list[str]] = {}
         for name in sorted(running & self.times.keys() or usual, key=lambda name: (self.times[name], name)):
             cases.setdefault(name.partition("[")[0], []).append(name)
