@@ -56,14 +56,14 @@ def side_by_side(work: Callable[[], object]) -> None:
 _GO_BETWEEN = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+assert subprocess.run(sys.argv[2:], stdout=subprocess.DEVNULL).returncode == int(sys.argv[1])
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def python(*arguments: object) -> Cost:
-    """The cost of a whole process, start-up included. It must succeed."""
-    words = [sys.executable, "-S", "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
+def python(*arguments: object, code: int = 0) -> Cost:
+    """The cost of a whole process, start-up included. It must exit with this code."""
+    words = [sys.executable, "-S", "-c", _GO_BETWEEN, str(code), sys.executable, *map(str, arguments)]
     done = subprocess.run(words, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
@@ -71,8 +71,8 @@ def python(*arguments: object) -> Cost:
     return Cost(float(elapsed), int(peak) / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def command(*arguments: object, repeats: int = 1) -> Cost:
-    return min(python("-m", "exactnda", *arguments) for _ in range(repeats))
+def command(*arguments: object, repeats: int = 1, code: int = 0) -> Cost:
+    return min(python("-m", "exactnda", *arguments, code=code) for _ in range(repeats))
 
 
 def within(what: str, cost: Cost, most_seconds: float, most_megabytes: float | None = None) -> Row:

@@ -25,6 +25,7 @@ from exactnda.verification.verify import prepare
 from proofs import library
 from tools.bench import rivals
 from tools.bench.compact import large_machines, window_pace
+from tools.bench.comparing import comparing
 from tools.bench.measure import (
     Row,
     command,
@@ -232,8 +233,8 @@ def exchange(folder: Path) -> Iterator[Row]:
     command("export", "minsky-7-4", "--output", folder / "rounded.onnx")
     snapped = command("verify", "minsky-7-4", "--network", folder / "rounded.onnx", "--snap", "1e-9")
     yield within("Minsky under the Gödel encoding: read back with `--snap`", snapped, 5)
-    if corpus := os.environ.get("EXACTNDA_CORPUS"):
-        exports = sorted(Path(corpus).glob("networks/torch/*.onnx"))
+    if outside := corpus():
+        exports = sorted(outside.glob("networks/torch/*.onnx"))
         runs = [
             command("verify", "bb3" if path.name.startswith("step") else "bb4", "--network", path) for path in exports
         ]
@@ -287,6 +288,7 @@ SECTIONS = {
         commands,
         checking,
         exchange,
+        comparing,
         coq,
         theorem,
         reports,

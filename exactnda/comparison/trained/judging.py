@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from threadpoolctl import threadpool_limits
+
 from exactnda.comparison import checker
 from exactnda.comparison.acceptor import Acceptor
 from exactnda.comparison.repeats import show_folded
@@ -46,15 +48,17 @@ def compare_trained(
     Raises:
         InputError: If the network cannot be read, or does not fit the automaton.
     """
-    network, assumptions, largest = settled(
-        acceptor,
-        source,
-        symbols=symbols,
-        activation=activation,
-        accepting_class=accepting_class,
-        max_megabytes=max_megabytes,
-    )
-    return replace(judge(network, acceptor, budget, largest, progress), name=name, assumptions=assumptions)
+    # The matrices are small. On a busy machine, more threads make their products five times as slow.
+    with threadpool_limits(1, "blas"):
+        network, assumptions, largest = settled(
+            acceptor,
+            source,
+            symbols=symbols,
+            activation=activation,
+            accepting_class=accepting_class,
+            max_megabytes=max_megabytes,
+        )
+        return replace(judge(network, acceptor, budget, largest, progress), name=name, assumptions=assumptions)
 
 
 def judge(network: TrainedNetwork, acceptor: Acceptor, units: int, largest: float, progress: Progress) -> Compared:

@@ -1,7 +1,7 @@
-"""The search for an invariant: attempts with ever smaller boxes, in two styles that take turns.
+"""The search for an invariant: attempts with ever smaller boxes, in three styles that take turns.
 
 The deep style follows a box until the network has contracted it, which may take dozens of repeats of one symbol. The
-shallow one serves where some direction never contracts, so that deep trees would only grow.
+shallower ones serve where some direction never contracts, so that deep trees would only grow.
 """
 
 from __future__ import annotations
@@ -18,12 +18,12 @@ from exactnda.comparison.trained.certificate import ProvedBox
 from exactnda.comparison.trained.model import TrainedNetwork
 from exactnda.comparison.trained.stepper import Stepper
 
-STYLES = (Style(depth=24, smallness=1.8), Style(depth=4, smallness=0.6))
+STYLES = (Style(depth=24, smallness=1.8), Style(depth=8, smallness=1.2), Style(depth=4, smallness=0.6))
 FIRST_RADIUS, LEAST_RADIUS, SHRINKING = 3.0, 1e-6, 0.6
 
 SLICE_MICROSECONDS = 20_000
-LONGEST_CHECK_MICROSECONDS = 100_000_000
-"""An invariant that would take the checker longer is passed over."""
+CHECKING_SHARE = 3
+"""An invariant is passed over if the checker would take more than so many times the whole budget for it."""
 
 
 @dataclass
@@ -72,7 +72,7 @@ class Prover:
         except TooCoarse:
             boxes, microseconds = None, 0
         line.attempt, line.radius = None, line.radius * SHRINKING
-        if microseconds > LONGEST_CHECK_MICROSECONDS:
+        if microseconds > CHECKING_SHARE * self._budget.total:
             self.passed_over = True
             return None
         return boxes
