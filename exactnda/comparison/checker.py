@@ -34,7 +34,7 @@ import math
 import operator
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -410,14 +410,16 @@ class Linear:
         """The form of each row's value."""
         centers, slopes, errors, lows, highs = zip(*forms, strict=True)
         columns = list(zip(*slopes, strict=True))
-        widths = list(map(operator.sub, highs, lows))
+        doubled_middles, widths = list(map(operator.add, highs, lows)), list(map(operator.sub, highs, lows))
         results = []
         for weights, sizes, bias, denominator in self.rows:
-            # The sum is least where each negative weight meets its value's upper bound.
+            # Each product is within |weight|·width/2 of weight·middle. The difference is even, so // is exact.
             spread = dot(sizes, widths)
-            low = dot(weights, lows) + (bias << bits) - (spread - dot(weights, widths)) // 2
-            center, error = dot(weights, centers) + (bias << bits), dot(sizes, errors)
-            exact = Form(center, [dot(weights, column) for column in columns], error, low, low + spread)
+            low = (dot(weights, doubled_middles) - spread) // 2 + (bias << bits)
+            exact = between(low, low + spread)
+            if columns:
+                center, error = dot(weights, centers) + (bias << bits), dot(sizes, errors)
+                exact = Form(center, [dot(weights, column) for column in columns], error, low, low + spread)
             results.append(divided(exact, denominator))
         return results
 
@@ -519,20 +521,24 @@ class Network:
         # Each level of a tree adds `size` unknowns and keeps `size` forms, hence the square.
         self.limits.reserve(passing=(unknowns**2 + self.size) * (32 + length // 8))
 
-    def step(self, hidden: Forms, symbol: int) -> Forms:
-        """The hidden vector after this symbol."""
+    def images(self, hidden: Forms, symbols: Iterable[int]) -> Iterator[Forms]:
+        """For each of these symbols, the hidden vector after it."""
         unknowns = len(hidden[0].slopes)
-        below, result = self.inputs[symbol], []
-        for number, (from_below, from_itself) in enumerate(self.layers):
-            own = hidden[number * self.layer_size : (number + 1) * self.layer_size]
-            self.charge(from_below.cost + from_itself.cost + self.gates_cost, own + below)
-            xs = from_below(below, self.bits)
-            if number == 0:  # A symbol's vector depends on no unknown.
-                xs = [between(x.low, x.high, unknowns) for x in xs]
-            new = self.cell(own, xs, from_itself(own[: self.units], self.bits), self.bits)
-            result += new
-            below = new[: self.units]
-        return result
+        parts = [hidden[n : n + self.layer_size] for n in range(0, self.size, self.layer_size)]
+        fed_back = []  # What each layer gets from its own h is the same for all symbols.
+        for own, (_, from_itself) in zip(parts, self.layers, strict=True):
+            self.charge(from_itself.cost, own)
+            fed_back.append(from_itself(own[: self.units], self.bits))
+        for symbol in symbols:
+            below, result = self.inputs[symbol], []
+            for own, hs, (from_below, _) in zip(parts, fed_back, self.layers, strict=True):
+                self.charge(from_below.cost + self.gates_cost, own + below)
+                # A symbol's vector depends on no unknown, and so has no slopes yet.
+                xs = [x if x.slopes else between(x.low, x.high, unknowns) for x in from_below(below, self.bits)]
+                new = self.cell(own, xs, hs, self.bits)
+                result += new
+                below = new[: self.units]
+            yield result
 
     def accepts(self, hidden: Forms) -> bool | None:
         """The network's answer, or None unless it is certainly the same for all of these values."""
@@ -579,9 +585,9 @@ def prove_same(node: Json, automaton: Automaton, network: Network) -> str:
 
     def follow(hidden: Forms, state: str, tree: Json, depth: int) -> None:
         well_formed(depth <= DEEPEST_TREE, "depth", f"a tree is more than {DEEPEST_TREE} deep")
-        hidden = with_new_unknowns(hidden)
-        for symbol, branch in enumerate(tree.items(len(automaton.symbols))):
-            image, reached = network.step(hidden, symbol), automaton.moves[state][symbol]
+        branches = tree.items(len(automaton.symbols))
+        images = network.images(with_new_unknowns(hidden), range(len(branches)))
+        for branch, image, reached in zip(branches, images, automaton.moves[state], strict=True):
             is_right = network.accepts(image) == (reached in automaton.accepting)
             holds(is_right, "answer", f"{branch.path}: the answer here is not shown to be right")
             if type(branch.value) is list:
@@ -605,7 +611,7 @@ def prove_different(node: Json, automaton: Automaton, network: Network) -> str:
     word = [symbol.among(numbers) for symbol in node.items()]
     hidden, state = [between(0, 0)] * network.size, automaton.start
     for symbol in (numbers[name] for name in word):
-        hidden, state = network.step(hidden, symbol), automaton.moves[state][symbol]
+        [hidden], state = network.images(hidden, [symbol]), automaton.moves[state][symbol]
     answer = network.accepts(hidden)
     holds(answer is not None, "bits", f"{network.bits} bits do not settle the network's answer")
     holds(answer != (state in automaton.accepting), "word", "both answer alike on this word")

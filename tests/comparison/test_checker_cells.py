@@ -125,7 +125,7 @@ def test_steps_from_a_box_admit_the_steps_from_each_point(cell, random, bits):
 
     for symbol in random.choices(range(SYMBOLS), k=3):
         unknowns += [miss / (error or 1) for miss, error in misses()]
-        forms, (point, top) = network.step(checker.with_new_unknowns(forms), symbol), step(written, point, symbol)
+        [forms], (point, top) = network.images(checker.with_new_unknowns(forms), [symbol]), step(written, point, symbol)
         assert all(abs(miss) <= error for miss, error in misses())
         assert all(form.low <= x * one <= form.high for form, x in zip(forms, point, strict=True))
         assert network.accepts(forms) in (None, accepts(written, top))
@@ -175,7 +175,7 @@ def test_pytorch_takes_the_same_steps(cell):
         network, state = read(written, 96), None
         forms = [checker.between(0, 0)] * network.size
         for symbol in random.choices(range(SYMBOLS), k=6):
-            forms = network.step(forms, symbol)
+            [forms] = network.images(forms, [symbol])
             top, state = module(torch.nn.functional.embedding(torch.tensor([symbol]), tensor(written["inputs"])), state)
             expected = (torch.cat(state, dim=1) if cell == "lstm" else state).flatten().tolist()
             for side in ("low", "high"):

@@ -67,7 +67,10 @@ def judge(network: TrainedNetwork, acceptor: Acceptor, units: int, largest: floa
     searches = _Searches(network, acceptor, budget, largest, progress)
     result, turn = None, min(FIRST_TURN_MICROSECONDS, budget.total // (1 + PROVING_SHARE) + 1)
     while budget.left and not result:
+        is_last = turn >= budget.left
         result = searches.refute(turn) or searches.prove(PROVING_SHARE * turn)
+        if is_last:
+            break
         turn *= 2
     return replace(result or searches.undecided(), warnings=searches.warnings())
 

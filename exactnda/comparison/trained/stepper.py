@@ -62,5 +62,6 @@ class Stepper:
 
     def check_microseconds(self, columns: int) -> float:
         """About what the checker takes for one of those images."""
-        products = self._matrix_size * (2 * len(self._weights) - 1)
+        layers, symbols = len(self._weights), len(self._driven)
+        products = self._matrix_size * (layers / symbols + layers - 1)
         return products * columns / 12 + self._rows * (70 + 1.5 * columns)

@@ -47,7 +47,7 @@ def test_the_compiled_forms_hold_the_checkers_and_little_more(cell, width):
     integers = [checker.between(int(a * 2**96), int(b * 2**96)) for a, b in zip(low, high, strict=True)]
     for symbol in (0, 1, 1):
         floats = stepper.images(floats)[symbol]
-        integers = exact.images(checker.with_new_unknowns(integers), [symbol])[0]
+        [integers] = exact.images(checker.with_new_unknowns(integers), [symbol])
         ends = np.array([(form.low / 2**96, form.high / 2**96) for form in integers])
         slack = np.concatenate([ends[:, 0] - floats[:, forms.LOW], floats[:, forms.HIGH] - ends[:, 1]])
         assert slack.min() > 0 and slack.max() < 1e-6
