@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from exactnda.formats.document import Document
@@ -10,6 +11,9 @@ from exactnda.machines import Automaton
 from exactnda.machines.subsets import WORK_PER_STATE, NondeterministicAutomaton, determinize
 from exactnda.support.errors import InputError
 from exactnda.support.options import MAX_STATES
+
+UNUSED_INPUT = re.compile(r"<.+>")
+"""A name among ``--symbols`` for a network's input that stands for no symbol, such as <pad>."""
 
 SINK = "(sink)"
 """The name of the rejecting state that stands for every missing move. Primes are added while the name is taken."""
@@ -37,6 +41,22 @@ class Acceptor:
         for symbol in word:
             state = self.moves[state][symbol]
         return self.accepting[state]
+
+    def widened(self, further: Collection[str]) -> Acceptor:
+        """The acceptor of the same words over a larger alphabet. Each further symbol leads to a new sink."""
+        if not further:
+            return self
+        symbols, sink = tuple(sorted({*self.symbols, *further})), len(self.states)
+        rows = [dict(zip(self.symbols, row, strict=True)) for row in self.moves]
+        moves = tuple(tuple(row.get(symbol, sink) for symbol in symbols) for row in [*rows, {}])
+        return Acceptor(symbols, (*self.states, _sink_name(self.states)), (*self.accepting, False), moves)
+
+
+def _sink_name(states: Iterable[str]) -> str:
+    name, taken = SINK, set(states)
+    while name in taken:
+        name += "'"
+    return name
 
 
 def acceptor_of(document: Document, max_states: int = MAX_STATES) -> Acceptor | None:
@@ -69,9 +89,7 @@ def _completed(machine: Automaton, accept: frozenset[str], max_states: int) -> A
     """The acceptor of an automaton whose rules each read one symbol. States are numbered as they are reached."""
     symbols = tuple(sorted(set(machine.symbols) - {machine.blank}))
     targets = {(rule.state, rule.read[0]): rule.next for rule in machine.rules}
-    sink, taken = SINK, set(machine.states)
-    while sink in taken:
-        sink += "'"
+    sink = _sink_name(machine.states)
     most_moves = max(WORK_PER_STATE * max(max_states, MAX_STATES), len(targets) + len(symbols))
     states, numbers = [machine.start], {machine.start: 0}
     moves = []

@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from exactnda.comparison.acceptor import UNUSED_INPUT
 from exactnda.comparison.judge import Judge, TrainedOptions, is_network
 from exactnda.comparison.others import Candidate, candidates
 from exactnda.comparison.result import Compared
@@ -164,7 +165,10 @@ def _symbols_of_words(symbols: str | Sequence[str] | None, reference: Document) 
     """The given symbols in sorted order. Text has spaces or commas between them, or a character for each."""
     if symbols is None:
         return None
-    names = fields.spelled(symbols, "--symbols", reference.input_alphabet)
+    known = reference.input_alphabet
+    names = [
+        one for one in fields.spelled(symbols, "--symbols", known) if one in known or not UNUSED_INPUT.fullmatch(one)
+    ]
     if not names:
         raise InputError('--symbols needs the input symbols, as in "a b c"')
     return tuple(sorted(set(names)))

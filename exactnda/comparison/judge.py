@@ -105,4 +105,4 @@ class Judge:
         )
         if self._reading.strict:
             refuse_warnings(result.warnings, candidate.name)
-        return replace(result, symbols=self._acceptor.symbols)
+        return result

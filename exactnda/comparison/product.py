@@ -49,6 +49,9 @@ def compare_acceptors(reference: Acceptor, other: Acceptor, name: str, max_pairs
                     reached_from[target] = pair, symbol
                     pairs.append(target)
     evidence = f"they agree on words of every length, by their product of {counted(len(pairs), 'state')}"
+    if not any(reference.accepting):
+        # That is what two files give whose marks for accepting states were not understood.
+        evidence = "neither accepts any word; check how their accepting states are marked"
     return Compared(name, "same", evidence=evidence, symbols=symbols)
 
 

@@ -12,6 +12,7 @@ from exactnda.comparison.input_symbols import all_symbols
 from exactnda.formats.document import Document
 from exactnda.machines import TuringMachine
 from exactnda.machines.base import two_way_tape
+from exactnda.machines.one_way import without_marks
 from exactnda.machines.words import Word
 from exactnda.network.construction import construct
 from exactnda.replay.driver import RunDriver
@@ -42,8 +43,13 @@ def require_runs(document: Document, *, with_tapes: bool) -> None:
 
 
 def strangers_to(document: Document, symbols: Word) -> Word:
-    """Those of the symbols that the machine must be widened by, since its wildcards may read them."""
-    if not (document.open_alphabet and document.machine.has_tape):
+    """Those of the symbols that the machine must be widened by, since its wildcards may read them.
+
+    A Turing machine that states no input alphabet is widened too, since it may accept before it meets such a symbol.
+    """
+    machine = document.machine
+    may_accept_early = isinstance(machine, TuringMachine) and machine.accept and without_marks(machine) is machine
+    if not machine.has_tape or not (document.open_alphabet or (may_accept_early and not document.stated_input_symbols)):
         return ()
     return tuple(sorted(set(symbols) - set(document.input_alphabet)))
 
@@ -59,6 +65,9 @@ class Runner:
     def __init__(self, document: Document, strangers: Word, limit: int, *, with_tapes: bool) -> None:
         if strangers and document.open_alphabet:
             document = replace(document, machine=document.open_alphabet.widen((*document.input, *strangers)))
+        elif strangers and isinstance(narrow := document.machine, TuringMachine):
+            first, *others = narrow.symbols
+            document = replace(document, machine=replace(narrow, symbols=((*first, *strangers), *others)))
         machine = document.machine
         self._document = replace(document, open_alphabet=None)
         self._limit, self._with_tapes = limit, with_tapes

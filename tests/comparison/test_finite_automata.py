@@ -127,3 +127,14 @@ def test_an_endless_automaton_has_no_words_to_compare():
     assert "endless" in compare(counter(1, []), "cpg").error
     with pytest.raises(InputError, match="cpg: its input is endless"):
         compare("cpg", "cpg")
+
+
+def test_automata_that_accept_nothing_are_the_same_with_a_remark():
+    nothing = FiniteStateMachine([("p", "a", "p")], "p", frozenset())
+    assert compare(nothing, nothing).evidence.startswith("neither accepts any word")
+
+
+@pytest.mark.parametrize("states", ["q3, q0", "q0, q3"])
+def test_an_accepting_state_without_rules_is_refused_wherever_it_stands(states):
+    with pytest.raises(InputError, match='no state "q3"'):
+        loads(f"start: q0\naccept: {states}\nδ(q0,0)=q0\nδ(q0,1)=q1\nδ(q1,1)=q0\n")

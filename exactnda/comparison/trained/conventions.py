@@ -12,13 +12,13 @@ its two symbols swapped, a network for "ends in 0" is one for "ends in 1", so th
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from exactnda.comparison.acceptor import Acceptor
+from exactnda.comparison.acceptor import UNUSED_INPUT, Acceptor
 from exactnda.comparison.trained.layout import Layout
 from exactnda.comparison.trained.loading import SavedNetwork, file_name, read_saved
 from exactnda.comparison.trained.model import Cell, TrainedNetwork
@@ -29,7 +29,6 @@ from exactnda.support.errors import InputError, listing, located, printable, quo
 from exactnda.support.files import MEGABYTE
 
 _ACTIVATIONS: dict[Cell, str] = {"tanh": "tanh", "relu": "ReLU"}
-_UNUSED_INPUT = re.compile(r"<.+>")
 
 
 class Settled(NamedTuple):
@@ -39,11 +38,13 @@ class Settled(NamedTuple):
         network: Row i of its `inputs` is for the automaton's symbol i.
         assumptions: Each choice that neither the source nor a flag states, as a sentence.
         largest: The largest finite number of the source's own float type.
+        acceptor: The automaton, whose alphabet has any further symbols that ``--symbols`` names.
     """
 
     network: TrainedNetwork
     assumptions: tuple[str, ...]
     largest: float
+    acceptor: Acceptor
 
 
 def settled(
@@ -75,6 +76,8 @@ def settled(
         if not acceptor.symbols:
             raise InputError("the automaton has no symbols, so there is no word for a network to read")
         names = acceptor.symbols if symbols is None else _input_names(symbols, acceptor.symbols)
+        further = _strangers(names, acceptor.symbols)
+        acceptor = acceptor.widened(further)
         saved = read_saved(source, max_megabytes)
         layouts = _fitting_layouts(saved, len(names), are_named=symbols is not None)
         if layouts[0].embedding is None:
@@ -93,6 +96,10 @@ def settled(
         _require_agreement(trial, acceptor)
 
     assumptions = [*saved.assumptions, *_layout_assumptions(saved, layout, by_words=len(layouts) > 1)]
+    if further:
+        assumptions.append(f"The automaton has no move on {listing(further)}, so it rejects any word that has one.")
+    if unused := [name for name in names if name not in acceptor.symbols]:
+        assumptions.append(f"No word holds {listing(unused)}, so the verdict says nothing about such inputs.")
     if is_order_open:
         assumptions.append(_order_assumption(trial, acceptor, layout))
     if len(cells) > 1:
@@ -100,28 +107,31 @@ def settled(
     if accepting_class is None:
         meaning = "output 1 is above output 0" if len(network.readout_bias) == 2 else "the output is above 0"
         assumptions.append(f"Class 1 accepts: a word is accepted where {meaning} (--accepting-class).")
-    return Settled(trial.chosen.ordered_network(), tuple(assumptions), saved.largest)
+    return Settled(trial.chosen.ordered_network(), tuple(assumptions), saved.largest, acceptor)
 
 
 def _input_names(given: str | Sequence[str], alphabet: tuple[str, ...]) -> tuple[str, ...]:
     """The names that --symbols lists, among which each symbol is found once."""
     known = set(alphabet)
 
-    def strangers(names: Sequence[str]) -> list[str]:
-        return [name for name in names if name not in known and not _UNUSED_INPUT.fullmatch(name)]
-
     def misfit(names: Sequence[str]) -> tuple[int, int]:
-        return len(known.difference(names)), len(strangers(names))
+        return len(known.difference(names)), len(_strangers(names, known))
 
     names = min(_splittings(given), key=misfit) if isinstance(given, str) else [str(name) for name in given]
     expected = f"it must name each of {listing(alphabet)} once, and an unused input as <pad>"
-    if unknown := strangers(names):
+    # Beside all of the automaton's symbols, a further name is meant. In place of one, it is a slip.
+    if (unknown := _strangers(names, known)) and (known.difference(names) or "" in unknown):
         raise InputError(f"--symbols names {quote(unknown[0])}, which is no symbol of the automaton; {expected}")
-    if repeated := [symbol for symbol in alphabet if names.count(symbol) > 1]:
+    if repeated := [symbol for symbol in (*alphabet, *unknown) if names.count(symbol) > 1]:
         raise InputError(f"--symbols names {quote(repeated[0])} twice; {expected}")
     if missing := [symbol for symbol in alphabet if symbol not in names]:
         raise InputError(f"--symbols leaves out {listing(missing)}; {expected}")
     return tuple(names)
+
+
+def _strangers(names: Sequence[str], alphabet: Collection[str]) -> list[str]:
+    """The names that are neither symbols of the automaton, nor mark an input that is not used."""
+    return [name for name in names if name not in alphabet and not UNUSED_INPUT.fullmatch(name)]
 
 
 def _splittings(text: str) -> list[list[str]]:
@@ -151,7 +161,7 @@ def _fitting_layouts(saved: SavedNetwork, count: int, *, are_named: bool) -> lis
         place, found = layout.embedding, f"the embedding has {layout.input_count} rows"
     wanted = f"--symbols names {count}" if are_named else f"the automaton's alphabet has {count}"
     if layout.input_count > count:
-        advice = 'name every input with --symbols, and an unused one in angle brackets, as in "<pad> a b"'
+        advice = 'name every input with --symbols, and one that no word has in angle brackets, as in "<pad> a b"'
     elif are_named:
         advice = "it must have one name for each input"
     else:

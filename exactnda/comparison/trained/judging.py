@@ -50,7 +50,7 @@ def compare_trained(
     """
     # The matrices are small. On a busy machine, more threads make their products five times as slow.
     with threadpool_limits(1, "blas"):
-        network, assumptions, largest = settled(
+        network, assumptions, largest, acceptor = settled(
             acceptor,
             source,
             symbols=symbols,
@@ -58,7 +58,8 @@ def compare_trained(
             accepting_class=accepting_class,
             max_megabytes=max_megabytes,
         )
-        return replace(judge(network, acceptor, budget, largest, progress), name=name, assumptions=assumptions)
+        result = judge(network, acceptor, budget, largest, progress)
+    return replace(result, name=name, assumptions=assumptions, symbols=acceptor.symbols)
 
 
 def judge(network: TrainedNetwork, acceptor: Acceptor, units: int, largest: float, progress: Progress) -> Compared:
@@ -132,6 +133,7 @@ class _Searches:
                     "proved for non-empty words of every length, in real arithmetic on the network's weights: "
                     f"the exact checker has accepted an invariant of {len(boxes):,} boxes"
                 )
+                evidence += "" if any(self._acceptor.accepting) else "; neither accepts any word"
                 return Compared("", "same", evidence=evidence, certificate=certificate)
         return None
 

@@ -48,9 +48,22 @@ def read_module(module: Any) -> ModuleContent:
     readout, *others = linears
     if others:
         raise InputError(f"the module has a second Linear ({listing(linears)}); {WHAT_IS_READ}")
-    # A buffer that is not persistent is missing from the state_dict, and may be an initial state.
+    # A plain attribute, or a buffer that is not persistent, is not in the state_dict, and may be an initial state.
     tensors = {**dict(module.named_buffers()), **module.state_dict()}
+    for name, part in module.named_modules():
+        prefix = f"{name}." if name else ""
+        if name and _passes_through(part):
+            tensors = {key: tensor for key, tensor in tensors.items() if not key.startswith(prefix)}
+        else:
+            tensors |= {prefix + key: value for key, value in vars(part).items() if _may_be_a_state(value)}
     return ModuleContent(tensors, activation, f"{readout}.weight".removeprefix("."))
+
+
+def _may_be_a_state(value: object) -> bool:
+    """Whether this is a tensor of floats that are not all zero."""
+    import torch
+
+    return isinstance(value, torch.Tensor) and bool(value.is_floating_point() and not value.is_meta and value.any())
 
 
 def _require_harmless(part: Any, *, is_root: bool, readout: Any) -> None:
@@ -69,7 +82,7 @@ def _require_harmless(part: Any, *, is_root: bool, readout: Any) -> None:
             raise InputError(f"{kind} replaces the forward method of PyTorch's layer; {WHAT_IS_READ}")
     elif _runs_as(part, (nn.Sigmoid, nn.LogSigmoid, nn.Softmax, nn.LogSoftmax)):
         if readout is None:
-            raise InputError(f"a {kind} before the readout changes the function; {WHAT_IS_READ}")
+            raise InputError(f"a {kind} before the readout changes the function; if it runs after, declare it after")
         if isinstance(part, (nn.Softmax, nn.LogSoftmax)) and readout.out_features == 1:
             raise InputError(f"a {kind} of a single output is constant")
     elif not (is_root or _only_holds_others(part) or _passes_through(part)):

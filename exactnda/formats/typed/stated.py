@@ -146,7 +146,9 @@ class Stated:
         if key == "reject" and vocabulary.verdict_named(unknown):
             return names  # Books name a rejecting state, and leave out the rules that lead to it.
         is_one_name = re.fullmatch(r"[^\W\d]\w*", value) and not set(value) <= self.symbols.all.keys()
-        if is_firm and (braced or (is_one_name and not letter) or (names and rest.startswith(","))):
+        listed = members(value)
+        is_list = not letter and any(map(self.states.find, listed)) and all(re.fullmatch(r"\w+", one) for one in listed)
+        if is_firm and (braced or is_list or (is_one_name and not letter) or (names and rest.startswith(","))):
             raise InputError(f"the machine has no state {quote(unknown)}", place=line.place)
         return None
 

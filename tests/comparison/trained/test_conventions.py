@@ -31,7 +31,7 @@ def order_of(network):
 
 def test_each_choice_without_a_flag_is_an_assumption():
     arrays = arrays_for(EVEN_ONES)
-    network, assumptions, _ = settle(EVEN_ONES, arrays)
+    network, assumptions, _, _ = settle(EVEN_ONES, arrays)
     assert network.cell == "tanh" and order_of(network) == [0, 1] and network.accepting_class == 1
     assert assumptions == (
         "The one-hot inputs stand for the symbols 0 1, in sorted order (--symbols).",
@@ -44,7 +44,7 @@ def test_each_choice_without_a_flag_is_an_assumption():
 @pytest.mark.parametrize("cell", ["tanh", "relu"])
 @pytest.mark.parametrize("order", list(itertools.permutations("nrs")), ids="".join)
 def test_the_order_and_the_activation_are_found(cell, order):
-    network, assumptions, _ = settle(FLIP_FLOP, arrays_for(FLIP_FLOP, order, cell))
+    network, assumptions, _, _ = settle(FLIP_FLOP, arrays_for(FLIP_FLOP, order, cell))
     assert network.cell == cell and order_of(network) == [order.index(symbol) for symbol in "nrs"]
     assert f"symbols {' '.join(order)}," in assumptions[0]
 
@@ -75,7 +75,7 @@ def test_states_that_only_long_words_reach_settle_the_order():
 
 def test_a_single_symbol_has_no_order():
     even = automaton("a", {0}, [[1], [0]])
-    network, assumptions, _ = settle(even, arrays_for(even))
+    network, assumptions, _, _ = settle(even, arrays_for(even))
     assert_agrees(even, network)
     assert not any("--symbols" in assumption for assumption in assumptions)
 
@@ -194,7 +194,7 @@ def with_two_alike(embedding, readout):
     ("embedding", "readout", "evidence"), [("a", "b", "short words"), ("b", "a", "short words"), ("embed", "a", "name")]
 )
 def test_an_embedding_and_a_readout_of_one_shape_are_told_by_evidence(embedding, readout, evidence):
-    network, assumptions, _ = settle(EVEN_ONES, with_two_alike(embedding, readout))
+    network, assumptions, _, _ = settle(EVEN_ONES, with_two_alike(embedding, readout))
     assert_agrees(EVEN_ONES, network)
     assert assumptions[0].startswith(f"{readout}.weight is the readout") and evidence in assumptions[0]
 

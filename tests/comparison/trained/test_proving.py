@@ -12,6 +12,7 @@ from exactnda.comparison.trained import forms, judging, proving
 from exactnda.comparison.trained.certificate import Claims, ProvedBox
 from exactnda.comparison.trained.model import GATES, Layer, TrainedNetwork
 from exactnda.comparison.trained.stepper import Stepper
+from exactnda.machines import FiniteStateMachine
 from exactnda.support.progress import silent
 from tests.comparison.trained.saved import EVEN_ONES, arrays_for, automaton, import_torch, settle
 
@@ -130,6 +131,14 @@ def test_a_result_repeats_and_shows_progress():
     first = judged(network, EVEN_ONES, budget=600, progress=lambda task, done, total: tasks.add(task))
     assert first.certificate == judged(network, EVEN_ONES, budget=600).certificate is not None
     assert {"searching for a word", "checking the invariant"} <= tasks
+
+
+def test_a_symbol_that_only_the_network_reads_is_compared_too():
+    only_zeros = FiniteStateMachine([("p", "0", "p")], "p", "p")
+    assert compare(only_zeros, "example:right", symbols="0 1", activation="tanh", budget=300).word == ("1", "1")
+    [result] = compare(only_zeros, "example:right", symbols="0 <1>", budget=300).results
+    assert result.verdict == "same"
+    assert "No word holds <1>, so the verdict says nothing about such inputs." in result.assumptions
 
 
 def test_without_a_budget_nothing_is_decided():

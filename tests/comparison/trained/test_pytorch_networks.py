@@ -169,7 +169,7 @@ def test_a_module_tells_its_activation_and_its_readout(nn):
     model = nn.Sequential(
         nn.Embedding(2, 3), nn.RNN(3, 3, nonlinearity="relu"), nn.Dropout(), nn.Linear(3, 2, bias=False), nn.Softmax(1)
     )
-    network, assumptions, _ = settle(EVEN_ONES, model, symbols="01", accepting_class=1)
+    network, assumptions, _, _ = settle(EVEN_ONES, model, symbols="01", accepting_class=1)
     assert network.cell == "relu" and network.readout_weights.tolist() == model[3].weight.tolist()
     assert len(assumptions) == 1 and "forward method is not read" in assumptions[0]
     with pytest.raises(InputError, match="the module uses relu"):
@@ -187,6 +187,8 @@ def test_submodules_that_change_the_function_are_refused(torch, nn):
 
     hooked, buffered = nn.Linear(3, 1), nn.Linear(3, 1)
     hooked.register_forward_hook(lambda module, inputs, output: -output)
+    attributed = nn.Linear(3, 1)
+    attributed.start = torch.ones(3)
     buffered.register_buffer("h0", torch.ones(3), persistent=False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -203,8 +205,11 @@ def test_submodules_that_change_the_function_are_refused(torch, nn):
         "Negated replaces the forward method": [Negated(3, 1)],
         "forward hook": [hooked],
         "1.h0: this array is not used": [buffered],
+        "1.start: this array is not used": [attributed],
         "TorchScript": [traced],
     }
     for message, parts in faults.items():
         with pytest.raises(InputError, match=message):
             read_saved(nn.Sequential(nn.GRU(2, 3), *parts), 1)
+    attributed.start = torch.zeros(3)
+    assert read_saved(nn.Sequential(nn.GRU(2, 3), attributed, nn.CrossEntropyLoss(torch.ones(2))), 1)
