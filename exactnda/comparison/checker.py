@@ -152,11 +152,14 @@ class Json(NamedTuple):
 
 
 def read_file(path: str, limits: Limits) -> Any:
-    """The file's JSON. A number with a point or an exponent becomes None, which is never valid."""
+    """The file's JSON. A number with a point, an exponent or many digits becomes None, which is never valid."""
 
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         well_formed(len(dict(pairs)) == len(pairs), "keys", "a key is repeated")
         return dict(pairs)
+
+    def integer(digits: str) -> int | None:
+        return int(digits) if len(digits) < 20 else None
 
     try:
         with open(path, "rb") as stream:
@@ -164,7 +167,7 @@ def read_file(path: str, limits: Limits) -> Any:
             while block := stream.read(1 << 20):
                 data += block
                 limits.require("megabytes", divided_up(len(data), 1 << 20))
-        return json.loads(data, object_pairs_hook=table, parse_float=lambda text: None)
+        return json.loads(data, object_pairs_hook=table, parse_int=integer, parse_float=lambda text: None)
     except (OSError, ValueError, RecursionError) as error:
         raise Rejected(MALFORMED, "json", f"the file cannot be read as JSON: {error!a}"[:200]) from None
 
